@@ -1,0 +1,1 @@
+"""Files to tables and graphs. Internal: nothing here is a public name."""

@@ -1,0 +1,19 @@
+"""Phrases that messages about input share."""
+
+from collections.abc import Iterable
+
+LONGEST_QUOTE = 40
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def sample(texts: Iterable[str], most: int = 5) -> str:
+    """The first few texts, quoted."""
+    texts = list(texts)
+    shown = [
+        repr(text if len(text) <= LONGEST_QUOTE else text[:LONGEST_QUOTE] + "...")
+        for text in texts[:most]
+    ]
+    return ", ".join(shown + ["..."] * (len(texts) > most))
