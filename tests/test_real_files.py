@@ -59,5 +59,5 @@ def test_all_other_files_are_refused(data, folder, read, supported):
 )
 def test_real_studies_are_solved_to_optimality(data, name, scoring):
     files = data / "networks" / "omnipath_carnival.tsv", data / "expression" / name
-    (module,) = bio.find_modules(*files, 25, scoring=scoring).modules
+    (module,) = bio.find_modules(*files, 25, scoring=scoring, time_limit=60).modules
     assert (len(module.genes), module.status) == (25, "optimal")

@@ -1,0 +1,3 @@
+from mwcis.cli import main
+
+main(prog_name="mwcis")

@@ -1,0 +1,193 @@
+"""The command line: arguments in, text out."""
+
+import io
+import logging
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NoReturn
+
+import click
+
+import mwcis
+from mwcis.formats.edges import read_graph
+from mwcis.report import records, text
+
+BAD_INPUT, NO_SET, INTERRUPTED = 2, 3, 130
+DEFAULT_TIME_LIMIT = 60.0
+
+log = logging.getLogger("mwcis")
+
+
+class Messages(logging.Handler):
+    """Writes the account of the input, warnings and errors to standard error."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = f"{record.levelname.title()}: " if record.levelno > logging.INFO else ""
+        click.echo(prefix + text.printable(record.getMessage()), err=True)
+
+
+class Commands(click.Group):
+    """Ends every expected failure with a message and its exit code, not a traceback."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # A console that cannot show a gene's name must not lose the whole answer.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        with _messages_shown():
+            try:
+                return super().invoke(ctx)
+            except (mwcis.InfeasibleError, mwcis.NoSolutionFound) as error:
+                _fail(NO_SET, error)
+            except mwcis.InputError as error:
+                _fail(BAD_INPUT, error)
+            except KeyboardInterrupt:
+                log.info("Interrupted.")
+                sys.exit(INTERRUPTED)
+
+
+@contextmanager
+def _messages_shown() -> Iterator[None]:
+    handler, level = Messages(), log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def _fail(code: int, error: Exception) -> NoReturn:
+    log.error("%s", error)
+    sys.exit(code)
+
+
+def _print_answer(compute: Callable[[], Any], render: Callable[[Any], str]) -> None:
+    """Print the answer or, after Ctrl-C, the best one so far."""
+
+    def show(answer: Any) -> None:
+        click.echo(err=True)
+        click.echo(render(answer))
+
+    try:
+        show(compute())
+    except mwcis.Interrupted as stop:
+        if stop.result is not None:
+            show(stop.result)
+        raise
+
+
+def _parse_size(ctx: click.Context, param: click.Parameter, value: str) -> int | tuple[int, int]:
+    low, colon, high = value.partition(":")
+    try:
+        return (int(low), int(high)) if colon else int(low)
+    except ValueError:
+        raise click.BadParameter(
+            f"{value!r} is not a size. Give a whole number such as 15, or a range such as 10:30."
+        ) from None
+
+
+def _size_option(noun: str, **settings: Any) -> Callable[[Any], Any]:
+    explanation = f"The number of {noun}, or a range LOW:HIGH."
+    return click.option("-k", metavar="K", callback=_parse_size, help=explanation, **settings)
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+seed_option = click.option("--seed", default=0, help="Seed for the random choices.")
+time_limit_option = click.option(
+    "--time-limit",
+    default=DEFAULT_TIME_LIMIT,
+    metavar="SECONDS",
+    help="Stop the search then, with the best answer so far.",
+)
+
+
+@click.group(
+    cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True}
+)
+@click.version_option(package_name="mwcis")
+def main() -> None:
+    """Find the best connected set of k genes or nodes, and prove that it is the best.
+
+    To see it work, run: mwcis demo
+    """
+
+
+@main.command()
+@click.argument("network")
+@click.argument("expression")
+@_size_option("genes", default="15")
+@click.option("--scoring", default="consistent", metavar="NAME", help="consistent, ggea or nodes.")
+@time_limit_option
+@seed_option
+@json_option
+def find(network: str, expression: str, as_json: bool, **settings: Any) -> None:
+    """Find the most deregulated module in a gene network.
+
+    NETWORK is an edge list (source, target, sign) or a SIF file. EXPRESSION is a result table
+    from limma, DESeq2 or edgeR.
+    """
+    from mwcis import bio  # Only the commands that need pandas and SciPy wait for them.
+
+    _print_answer(
+        lambda: bio.find_modules(network, expression, progress=sys.stderr.isatty(), **settings),
+        records.analysis_json if as_json else text.analysis_text,
+    )
+
+
+@main.command()
+@click.argument("graph")
+@_size_option("nodes", required=True)
+@click.option("--scores", metavar="FILE", help="Node scores, in two columns: node, score.")
+@click.option(
+    "--method", default="auto", metavar="NAME", help="auto, search, greedy or local-search."
+)
+@click.option(
+    "--objective",
+    default="induced",
+    metavar="NAME",
+    help="induced counts the edges inside the set; incident, all that touch it.",
+)
+@time_limit_option
+@seed_option
+@json_option
+def solve(graph: str, scores: str | None, as_json: bool, **settings: Any) -> None:
+    """Find the heaviest connected set of nodes in a weighted graph.
+
+    GRAPH is an edge list with three columns: source, target, weight.
+    """
+    _print_answer(
+        lambda: mwcis.solve(read_graph(graph, scores), progress=sys.stderr.isatty(), **settings),
+        records.result_json if as_json else text.result_text,
+    )
+
+
+@main.command()
+@click.argument("folder", metavar="[DIR]", default="mwcis-demo")
+@json_option
+def demo(folder: str, as_json: bool) -> None:
+    """Simulate a study and find its planted module.
+
+    Writes a network and an expression table to DIR (default: mwcis-demo), and runs find on them.
+    """
+    from mwcis import bio
+    from mwcis.bio.demo import write_study
+
+    network, expression, planted = write_study(Path(folder))
+    log.info("Simulated a study with a planted module of %d genes. Running:", len(planted))
+    log.info("  %s", shlex.join(["mwcis", "find", str(network), str(expression)]))
+
+    def render(analysis: Any) -> str:
+        if as_json:
+            return records.analysis_json(analysis, planted)
+        return f"{text.analysis_text(analysis)}\n{text.recovery_text(analysis, planted)}"
+
+    _print_answer(
+        lambda: bio.find_modules(
+            network, expression, time_limit=DEFAULT_TIME_LIMIT, progress=sys.stderr.isatty()
+        ),
+        render,
+    )

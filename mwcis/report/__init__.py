@@ -1,0 +1,1 @@
+"""Results as text and as JSON. Internal: nothing here is a public name."""

@@ -1,0 +1,59 @@
+"""Results as JSON. Keys may be added, but never renamed or removed."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from mwcis.bio.modules import Analysis, Module
+    from mwcis.result import Result
+
+FORMAT = 1
+
+
+def result_json(result: Result) -> str:
+    return _dump(
+        nodes=sorted(result.nodes, key=str),
+        **_quality(result),
+        method=result.method,
+        seconds=result.seconds,
+        statistics=result.statistics,
+    )
+
+
+def analysis_json(analysis: Analysis, planted: frozenset[str] | None = None) -> str:
+    modules = [
+        {
+            "genes": sorted(module.genes),
+            **_quality(module),
+            "changes": module.changes.reset_index().to_dict("records"),
+            "edges": module.edges.to_dict("records"),
+        }
+        for module in analysis.modules
+    ]
+    known_answer = {} if planted is None else {"planted": sorted(planted)}
+    return _dump(scoring=analysis.scoring, modules=modules, **known_answer)
+
+
+def _quality(answer: Result | Module) -> dict[str, Any]:
+    return {name: getattr(answer, name) for name in ("value", "bound", "gap", "status")}
+
+
+def _dump(**record: Any) -> str:
+    return json.dumps(_plain({"format": FORMAT, **record}), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    """JSON has neither NumPy's types nor NaN and infinity."""
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,156 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import mwcis
+from mwcis.bio import modules
+from mwcis.cli import main
+
+FILES = {
+    "graph.txt": "a b 3\nb c -1\nc d 5\nd e 0.5\n",
+    "scores.txt": "a 10\n",
+    "nan.txt": "a b 1\nb c nan\n",
+    "network.sif": "A activates B\nB inhibits C\nC activates D\n",
+    "table.csv": "gene,logFC,pvalue\nA,2,1e-9\nB,1,1e-5\nC,1.5,1e-4\nD,0.1,0.9\nE,1,0.1\n",
+    "mouse.csv": "gene,logFC,pvalue\nTrp53,2,1e-9\n",
+}
+
+
+@pytest.fixture(autouse=True)
+def _files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in FILES.items():
+        Path(name).write_text(text)
+
+
+def run(command):
+    return CliRunner().invoke(main, command, catch_exceptions=False)
+
+
+def python(*arguments, **environment):
+    command = [sys.executable, *arguments]
+    return subprocess.check_output(command, env=os.environ | environment, text=True)
+
+
+@pytest.mark.parametrize(
+    ("options", "nodes", "value"),
+    [
+        ("-k 2", "cd", 5),
+        ("-k 2:5", "abcde", 7.5),
+        ("-k 2 --scores scores.txt", "ab", 13),
+        ("-k 1 --objective incident", "d", 5.5),
+        ("-k 3 --method greedy --seed 4 --time-limit 30", "cde", 5.5),
+    ],
+)
+def test_solve(options, nodes, value):
+    done = run(f"solve graph.txt {options} --json")
+    record = json.loads(done.stdout)
+    assert (done.exit_code, record["nodes"], record["value"]) == (0, list(nodes), value)
+    assert record["bound"] >= value
+    assert set(record) >= {"format", "gap", "status", "method", "seconds", "statistics"}
+
+
+def test_solve_as_text():
+    done = run("solve graph.txt -k 2")
+    assert ["c", "d", "5"] in map(str.split, done.stdout.splitlines())
+    assert done.stdout.endswith("Value 5, proved optimal.\n")
+    assert "5 nodes, 4 edges" in done.stderr
+
+
+def test_find_as_text():
+    done = run("find network.sif table.csv -k 3")
+    lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
+    assert lines[1] == "A +2.00 1e-09 NA 6.11"
+    assert "A activates B agrees +0.88" in lines
+    assert "B inhibits C contradicts -3.89" in lines
+    assert lines[-1].endswith("proved optimal.")
+    assert "Matched 4 of the network's 4 genes" in done.stderr
+
+
+def test_find_as_json():
+    record = json.loads(run("find network.sif table.csv -k 2 --scoring nodes --json").stdout)
+    (module,) = record.pop("modules")
+    assert record == {"format": 1, "scoring": "nodes"}
+    assert (module["genes"], module["status"], module["gap"]) == (["A", "B"], "optimal", 0)
+    assert module["value"] == pytest.approx(module["bound"])
+    assert module["changes"][0] == {
+        "gene": "A",
+        "log2fc": 2,
+        "p": 1e-9,
+        "padj": None,
+        "score": pytest.approx(6.109, abs=1e-3),
+    }
+    assert module["edges"] == [
+        {"source": "A", "target": "B", "sign": 1, "directed": True, "agreement": 1, "weight": 0}
+    ]
+
+
+@pytest.mark.parametrize(
+    ("command", "code", "message"),
+    [
+        ("solve absent.txt -k 2", 2, "absent.txt"),
+        ("solve nan.txt -k 2", 2, "nan.txt, line 2"),
+        ("solve graph.txt", 2, "-k"),
+        ("solve graph.txt -k 0", 2, "0"),
+        ("solve graph.txt -k 2.5", 2, "'2.5' is not a size"),
+        ("solve graph.txt -k 4:2", 2, "4"),
+        ("solve graph.txt -k 2 --method magic", 2, "magic"),
+        ("solve graph.txt -k 2 --objective cut", 2, "cut"),
+        ("solve graph.txt -k 2 --time-limit -1", 2, "-1"),
+        ("solve graph.txt -k 6", 3, "6"),
+        ("find network.sif table.csv", 3, "15"),
+        ("find network.sif table.csv --scoring best", 2, "'best'"),
+        ("find network.sif mouse.csv", 2, "'Trp53'"),
+        ("find table.csv network.sif", 2, "network first"),
+        ("find network.sif .", 2, "Cannot read ."),
+    ],
+)
+def test_mistakes_get_a_message_and_an_exit_code(command, code, message):
+    done = run(command)
+    assert (done.exit_code, done.stdout) == (code, "")
+    assert message in done.stderr.partition("Error: ")[2]
+
+
+@pytest.mark.parametrize("has_answer", [True, False])
+@pytest.mark.parametrize(
+    ("caller", "command", "answer"),
+    [(mwcis, "solve graph.txt", '"c"'), (modules, "find network.sif table.csv", '"A"')],
+)
+def test_ctrl_c_prints_the_best_answer_so_far(monkeypatch, caller, command, answer, has_answer):
+    solve = mwcis.solve
+
+    def interrupted(*arguments, **settings):
+        raise mwcis.Interrupted(solve(*arguments, **settings) if has_answer else None)
+
+    monkeypatch.setattr(caller, "solve", interrupted)
+    done = run(f"{command} -k 2 --json")
+    assert done.exit_code == 130
+    assert (answer in done.stdout) == has_answer
+
+
+def test_names_cannot_steer_the_terminal():
+    Path("odd.txt").write_text("\x1b[2Jx\t{0}%s\t1\n")
+    done = CliRunner().invoke(main, "solve odd.txt -k 2", color=True)
+    assert "\x1b" not in done.output
+    assert r"\x1b[2Jx  {0}%s" in done.stdout
+
+
+def test_the_hash_seed_changes_nothing():
+    Path("ring.sif").write_text("".join(f"G{i} activates G{(i + 1) % 20}\n" for i in range(20)))
+    Path("tied.csv").write_text("gene,logFC,p\n" + "".join(f"G{i},1,0.01\n" for i in range(20)))
+    command = ["-m", "mwcis", "find", "ring.sif", "tied.csv", "-k", "4"]
+    assert python(*command, PYTHONHASHSEED="1") == python(*command, PYTHONHASHSEED="2")
+
+
+def test_solve_loads_neither_pandas_nor_scipy():
+    script = (
+        "import sys; from mwcis.cli import main;"
+        "main(['solve', 'graph.txt', '-k', '2'], standalone_mode=False);"
+        "print({'pandas', 'scipy'} & set(sys.modules))"
+    )
+    assert python("-c", script).endswith("set()\n")
