@@ -1,0 +1,27 @@
+from libc.stdint cimport int32_t
+
+from mwcis._branch cimport Branch
+from mwcis._graph cimport Graph
+from mwcis._meter cimport Meter
+
+
+cdef inline double clamp(double x, double low, double high) noexcept nogil:
+    return min(max(x, low), high)
+
+
+cdef class Shares:
+    cdef Branch branch
+    cdef Graph graph
+    cdef Meter meter
+    # A set is worth at most `constant` plus the shares of its free vertices.
+    cdef double[::1] share
+    cdef double constant, price, bound, guided
+    cdef double[::1] tolls, scratch, if_taken, if_dropped
+
+    cdef void halve_heavy_edges(self) noexcept nogil
+    cdef void evaluate(self) noexcept nogil
+    cdef void add_up(self) noexcept nogil
+    cdef void eliminate(self, double cutoff) noexcept nogil
+    cdef void find_price(self) noexcept nogil
+    cdef void balance_credits(self) noexcept nogil
+    cdef void set_caps(self, double price) noexcept nogil

@@ -1,0 +1,339 @@
+"""The heuristics: the paper's greedy growth, and a local search that also crosses poor vertices."""
+
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int32_t, int64_t, uint64_t
+
+from mwcis._graph cimport IN, OUT, Graph
+from mwcis._heap cimport Heap, HeapEntry, heap_pop, heap_push
+from mwcis._meter cimport Meter
+from mwcis._random cimport below, uniform
+from mwcis._selection cimport Incumbent, Selection
+from mwcis._subtree cimport Subtree
+
+import numpy as np
+
+
+def grow_from_each(
+    Selection selection not None, Incumbent best not None, const int32_t[::1] starts not None
+):
+    """Grow greedily from each start, and return how many were tried. The first always is."""
+    cdef Py_ssize_t tried = 0
+    with nogil:
+        while tried < starts.shape[0] and not (tried and selection.meter.stopped):
+            if selection.start_at(starts[tried]):
+                selection.grow()
+                best.offer(selection)
+            tried += 1
+    return tried
+
+
+cdef class LocalSearch:
+    """Iterated descent with two moves: tabu swaps, and the best subtree of a tree of paths.
+
+    A round either starts afresh from the next of `starts`, or disturbs a good set.
+    """
+
+    def __init__(
+        self, Graph graph not None, Meter meter not None, const int32_t[::1] starts not None,
+        uint64_t seed,
+    ):
+        n = graph.n
+        self.graph, self.meter, self.starts, self.random = graph, meter, starts, seed
+        self.current = Selection(graph, meter)
+        self.best, self.local, self.base = Incumbent(graph), Incumbent(graph), Incumbent(graph)
+        self.tree = Subtree(n, meter)
+        self.tabu_until = np.zeros(n, np.int64)
+        self.tree_vertex, self.via = np.empty((2, n), np.int32)
+        self.tree_node = np.full(n, -1, np.int32)
+        self.distance, self.worth = np.full(n, INFINITY), np.empty(n)
+        self.needed = np.zeros(n, np.uint8)
+
+    def grow_from(self, const int32_t[::1] starts not None):
+        grow_from_each(self.current, self.best, starts)
+
+    def adopt(self, const int32_t[::1] vertices not None, int32_t root):
+        """Descend from a connected set that `root` reaches; it may be of any size."""
+        with nogil:
+            self.current.assign(&vertices[0], vertices.shape[0], root)
+            while self.current.size > self.graph.high and not self.meter.stopped:
+                root = self._best_removal()
+                if root < 0:
+                    break
+                self._remove(root)
+            self.current.grow()
+            self.descend(5)
+
+    def run(self, int64_t steps):
+        """Make rounds until they have cost `steps`."""
+        cdef int64_t until = self.meter.steps + steps
+        with nogil:
+            while self.meter.steps < until and not self.meter.spend(1):
+                self._round()
+
+    cdef void _round(self) noexcept nogil:
+        self.rounds += 1
+        if self.best.size and self.rounds % 2:
+            if self.failed_kicks % 2 or not self.base.size:
+                self._resume(self.best)
+            else:
+                self._resume(self.base)
+            if self.rounds > 1:
+                self._kick()
+            self.failed_kicks += 1
+        else:
+            self.next_start = (self.next_start + 1) % self.starts.shape[0]
+            if not self.current.start_at(self.starts[self.next_start - 1 if self.next_start else 0]):
+                return
+            if not (self.graph.connected and self.rounds % 4 == 0 and self._regrow(0)):
+                self.current.grow()
+        self.descend(10)
+        if self.local.size:
+            self._resume(self.local)
+            if self.failed_kicks > 40:
+                self.base.size, self.base.value, self.failed_kicks = 0, -INFINITY, 0
+            if self.rounds % 2 == 0 or self.failed_kicks % 2:
+                if self.base.offer(self.current):
+                    self.failed_kicks = 0
+
+    cdef void descend(self, int32_t patience) noexcept nogil:
+        """Improve the current set until neither move helps. `local` ends as the best of it."""
+        self.local.size, self.local.value = 0, -INFINITY
+        if not self._record():
+            return
+        while True:
+            self.swap(patience)
+            if self.meter.stopped or not self.graph.connected:
+                return
+            self._resume(self.local)
+            if not (self._regrow(0) and self._record()):
+                return
+
+    cdef void polish(self, int32_t patience) noexcept nogil:
+        """Swap, and descend further only if that gives the best set yet."""
+        cdef double before = self.best.value
+        self.local.size, self.local.value = 0, -INFINITY
+        if self._record():
+            self.swap(patience)
+            if self.best.value > before:
+                self._resume(self.best)
+                self.descend(patience)
+
+    cdef void swap(self, int32_t patience) noexcept nogil:
+        """Add the best neighbour and remove the worst member, until `patience` moves fail."""
+        cdef int32_t v, failures = 0
+        self.moves += 100
+        while failures < patience and not self.meter.stopped:
+            self.moves += 1
+            failures += 1
+            v = self._best_addition()
+            if v >= 0:
+                if self.graph.rooted and not self.current.arcs_in[v]:
+                    self.current.root = v
+                self.current.add(v)
+                self.tabu_until[v] = self.moves + 1 + below(&self.random, 1 + self.current.size // 4) % 5
+                if self._record():
+                    failures = 0
+                    continue
+            while self.current.size > self.graph.low:
+                v = self._best_removal()
+                if v < 0:
+                    return
+                self._remove(v)
+                self.tabu_until[v] = self.moves + 3 + below(&self.random, 7)
+                if not self._record():
+                    break
+                failures = 0
+
+    cdef int32_t _best_addition(self) noexcept nogil:
+        cdef int32_t i, v, arc, best = -1, root = self.current.root
+        cdef double most = -INFINITY
+        cdef bint anywhere = not self.graph.connected
+        for i in range(self.current.frontier_size):
+            v = self.current.frontier[i]
+            if (
+                self.current.gain[v] > most and self.tabu_until[v] <= self.moves
+                and (anywhere or self.current.arcs_in[v]) and self.current.may_add(v)
+            ):
+                best, most = v, self.current.gain[v]
+        for i in range(self.current.by_score.shape[0]):
+            v = self.current.by_score[i]
+            if self.graph.scores[v] <= most:
+                break
+            if (
+                self.current.gain[v] > most and self.tabu_until[v] <= self.moves
+                and self.current.may_add(v)
+            ):
+                best, most = v, self.current.gain[v]
+        if self.graph.rooted:  # A vertex with an arc to the root can take over from it.
+            for arc in range(self.graph.indptr[root], self.graph.indptr[root + 1]):
+                v = self.graph.heads[arc]
+                if (
+                    self.current.gain[v] > most and self.tabu_until[v] <= self.moves
+                    and self.graph.ways[arc] & IN and self.graph.roots[v]
+                    and self.current.may_add(v)
+                ):
+                    best, most = v, self.current.gain[v]
+        self.meter.spend(self.current.frontier_size // 2)
+        return best
+
+    cdef int32_t _best_removal(self) noexcept nogil:
+        """The poorest member that the set can lose, or -1. It leaves the order for `_remove`."""
+        cdef int32_t i, v, best = -1
+        cdef double least = INFINITY
+        for i in range(self.current.size):
+            v = self.current.members[i]
+            self.needed[v] = self.graph.included[v]
+            if not self.graph.rooted and self.current.gain[v] > self.current.gain[self.current.root]:
+                self.current.root = v
+        if self.graph.connected:
+            self.current.span()
+            for i in range(1, self.current.size):
+                v = self.current.order[i]
+                # The second vertex needs no supporter if it may be the root itself.
+                if self.current.supporters[v] == 1 and not (i == 1 and self.graph.roots[v]):
+                    self.needed[self.current.supporter[v]] = True
+        for i in range(self.current.size):
+            v = self.current.members[i]
+            if self.current.gain[v] < least and self.tabu_until[v] <= self.moves and not self.needed[v]:
+                best, least = v, self.current.gain[v]
+        return best
+
+    cdef void _remove(self, int32_t v) noexcept nogil:
+        self.current.remove(v)
+        if v == self.current.root:
+            self.current.root = self.current.order[1] if self.graph.connected else self.current.members[0]
+
+    cdef bint _regrow(self, double noise) noexcept nogil:
+        """Span the set and its surroundings by a tree, and move to its best subtree.
+
+        The tree only estimates the edges that it lacks, so the new set may be worse.
+        """
+        cdef int32_t i, count = 0
+        cdef double mean = 0, bonus = 1
+        if self.best.size:
+            mean = self.best.value / self.best.size
+        self._span_set(noise * fabs(mean))
+        if self.graph.low < self.current.size < self.graph.high:
+            self._span_surroundings(0, noise)
+        else:
+            self._span_surroundings(mean * (0.5 + 0.7 * uniform(&self.random)), noise)
+        for i in range(self.tree.size):
+            self.tree_node[self.tree_vertex[i]] = -1
+            bonus += fabs(self.tree.worth[i])
+        if self.tree.size < self.graph.low or self.meter.stopped:
+            return False
+        for i in range(self.current.size):
+            if self.graph.included[self.tree_vertex[i]]:
+                self.tree.worth[i] += bonus
+        self.tree.choose(self.graph.low, self.graph.high)
+        for i in range(self.tree.size):
+            self.via[count] = self.tree_vertex[i]
+            count += self.tree.kept[i]
+        self.current.assign(&self.via[0], count, self.via[0])
+        return True
+
+    cdef void _span_set(self, double noise) noexcept nogil:
+        cdef int32_t i, u, v, arc, parent
+        cdef double worth
+        if not self.graph.rooted:
+            u = self.current.members[below(&self.random, self.current.size)]
+            v = self.current.members[below(&self.random, self.current.size)]
+            self.current.root = u if self.current.gain[u] > self.current.gain[v] else v
+        self.current.span()
+        self.tree.size = self.current.size
+        for i in range(self.current.size):
+            v = self.current.order[i]
+            self.tree_vertex[i] = v
+            self.tree_node[v] = i
+            parent = self.current.supporter[v] if i else v
+            self.tree.parent[i] = self.tree_node[parent]
+            # A tree edge goes with its child. Any other edge is shared between its ends.
+            worth = self.graph.scores[v] - noise * uniform(&self.random)
+            for arc in range(self.graph.indptr[v], self.graph.indptr[v + 1]):
+                u = self.graph.heads[arc]
+                if u == parent:
+                    worth += self.graph.weights[arc]
+                elif self.current.position[u] >= 0 and not (
+                    u != self.current.root and self.current.supporter[u] == v
+                ):
+                    worth += self.graph.weights[arc] / 2
+            self.tree.worth[i] = worth
+
+    cdef void _span_surroundings(self, double price, double noise) noexcept nogil:
+        """Extend the tree by cheapest paths, where a vertex costs what it falls short of `price`."""
+        cdef Heap* heap = &self.current.heap
+        cdef HeapEntry top
+        cdef int32_t i, u, v, arc
+        cdef int64_t most = 1000 + 30 * <int64_t> self.graph.high
+        cdef double distance, worth
+        heap.size = 0
+        for i in range(self.current.frontier_size):
+            u = self.current.frontier[i]
+            if self.current.arcs_in[u] and self.current.may_add(u):
+                self.via[u] = -1
+                self.worth[u] = self.current.gain[u]
+                self.distance[u] = path_cost(price - self.worth[u]) * (1 + noise * uniform(&self.random))
+                heap_push(heap, self.distance[u], u)
+        while heap.size and self.tree.size < most:
+            top = heap_pop(heap)
+            v = top.item
+            if self.tree_node[v] >= 0:
+                continue
+            if self.meter.spend(8 + self.graph.indptr[v + 1] - self.graph.indptr[v]):
+                self.distance[v] = INFINITY
+                break
+            for arc in range(self.graph.indptr[v], self.graph.indptr[v + 1]):
+                u = self.graph.heads[arc]
+                if self.tree_node[u] >= 0:
+                    if self.current.position[u] >= 0 and self.graph.ways[arc] & IN and self.via[v] < 0:
+                        self.via[v] = u
+                    continue
+                worth = self.current.gain[u] + self.graph.weights[arc]
+                distance = top.key + path_cost(price - worth)
+                if (
+                    distance < self.distance[u] and self.graph.ways[arc] & OUT
+                    and self.current.may_add(u)
+                ):
+                    self.distance[u], self.via[u], self.worth[u] = distance, v, worth
+                    heap_push(heap, distance, u)
+            i = self.tree.size
+            self.tree.size += 1
+            self.tree_vertex[i], self.tree_node[v] = v, i
+            self.tree.parent[i], self.tree.worth[i] = self.tree_node[self.via[v]], self.worth[v]
+            self.distance[v] = INFINITY
+        for i in range(heap.size):
+            self.distance[heap.entries[i].item] = INFINITY
+
+    cdef void _kick(self) noexcept nogil:
+        """Leave the present optimum: regrow with noise, or swap some vertices at random."""
+        cdef int32_t v, _
+        if self.graph.connected and self.rounds % 8 != 7:
+            self._regrow(1.5 * uniform(&self.random))
+            return
+        self.moves += 100
+        for _ in range(1 + below(&self.random, min(self.current.size, 30))):
+            if not self.current.frontier_size or self.meter.stopped:
+                return
+            v = self.current.frontier[below(&self.random, self.current.frontier_size)]
+            if self.current.arcs_in[v] and self.current.may_add(v):
+                self.current.add(v)
+                self.tabu_until[v] = self.moves + 1
+                if self.current.size > self.graph.high:
+                    v = self._best_removal()
+                    if v < 0:
+                        return
+                    self._remove(v)
+
+    cdef bint _record(self) noexcept nogil:
+        """Whether the current set is the best of this descent."""
+        if not self.local.offer(self.current):
+            return False
+        self.best.offer(self.current)
+        return True
+
+    cdef void _resume(self, Incumbent incumbent) noexcept nogil:
+        self.current.assign(&incumbent.members[0], incumbent.size, incumbent.root)
+
+
+cdef inline double path_cost(double shortfall) noexcept nogil:
+    return max(shortfall, 0.0)

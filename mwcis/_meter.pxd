@@ -1,0 +1,15 @@
+from libc.stdint cimport int64_t
+
+
+cdef class Meter:
+    cdef readonly int64_t steps
+    cdef public bint stopped
+    cdef public object error
+    cdef public double[::1] T
+    cdef int64_t next_look
+    cdef double deadline, next_pulse
+    cdef object pulse
+
+    cdef bint spend(self, int64_t steps) noexcept nogil
+    cdef void _look(self) noexcept nogil
+    cdef void _pulse(self) noexcept

@@ -1,0 +1,66 @@
+"""The kernels' view of the outside: a count of their work, the clock and Ctrl-C."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int64_t
+
+cdef extern from *:
+    """
+    #include <chrono>
+    static double steady_seconds() {
+        using namespace std::chrono;
+        return duration<double>(steady_clock::now().time_since_epoch()).count();
+    }
+    """
+    double steady_seconds() noexcept nogil
+
+import numpy as np
+TUNE = np.zeros(40)
+for i, x in {0: 20, 1: 1, 2: 10, 3: 0, 5: 1, 6: 1.5, 7: 8, 8: 3, 9: 10, 11: .3, 30: 1, 13: 1, 26: 1, 14: 20, 15: 6, 16: 5, 17: .5, 18: 10, 19: .7, 20: 4, 21: .3, 22: 0, 23: 1, 24: 1.05, 25: .7}.items():
+    TUNE[i] = x
+cdef int64_t STEPS_PER_LOOK = 20_000
+# Taking the GIL can mean a wait for another thread, so it happens less often than a look.
+cdef double SECONDS_PER_PULSE = 0.05
+
+
+cdef class Meter:
+    """Counts steps, each about one visit to an arc, and says when to stop.
+
+    Budgets are in steps, so that a run does not depend on the speed of the machine.
+    An exception from a signal handler or from `pulse` stops the run and is kept in `error`.
+    """
+
+    def __init__(self, double seconds, pulse=None):
+        cdef double now = steady_seconds()
+        self.deadline = now + seconds
+        self.next_pulse = now + SECONDS_PER_PULSE
+        self.pulse = pulse
+        self.T = TUNE
+
+    def expired(self):
+        self._look()
+        return self.stopped
+
+    cdef bint spend(self, int64_t steps) noexcept nogil:
+        self.steps += steps
+        if self.steps >= self.next_look:
+            self._look()
+        return self.stopped
+
+    cdef void _look(self) noexcept nogil:
+        cdef double now = steady_seconds()
+        self.next_look = self.steps + STEPS_PER_LOOK
+        if now >= self.deadline:
+            self.stopped = True
+        elif now >= self.next_pulse and not self.stopped:
+            self.next_pulse = now + SECONDS_PER_PULSE
+            with gil:
+                self._pulse()
+
+    cdef void _pulse(self) noexcept:
+        try:
+            PyErr_CheckSignals()
+            if self.pulse is not None:
+                self.pulse()
+        except BaseException as error:
+            self.error = error
+            self.stopped = True

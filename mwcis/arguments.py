@@ -1,0 +1,121 @@
+"""Checks of the public functions' arguments. Each error names the value and the remedy."""
+
+import math
+from collections.abc import Collection, Hashable, Iterable
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from mwcis.convert import Flags
+from mwcis.errors import InputError
+
+
+def check_graph(G: Any) -> None:
+    if not isinstance(G, nx.Graph):
+        raise InputError(
+            f"G must be a NetworkX graph, not a {type(G).__name__}. "
+            "Build one with networkx.Graph(edges) or networkx.from_pandas_edgelist(table)."
+        )
+    if not len(G):
+        raise InputError("The graph is empty. Add nodes to it, or check how it was read.")
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(
+            f"Unknown {name} {value!r}.{suggestion(value, choices)} "
+            f"Choose from {', '.join(map(repr, choices))}."
+        )
+
+
+def check_flag(name: str, value: Any) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name}={value!r} is not a truth value. Pass True or False.")
+
+
+def check_connectivity(G: nx.Graph, connected: Any, rooted: Any, roots: Any) -> None:
+    check_flag("connected", connected)
+    check_flag("rooted", rooted)
+    if roots is not None and not rooted:
+        raise InputError("roots has no meaning without rooted=True. Pass both, or use include.")
+    if rooted and not connected:
+        raise InputError("rooted=True contradicts connected=False. Drop one of them.")
+    if rooted and not G.is_directed():
+        raise InputError(
+            "rooted=True needs a directed graph. Pass a DiGraph, or drop rooted: "
+            "in an undirected set every node is a root."
+        )
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    if not _is_number(value) or value != math.floor(value) or value < least:
+        raise InputError(f"{name}={value!r} is not valid. Pass a whole number, at least {least}.")
+    return int(value)
+
+
+def sizes(k: Any) -> tuple[int, int]:
+    """The smallest and the largest size that `k` allows."""
+    if not isinstance(k, tuple | list):
+        size = whole_number("k", k, 1)
+        return size, size
+    if len(k) != 2:
+        raise InputError(f"k={k!r} is not a range. Pass one size, or the pair (low, high).")
+    low, high = (whole_number(f"In k={k!r}, the size", size, 1) for size in k)
+    if low > high:
+        raise InputError(f"k={k!r} is an empty range. Pass k=({high}, {low}).")
+    return low, high
+
+
+def size_list(ks: Any) -> list[int]:
+    if isinstance(ks, str | bytes) or not isinstance(ks, Iterable):
+        raise InputError(f"ks={ks!r} is not a collection of sizes. Pass, say, range(5, 21).")
+    return sorted({whole_number("In ks, the size", k, 1) for k in ks})
+
+
+def seconds(time_limit: Any) -> float:
+    if time_limit is None or (isinstance(time_limit, Real) and time_limit == math.inf):
+        return math.inf
+    if not _is_number(time_limit) or time_limit < 0:
+        raise InputError(
+            f"time_limit={time_limit!r} is not valid. Pass a number of seconds, at least 0, "
+            "or None for no limit."
+        )
+    return float(time_limit)
+
+
+def relative_gap(gap: Any) -> float:
+    if not _is_number(gap) or not 0 <= gap < 1:
+        raise InputError(
+            f"gap={gap!r} is not valid. Pass a share from 0 to below 1, such as 0.01 for 1 %."
+        )
+    return float(gap)
+
+
+def node_flags(name: str, nodes: Any, index: dict[Hashable, int]) -> Flags:
+    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
+        raise InputError(
+            f"{name}={nodes!r} is not a collection of nodes. For one node, pass [{nodes!r}]."
+        )
+    flags = np.zeros(len(index), bool)
+    for node in nodes:
+        try:
+            flags[index[node]] = True
+        except (KeyError, TypeError):
+            raise InputError(
+                f"{name} holds {node!r}, which is not a node of the graph."
+                f"{suggestion(node, index)} Correct it or remove it."
+            ) from None
+    return flags
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and -math.inf < value < math.inf  # type: ignore[operator]
+
+
+def suggestion(value: Any, known: Iterable[Hashable]) -> str:
+    by_text = {str(candidate).lower(): candidate for candidate in known}
+    close = get_close_matches(str(value).lower(), by_text, n=1, cutoff=0.75)
+    return f" Did you mean {by_text[close[0]]!r}?" if close else ""

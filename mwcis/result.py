@@ -1,0 +1,152 @@
+"""What a method returns, and the checked `Result` that the user gets."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from mwcis.convert import Indices, constant_weight
+from mwcis.problem import Problem, Source
+from mwcis.stop import Stop, relative_gap
+
+Status = Literal["optimal", "within_gap", "time_limit", "interrupted", "heuristic"]
+
+
+class Answer(NamedTuple):
+    """A method's best set, or None, and a bound in the problem's unit.
+
+    `proved` says that no set is better, or, with no set, that none is feasible.
+    """
+
+    vertices: Indices | None
+    bound: float
+    proved: bool
+    statistics: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A feasible set, its value, and how far from the optimum it can be.
+
+    Attributes
+    ----------
+    nodes : frozenset
+        The chosen nodes, by the graph's own labels.
+    value : float
+        The objective, added up from the graph.
+    bound : float
+        No feasible set is worth more.
+    status : str
+        "optimal", "within_gap", "time_limit", "interrupted" or "heuristic".
+    method : str
+        The method that was asked for.
+    seconds : float
+        The time from the call to the answer.
+    statistics : dict
+        Counts of the method's work. The keys depend on the method.
+    root : node or None
+        With `rooted=True`, a chosen node that reaches all others.
+    """
+
+    nodes: frozenset[Hashable]
+    value: float
+    bound: float
+    status: Status
+    method: str
+    seconds: float
+    statistics: dict[str, Any]
+    root: Hashable | None
+    _subgraph: nx.Graph = field(repr=False)
+
+    @property
+    def gap(self) -> float:
+        """(bound - value) / max(|bound|, |value|), and 0 where the two are equal."""
+        return relative_gap(self.value, self.bound)
+
+    def subgraph(self) -> nx.Graph:
+        """A copy of the subgraph that the nodes induce, with its attributes."""
+        return self._subgraph.copy()
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result: {len(self.nodes)} nodes, value {self.value:.6g}, bound {self.bound:.6g}, "
+            f"{self.status} by {self.method}>"
+        )
+
+
+def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exact: bool) -> Result:
+    """Check the set against the constraints, and value it on the user's own graph."""
+    assert answer.vertices is not None
+    vertices = np.sort(answer.vertices)
+    root = _check_feasible(problem, vertices, method)
+    source = problem.source
+    nodes = [source.labels[v] for v in vertices.tolist()]
+    value = _value(source, nodes)
+    bound = value if answer.proved else max(value, answer.bound * problem.unit.size)
+    status: Status
+    if stop.interrupted:
+        status = "interrupted"
+    elif not exact:
+        status = "time_limit" if stop.meter.stopped else "heuristic"
+    elif answer.proved:
+        status = "optimal"
+    else:
+        status = "within_gap" if 0 < stop.gap >= relative_gap(value, bound) else "time_limit"
+    return Result(
+        nodes=frozenset(nodes),
+        value=value,
+        bound=bound,
+        status=status,
+        method=method,
+        statistics=answer.statistics,
+        root=None if root is None else source.labels[root],
+        _subgraph=_induced_copy(source.graph, nodes),
+        seconds=stop.elapsed,
+    )
+
+
+def _check_feasible(problem: Problem, vertices: Indices, method: str) -> int | None:
+    """Return the root, if the problem has one."""
+    chosen = np.zeros(problem.n, bool)
+    chosen[vertices] = True
+    roots = problem.roots_among(vertices) if problem.connected else vertices
+    roots = roots[problem.roots[roots]]
+    faults = {
+        "has the wrong size": not problem.low <= chosen.sum() == len(vertices) <= problem.high,
+        "is not connected": not len(roots),
+        "misses an included node": (problem.included & ~chosen).any(),
+        "holds an excluded node": (problem.excluded & chosen).any(),
+        "overlaps too much": any(chosen[o.vertices].sum() > o.limit for o in problem.overlaps),
+    }
+    if found := [fault for fault, present in faults.items() if present]:
+        raise AssertionError(f"A bug in mwcis: the set from {method} {' and '.join(found)}.")
+    return int(roots[0]) if problem.rooted else None
+
+
+def _value(source: Source, nodes: list[Hashable]) -> float:
+    G: Any = source.graph
+    chosen = set(nodes)
+    edges = list(G.edges(nodes, data=True))
+    if source.objective == "induced":
+        edges = [edge for edge in edges if edge[1] in chosen]
+    elif G.is_directed():
+        edges += [edge for edge in G.in_edges(nodes, data=True) if edge[0] not in chosen]
+    constant = constant_weight(source.weight)
+    terms = [data[source.weight] if constant is None else constant for *_, data in edges]
+    if source.score is not None:
+        terms += [G.nodes[v].get(source.score, 0.0) for v in nodes]
+    return math.fsum(terms)
+
+
+def _induced_copy(G: Any, nodes: list[Hashable]) -> nx.Graph:
+    """Like `G.subgraph(nodes).copy()`, but in G's order and not in that of a set."""
+    copy = G.__class__()
+    copy.graph.update(G.graph)
+    copy.add_nodes_from((v, G.nodes[v]) for v in nodes)
+    keys = {"keys": True} if G.is_multigraph() else {}
+    chosen = set(nodes)
+    copy.add_edges_from(edge for edge in G.edges(nodes, data=True, **keys) if edge[1] in chosen)
+    return copy

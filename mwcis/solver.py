@@ -1,0 +1,286 @@
+"""The public solving functions, and the table of methods."""
+
+import inspect
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from mwcis import arguments, heuristics, search
+from mwcis.convert import Indices, Weight
+from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound
+from mwcis.problem import Overlap, Problem
+from mwcis.result import Answer, Result, build_result
+from mwcis.stop import Stop
+
+
+class Method(NamedTuple):
+    """`run(problem, stop, seed, hint, *, options...)`; a hint is a good set of a like problem."""
+
+    run: Callable[..., Answer]
+    exact: bool
+
+
+METHODS = {
+    "auto": Method(search.search, exact=True),
+    "search": Method(search.search, exact=True),
+    "greedy": Method(heuristics.greedy, exact=False),
+    "local-search": Method(heuristics.local_search, exact=False),
+}
+
+
+def solve(
+    G: nx.Graph,
+    k: int | tuple[int, int],
+    *,
+    method: str = "auto",
+    objective: str = "induced",
+    connected: bool = True,
+    weight: Weight = "weight",
+    score: Hashable | None = "score",
+    include: Iterable[Hashable] = (),
+    exclude: Iterable[Hashable] = (),
+    rooted: bool = False,
+    roots: Iterable[Hashable] | None = None,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    progress: bool = False,
+    **options: Any,
+) -> Result:
+    """Find the connected set of `k` nodes whose induced edges and scores weigh most.
+
+    This is the MWCIS problem of Althaus, Blumenstock, Disterhoft, Hildebrandt and Krupp,
+    "Algorithms for the Maximum Weight Connected k-Induced Subgraph Problem".
+
+    Parameters
+    ----------
+    G : networkx.Graph, DiGraph, MultiGraph or MultiDiGraph
+        It is not modified. Parallel and opposite edges add up, and a loop counts once.
+    k : int or (int, int)
+        The size of the set, or the smallest and the largest size allowed.
+    method : str
+        "auto" picks an exact method. docs/api.md lists the others and their `options`.
+    objective : "induced" or "incident"
+        Count the edges with both ends in the set, or those with at least one.
+    connected : bool
+        Whether the set has to be connected.
+    weight : str, number or None
+        The edge attribute that holds the weight, or one weight for all edges. None means 1.
+    score : str or None
+        The node attribute that holds the score. A node without it scores 0.
+    include, exclude : collections of nodes
+        Nodes that the set must hold, and nodes that it must not.
+    rooted : bool
+        Whether one chosen node has to reach all others along arcs inside the set.
+    roots : collection of nodes, optional
+        The nodes that may be that root.
+    time_limit : float, optional
+        Seconds from the call, after which the best set so far is returned.
+    gap : float
+        Stop once the set is proved to be within this share of the optimum.
+    seed : int
+        The same input and seed give the same answer, unless the clock stops the run.
+    progress : bool
+        Show the best value, the bound and the gap on standard error.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    InputError
+        If an argument or a weight cannot be used.
+    InfeasibleError
+        If it is proved that no set is feasible.
+    NoSolutionFound
+        If a stop or a heuristic leaves no feasible set. Only `include` can cause that.
+    Interrupted
+        On Ctrl-C. Its `result` is the best answer so far, or None.
+
+    Examples
+    --------
+    >>> G = nx.Graph()
+    >>> G.add_weighted_edges_from([("a", "b", 3), ("b", "c", -1), ("c", "d", 4), ("d", "e", -3)])
+    >>> result = solve(G, 4)
+    >>> sorted(result.nodes), result.value, result.status
+    (['a', 'b', 'c', 'd'], 6.0, 'optimal')
+    """
+    with _interruptible():
+        runner = _Runner(method, time_limit, gap, seed, progress, options)
+        sizes = arguments.sizes(k)
+        problem = Problem.from_networkx(
+            G,
+            objective=objective,
+            connected=connected,
+            weight=weight,
+            score=score,
+            include=include,
+            exclude=exclude,
+            rooted=rooted,
+            roots=roots,
+        )
+        return runner.run(problem.sized(*sizes))[0]
+
+
+def sweep(G: nx.Graph, ks: Iterable[int], **same: Any) -> dict[int, Result]:
+    """Solve for each size in `ks`, starting each from the answer for the size before.
+
+    The keywords are those of `solve`. `time_limit` covers the whole call: each size gets an
+    even share of the time that is left.
+
+    Returns
+    -------
+    dict
+        The result for each size, by rising size. Sizes that are infeasible are left out.
+
+    Examples
+    --------
+    >>> results = sweep(nx.complete_graph(4), [2, 3, 5], weight=1)
+    >>> {k: result.value for k, result in results.items()}
+    {2: 1.0, 3: 3.0}
+    """
+    with _interruptible():
+        runner, variant = _split_keywords(same)
+        sizes = arguments.size_list(ks)
+        problem = Problem.from_networkx(G, **variant)
+        results, hint = {}, None
+        for done, k in enumerate(sizes):
+            try:
+                results[k], hint = runner.run(problem.sized(k, k), hint, len(sizes) - done)
+            except InfeasibleError:
+                continue
+        return results
+
+
+def top(
+    G: nx.Graph, k: int | tuple[int, int], n: int, *, max_overlap: int = 0, **same: Any
+) -> list[Result]:
+    """Find up to `n` sets, each the best that shares at most `max_overlap` nodes with each earlier.
+
+    Included nodes do not count as shared. A result's bound and status hold among the sets that
+    keep to those limits. The other keywords are those of `solve`. `time_limit` covers the whole
+    call: each set gets an even share of the time that is left.
+
+    Returns
+    -------
+    list of Result
+        In the order found, which is best first if each is optimal. The list ends early when no
+        further set exists, or when a stop or a heuristic finds none.
+
+    Examples
+    --------
+    >>> G = nx.Graph()
+    >>> G.add_weighted_edges_from([("a", "b", 3), ("b", "c", 5), ("c", "d", 1), ("d", "e", 2)])
+    >>> [sorted(result.nodes) for result in top(G, 2, 3)]
+    [['b', 'c'], ['d', 'e']]
+    """
+    with _interruptible():
+        runner, variant = _split_keywords(same)
+        low, high = arguments.sizes(k)
+        n = arguments.whole_number("n", n, 1)
+        max_overlap = arguments.whole_number("max_overlap", max_overlap, 0)
+        problem = Problem.from_networkx(G, **variant)
+        results: list[Result] = []
+        while len(results) < n:
+            try:
+                result, vertices = runner.run(problem.sized(low, high), None, n - len(results))
+            except (InfeasibleError, NoSolutionFound):
+                if not results:
+                    raise
+                break
+            results.append(result)
+            own = vertices[~problem.included[vertices]]
+            if not len(own):
+                break
+            problem = _limit_overlap(problem, own, max_overlap)
+        return results
+
+
+def _limit_overlap(problem: Problem, vertices: Indices, max_overlap: int) -> Problem:
+    # Sharing every vertex would let the same set come back.
+    limit = min(max_overlap, len(vertices) - 1)
+    if limit:
+        return replace(problem, overlaps=(*problem.overlaps, Overlap(vertices, limit)))
+    excluded = problem.excluded.copy()
+    excluded[vertices] = True
+    return replace(problem, excluded=excluded)
+
+
+class _Runner:
+    """A method with its checked settings, and the clock of the public call."""
+
+    def __init__(
+        self, method: str, time_limit: Any, gap: Any, seed: Any, progress: Any, options: dict
+    ) -> None:
+        arguments.check_choice("method", method, METHODS)
+        arguments.check_flag("progress", progress)
+        self.name, self.method, self.options = method, METHODS[method], options
+        self.seed = arguments.whole_number("seed", seed, 0) % 2**64
+        self.whole = Stop(arguments.seconds(time_limit), arguments.relative_gap(gap), progress)
+        self.finished = 0.0
+        if options:
+            self._check_options()
+
+    def run(
+        self, problem: Problem, hint: Indices | None = None, runs_left: int = 1
+    ) -> tuple[Result, Indices]:
+        stop = Stop(self.whole.remaining / runs_left, self.whole.gap, self.whole.progress)
+        # A result's time includes what was done for it before the method began.
+        stop.began = self.whole.began + self.finished
+        answer = self.method.run(problem, stop, self.seed, hint, **self.options)
+        if answer.vertices is None:
+            raise Interrupted if stop.interrupted else self._no_set(answer)
+        result = build_result(problem, answer, stop, self.name, self.method.exact)
+        self.finished = self.whole.elapsed
+        if stop.interrupted:
+            raise Interrupted(result)
+        return result, np.sort(answer.vertices)
+
+    def _no_set(self, answer: Answer) -> Exception:
+        if answer.proved:
+            return InfeasibleError(
+                "No connected set of an allowed size holds all the included nodes: "
+                "they lie too far apart. Choose a larger k, or include fewer nodes."
+            )
+        remedy = "Allow more time" if self.method.exact else "Use method='auto'"
+        return NoSolutionFound(
+            f"Method {self.name!r} ended without a set that holds all the included nodes, "
+            f"although one may exist. {remedy}, choose a larger k, or include fewer nodes."
+        )
+
+    def _check_options(self) -> None:
+        own = _keywords(self.method.run)
+        for name in self.options.keys() - own.keys():
+            raise InputError(
+                f"Unknown option {name!r} for method {self.name!r}."
+                f"{arguments.suggestion(name, [*own, *_keywords(solve)])} "
+                f"Its own options are: {', '.join(own) or 'none'}."
+            )
+
+
+def _keywords(function: Callable[..., Any]) -> dict[str, Any]:
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+
+
+def _split_keywords(same: dict[str, Any]) -> tuple[_Runner, dict[str, Any]]:
+    """Sort `solve`'s keywords into those of the run and those of the problem."""
+    rest = _keywords(solve) | same
+    variant = {name: rest.pop(name) for name in _keywords(Problem.from_networkx)}
+    settings = [rest.pop(name) for name in ("method", "time_limit", "gap", "seed", "progress")]
+    return _Runner(*settings, options=rest), variant  # type: ignore[misc]
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    try:
+        yield
+    except Interrupted:
+        raise
+    except KeyboardInterrupt:
+        raise Interrupted from None

@@ -1,0 +1,18 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=150, derandomize=True, **COMMON)
+settings.register_profile("thorough", max_examples=5000, derandomize=False, **COMMON)
+settings.load_profile(os.environ.get("MWCIS_HYPOTHESIS", "quick"))
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real files, which are not part of the project."""
+    if not os.environ.get("MWCIS_DATA"):
+        pytest.skip("MWCIS_DATA is not set")
+    return Path(os.environ["MWCIS_DATA"])

@@ -1,0 +1,87 @@
+"""Twins that follow the definitions, and strategies for problems small enough to enumerate."""
+
+from itertools import combinations
+
+import networkx as nx
+from hypothesis import strategies as st
+
+WEIGHT_KINDS = [
+    st.integers(-5, 5),
+    st.sampled_from([0, 1]),
+    st.sampled_from([-1, 1]),
+    st.integers(-9, -1),
+    st.just(0),
+    st.just(1),
+    st.integers(-3000, 3000).map(lambda n: n / 1000),
+    st.integers(-30, 30).map(lambda n: n * abs(n) ** 0.5),
+]
+
+
+def value(G, nodes, objective="induced"):
+    nodes = set(nodes)
+    counts = all if objective == "induced" else any
+    edges = [w for u, v, w in G.edges(data="weight") if counts([u in nodes, v in nodes])]
+    return sum(edges) + sum(G.nodes[v].get("score", 0) for v in nodes)
+
+
+def reached(G, nodes, start, directed):
+    seen, stack = {start}, [start]
+    while stack:
+        v = stack.pop()
+        around = set(G[v] if directed else nx.all_neighbors(G, v)) & nodes - seen
+        seen |= around
+        stack += around
+    return seen
+
+
+def is_feasible(G, nodes, k, connected=True, include=(), exclude=(), rooted=False, roots=None, **_):
+    nodes = set(nodes)
+    low, high = k if isinstance(k, tuple) else (k, k)
+    if not (low <= len(nodes) <= high and nodes >= set(include) and nodes.isdisjoint(exclude)):
+        return False
+    starts = nodes & set(G if roots is None else roots) if rooted else list(nodes)[:1]
+    return not connected or any(reached(G, nodes, v, rooted) == nodes for v in starts)
+
+
+def feasible_sets(G, k, **variant):
+    low, high = k if isinstance(k, tuple) else (k, k)
+    subsets = (S for size in range(low, high + 1) for S in combinations(G, size))
+    return [frozenset(S) for S in subsets if is_feasible(G, S, k, **variant)]
+
+
+def optimum(G, k, objective="induced", **variant):
+    """The best value, or None if no set is feasible."""
+    return max((value(G, S, objective) for S in feasible_sets(G, k, **variant)), default=None)
+
+
+@st.composite
+def graphs(draw, classes=(nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph), most=9):
+    """Labels are not indices. Ties, zeros, loops and separate components all occur."""
+    G = draw(st.sampled_from(classes))()
+    labels = ["a", 7, (1, 2), "b", 0, frozenset("c"), "nan", -1, 2.5, "d", 11, "e"][:most]
+    labels = labels[: draw(st.sampled_from([1, 2, 4, 6, most - 1, most, most, most]))]
+    weights, scores = draw(st.sampled_from(WEIGHT_KINDS)), draw(st.sampled_from(WEIGHT_KINDS))
+    G.add_nodes_from((v, {"score": draw(scores)}) for v in labels)
+    ends = st.sampled_from(labels)
+    for _ in range(len(labels) * draw(st.integers(0, 8)) // 2):
+        G.add_edge(draw(ends), draw(ends), weight=draw(weights))
+    return G
+
+
+@st.composite
+def problems(draw, rooted=True, disconnected=True, most=9):
+    """A graph, a size or a range of sizes, and `solve`'s keywords for some variant."""
+    G = draw(graphs(most=most))
+    nodes = list(G)
+    sizes = st.integers(1, len(G))
+    k = draw(st.one_of(sizes, st.tuples(sizes, sizes).map(lambda pair: tuple(sorted(pair)))))
+    variant = {"objective": draw(st.sampled_from(["induced", "incident"]))}
+    some_nodes = st.lists(st.sampled_from(nodes), max_size=3, unique=True)
+    if draw(st.booleans()):
+        variant["include"] = draw(some_nodes)
+        variant["exclude"] = [v for v in draw(some_nodes) if v not in variant["include"]]
+    if rooted and G.is_directed() and draw(st.booleans()):
+        variant |= {"rooted": True, "roots": draw(some_nodes) or None}
+    elif disconnected and draw(st.integers(0, 3)) == 3:
+        variant["connected"] = False
+    return G, k, variant
