@@ -12,7 +12,7 @@ cdef enum:
 cdef struct Vertex:
     double score
     double cap  # The multiplier of the degree cap.
-    float shift
+    double shift
     float y  # Its part in the fractional set.
     int32_t origin  # Its index in the problem.
     uint8_t state

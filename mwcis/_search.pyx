@@ -221,7 +221,7 @@ cdef class Search:
                 if self.branch.vertices[v].state == FREE or self.branch.vertices[v].state == WANTED:
                     surplus = self.ascent.prize[v] - min(self.ascent.loss[v], max(self.ascent.price - self.shares.share[v], 0.0))
                     total += self.ascent.prize[v]
-                    self.branch.vertices[v].shift += beta * (self.meter.T[30] * (surplus - (self.shares.share[v] - self.ascent.price)) - self.branch.vertices[v].shift)
+                    self.branch.vertices[v].shift = self.branch.vertices[v].shift + beta * (self.meter.T[30] * (surplus - (self.shares.share[v] - self.ascent.price)) - self.branch.vertices[v].shift)
             self.branch.at.offset += beta * (self.meter.T[30] * (total - self.ascent.bound) - self.branch.at.offset)
         return True
 
