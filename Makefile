@@ -1,0 +1,76 @@
+# Every target sets up what it needs in .venv. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+KERNELS := $(shell find mwcis -name '*.pyx' -o -name '*.pxd')
+
+SANITIZED := build/sanitize
+TESTS_WITHOUT_KERNELS := $(patsubst %,tests/test_%.py,expression network scoring table)
+
+.PHONY: demo test lint sanitize bench build clean
+.DELETE_ON_ERROR:
+
+demo: build
+	$(BIN)/mwcis demo
+
+test: build $(VENV)/test.txt
+	$(BIN)/pytest $(ARGS)
+
+lint: $(VENV)/lint.txt
+	$(BIN)/ruff check .
+	$(BIN)/cython-lint $(KERNELS)
+	$(BIN)/mypy
+
+# Python itself is not instrumented, so the runtime has to be preloaded, and libstdc++ with it for
+# C++ exceptions. Python never frees everything, hence no leak check. With pytest's usual capture,
+# a sanitizer's report would be lost when it ends the process.
+sanitize: build $(VENV)/test.txt
+	MWCIS_SANITIZE=1 $(BIN)/python setup.py --quiet build \
+		--build-base $(SANITIZED) --build-lib $(SANITIZED)/lib
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc \
+	MWCIS_SANITIZE=1 PYTHONSAFEPATH=1 PYTHONPATH="$(CURDIR)/$(SANITIZED)/lib:$(CURDIR)/.ci" \
+	$(BIN)/pytest -p require_sanitizers --capture=sys \
+		$(addprefix --ignore=,$(TESTS_WITHOUT_KERNELS)) $(ARGS)
+
+bench: build $(VENV)/bench.txt
+	$(BIN)/python -m benchmarks $(ARGS)
+
+build: $(VENV)/compiled
+
+clean:
+	rm -rf build dist $(VENV)/installed $(VENV)/compiled
+	find mwcis -name '*.so' -delete
+
+$(BIN)/pip:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "mwcis needs Python 3.11 or later. Name one: make PYTHON=python3.11"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+define LIST_REQUIREMENTS
+import sys, tomllib
+with open("pyproject.toml", "rb") as file:
+    settings = tomllib.load(file)
+project = settings["project"]
+extra = {"base": [], **project["optional-dependencies"]}[sys.argv[1]]
+print(*settings["build-system"]["requires"], *project["dependencies"], *extra, sep="\n")
+endef
+
+# `pip install -e .[extra]` would compile the kernels again for each extra.
+$(VENV)/%.txt: export LISTER = $(LIST_REQUIREMENTS)
+$(VENV)/%.txt: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -c "$$LISTER" $* > $@
+	$(INSTALL) --requirement $@
+
+# Cython does not notice a change of directives in setup.py, so its old output has to go.
+$(VENV)/installed: setup.py $(VENV)/base.txt
+	rm -rf build/cython $(SANITIZED)
+	$(INSTALL) --no-build-isolation --no-deps --editable .
+	touch $@ $(VENV)/compiled
+
+# make reads the times before it installs, and installing compiles too: hence the second look.
+$(VENV)/compiled: $(KERNELS) | $(VENV)/installed
+	if [ ! -e $@ ] || [ -n "$$(find $(KERNELS) -newer $@)" ]; then \
+		$(BIN)/python setup.py --quiet build_ext --inplace; fi
+	touch $@
