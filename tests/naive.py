@@ -1,6 +1,7 @@
 """Twins that follow the definitions, and strategies for problems small enough to enumerate."""
 
 from itertools import combinations
+from random import Random
 
 import networkx as nx
 from hypothesis import strategies as st
@@ -85,3 +86,49 @@ def problems(draw, rooted=True, disconnected=True, most=9):
     elif disconnected and draw(st.integers(0, 3)) == 3:
         variant["connected"] = False
     return G, k, variant
+
+
+def greedy_values(G, k, start, objective="induced"):
+    """The values that the paper's growth from `start` can end with, over all ways to break ties."""
+    sets = {frozenset([start])}
+    for _ in range(k - 1):
+        grown = set()
+        for S in sets:
+            neighbours = {u for v in S for u in nx.all_neighbors(G, v)} - S
+            values = {S | {u}: value(G, S | {u}, objective) for u in neighbours}
+            grown |= {T for T in values if values[T] >= max(values.values()) - 1e-9}
+        sets = grown
+    return [value(G, S, objective) for S in sets]
+
+
+def scaled(G, factor):
+    H = G.copy()
+    for *_, data in H.edges(data=True):
+        data["weight"] *= factor
+    for _, data in H.nodes(data=True):
+        data["score"] = data.get("score", 0) * factor
+    return H
+
+
+def check_result(result, G, k, variant, best):
+    """The set is feasible, its value is its own, and the bound is at least `best`."""
+    assert is_feasible(G, result.nodes, k, **variant)
+    assert abs(result.value - value(G, result.nodes, variant.get("objective", "induced"))) < 1e-9
+    assert result.bound >= max(result.value, best - 1e-7)
+    if variant.get("rooted"):
+        assert result.root in (variant.get("roots") or G)
+        assert reached(G, set(result.nodes), result.root, True) == result.nodes
+    else:
+        assert result.root is None
+
+
+def random_graph(n, m, seed, directed=False):
+    """Normal weights on the edges of a random graph: no ties, and no common unit."""
+    G, rng = nx.gnm_random_graph(n, m, seed, directed), Random(seed)
+    nx.set_edge_attributes(G, {edge: rng.gauss(0, 1) for edge in G.edges}, "weight")
+    return G
+
+
+def hard_problem():
+    """A graph and a size for which no proof is in reach."""
+    return random_graph(200, 8000, seed=0), 50
