@@ -84,14 +84,17 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
     root = _check_feasible(problem, vertices, method)
     source = problem.source
     nodes = [source.labels[v] for v in vertices.tolist()]
-    value = _value(source, nodes)
+    terms = _terms(source, nodes)
+    value = math.fsum(terms)
     bound = value if answer.proved else max(value, answer.bound * problem.unit.size)
+    if exact and stop.gap:
+        bound = _snap_to_gap(value, bound, stop.gap, problem.unit.tolerance(terms))
     status: Status
     if stop.interrupted:
         status = "interrupted"
     elif not exact:
         status = "time_limit" if stop.meter.stopped else "heuristic"
-    elif answer.proved:
+    elif bound == value:
         status = "optimal"
     else:
         status = "within_gap" if 0 < stop.gap >= relative_gap(value, bound) else "time_limit"
@@ -106,6 +109,15 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
         _subgraph=_induced_copy(source.graph, nodes),
         seconds=stop.elapsed,
     )
+
+
+def _snap_to_gap(value: float, bound: float, gap: float, tolerance: float) -> float:
+    """A bound that misses the gap by no more than the tolerance is moved to meet it."""
+    edge = value / (1 - gap) if value > 0 else value * (1 - gap)
+    if relative_gap(value, bound) <= gap or bound > edge + tolerance:
+        return bound
+    # Just inside the edge, or rounding could still leave the gap above the one asked for.
+    return max(value, edge - 1e-13 * max(abs(edge), abs(value)))
 
 
 def _check_feasible(problem: Problem, vertices: Indices, method: str) -> int | None:
@@ -126,7 +138,8 @@ def _check_feasible(problem: Problem, vertices: Indices, method: str) -> int | N
     return int(roots[0]) if problem.rooted else None
 
 
-def _value(source: Source, nodes: list[Hashable]) -> float:
+def _terms(source: Source, nodes: list[Hashable]) -> list[float]:
+    """The weights and scores that add up to the set's value."""
     G: Any = source.graph
     chosen = set(nodes)
     edges = list(G.edges(nodes, data=True))
@@ -138,7 +151,7 @@ def _value(source: Source, nodes: list[Hashable]) -> float:
     terms = [data[source.weight] if constant is None else constant for *_, data in edges]
     if source.score is not None:
         terms += [G.nodes[v].get(source.score, 0.0) for v in nodes]
-    return math.fsum(terms)
+    return list(map(float, terms))
 
 
 def _induced_copy(G: Any, nodes: list[Hashable]) -> nx.Graph:

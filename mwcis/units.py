@@ -1,5 +1,6 @@
 """One scale for all inputs, so that the methods see the same numbers whatever the user's unit."""
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from mwcis.convert import Floats
 
 # Whole numbers up to here add up exactly, and a bound's rounding error stays far below one.
 LARGEST_MULTIPLE = 10**8
+# A set is better only if it leads by this share of the value, or of a typical weight.
+TOLERANCE = 1e-9
 _WHOLE = 1e-14
 _KEPT_BITS = 40
 _SAMPLE = 1000
@@ -27,6 +30,13 @@ class Unit(NamedTuple):
         # The last bits depend on the user's unit, and would decide ties.
         fractions, exponents = np.frexp(measured)
         return np.ldexp(np.rint(np.ldexp(fractions, _KEPT_BITS)), exponents - _KEPT_BITS)
+
+    def tolerance(self, terms: list[float]) -> float:
+        """How far above the sum of `terms`, in the user's unit, a method sees no difference."""
+        lost_bits = math.ldexp(math.fsum(map(abs, terms)), 1 - _KEPT_BITS)
+        if self.integral:
+            return min(lost_bits, self.size / 2)
+        return TOLERANCE * max(abs(math.fsum(terms)), self.size) * (1 + TOLERANCE) + lost_bits
 
 
 def find_unit(*arrays: Floats) -> Unit:
