@@ -51,19 +51,23 @@ def check_connectivity(G: nx.Graph, connected: Any, rooted: Any, roots: Any) -> 
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
+    return _whole(f"{name}={value!r}", value, least)
+
+
+def _whole(subject: str, value: Any, least: int) -> int:
     if not _is_number(value) or value != math.floor(value) or value < least:
-        raise InputError(f"{name}={value!r} is not valid. Pass a whole number, at least {least}.")
+        raise InputError(f"{subject} is not valid. Pass a whole number, at least {least}.")
     return int(value)
 
 
 def sizes(k: Any) -> tuple[int, int]:
     """The smallest and the largest size that `k` allows."""
-    if not isinstance(k, tuple | list):
+    if not isinstance(k, tuple | list | range | set):
         size = whole_number("k", k, 1)
         return size, size
-    if len(k) != 2:
-        raise InputError(f"k={k!r} is not a range. Pass one size, or the pair (low, high).")
-    low, high = (whole_number(f"In k={k!r}, the size", size, 1) for size in k)
+    if not isinstance(k, tuple | list) or len(k) != 2:
+        raise InputError(f"k={k!r} is not valid. Pass one size, or the pair (low, high).")
+    low, high = (_whole(f"In k={k!r}, the size {size!r}", size, 1) for size in k)
     if low > high:
         raise InputError(f"k={k!r} is an empty range. Pass k=({high}, {low}).")
     return low, high
@@ -72,7 +76,7 @@ def sizes(k: Any) -> tuple[int, int]:
 def size_list(ks: Any) -> list[int]:
     if isinstance(ks, str | bytes) or not isinstance(ks, Iterable):
         raise InputError(f"ks={ks!r} is not a collection of sizes. Pass, say, range(5, 21).")
-    return sorted({whole_number("In ks, the size", k, 1) for k in ks})
+    return sorted({_whole(f"In ks, the size {k!r}", k, 1) for k in ks})
 
 
 def seconds(time_limit: Any) -> float:
@@ -80,8 +84,8 @@ def seconds(time_limit: Any) -> float:
         return math.inf
     if not _is_number(time_limit) or time_limit < 0:
         raise InputError(
-            f"time_limit={time_limit!r} is not valid. Pass a number of seconds, at least 0, "
-            "or None for no limit."
+            f"time_limit={time_limit!r} is not valid. Pass a number of seconds, at least 0; "
+            "inf means no limit."
         )
     return float(time_limit)
 
@@ -96,14 +100,14 @@ def relative_gap(gap: Any) -> float:
 
 def node_flags(name: str, nodes: Any, index: dict[Hashable, int]) -> Flags:
     if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
-        raise InputError(
-            f"{name}={nodes!r} is not a collection of nodes. For one node, pass [{nodes!r}]."
-        )
+        raise _not_a_collection(name, nodes)
     flags = np.zeros(len(index), bool)
     for node in nodes:
         try:
             flags[index[node]] = True
         except (KeyError, TypeError):
+            if any(type(v) is type(nodes) and v == nodes for v in index):
+                raise _not_a_collection(name, nodes) from None
             raise InputError(
                 f"{name} holds {node!r}, which is not a node of the graph."
                 f"{suggestion(node, index)} Correct it or remove it."
@@ -111,8 +115,14 @@ def node_flags(name: str, nodes: Any, index: dict[Hashable, int]) -> Flags:
     return flags
 
 
+def _not_a_collection(name: str, value: Any) -> InputError:
+    remedy = "For no nodes, pass []" if value is None else f"For one node, pass [{value!r}]"
+    return InputError(f"{name}={value!r} is not a collection of nodes. {remedy}.")
+
+
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and -math.inf < value < math.inf  # type: ignore[operator]
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    return real and -math.inf < value < math.inf
 
 
 def suggestion(value: Any, known: Iterable[Hashable]) -> str:

@@ -70,7 +70,7 @@ def read_scores(G: nx.Graph, score: Hashable | None) -> Floats:
             f"score must name a node attribute, not be a {type(score).__name__}. "
             "Store the scores with networkx.set_node_attributes(G, scores, 'score')."
         )
-    records = [data for _, data in G.nodes(data=True)]
+    records: list[Any] = [data for _, data in G.nodes(data=True)]
     if score != "score" and not any(score in data for data in records):
         raise InputError(
             f"No node has the attribute {score!r}; {_attributes(records)}. "
@@ -108,6 +108,8 @@ def _as_floats(values: list[Any], place: Callable[[int], str]) -> Floats:
 
 
 def _fault(value: Any) -> str | None:
+    if value is None:
+        return "which is not a number. Replace it with a number, or remove it"
     if not isinstance(value, _NUMBERS):
         return f"a {type(value).__name__} and not a real number. Convert it with float()"
     try:

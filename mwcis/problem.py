@@ -158,6 +158,8 @@ class Problem:
     def sized(self, low: int, high: int) -> Self:
         """The problem for these sizes, without the vertices that no feasible set can hold."""
         wanted = f"k={low}" if low == high else f"k=({low}, {high})"
+        if self.excluded.all():
+            raise InfeasibleError("Every node is excluded. Exclude fewer nodes.")
         if (fixed := int(self.included.sum())) > high:
             raise InfeasibleError(
                 f"{wanted} is too small: include has {fixed} nodes. "

@@ -255,7 +255,7 @@ class _Runner:
 
     def _check_options(self) -> None:
         own = _keywords(self.method.run)
-        for name in self.options.keys() - own.keys():
+        for name in sorted(self.options.keys() - own.keys()):
             raise InputError(
                 f"Unknown option {name!r} for method {self.name!r}."
                 f"{arguments.suggestion(name, [*own, *_keywords(solve)])} "
