@@ -13,7 +13,7 @@ from mwcis import arguments
 from mwcis._graph import spread, widest_source
 from mwcis.convert import Arcs, Flags, Floats, Indices, Weight, read_arcs, read_scores
 from mwcis.errors import InfeasibleError, InputError
-from mwcis.units import Unit, find_unit
+from mwcis.units import WIDEST_RATIO, Unit, find_unit
 
 OUT, IN = 1, 2  # As in _graph.pxd.
 
@@ -144,6 +144,18 @@ class Problem:
 
     def in_user_unit(self, value: float, bound: float) -> tuple[float, float]:
         return value * self.unit.size, bound * self.unit.size
+
+    def check_precision(self, value: float) -> None:
+        """Refuse a proof about `value`, in the user's unit, that rounding may have spoilt."""
+        ends = self.scores.min(), self.scores.max(), self.weights.min(initial=0)
+        extreme = float(max(*ends, self.weights.max(initial=0), key=abs)) * self.unit.size
+        scale = max(abs(value), self.unit.size)
+        if not self.unit.integral and abs(extreme) > WIDEST_RATIO * scale:
+            raise InputError(
+                f"Weights or scores of size {abs(extreme):.3g} drown differences of size "
+                f"{scale:.3g} in rounding errors, so no proof would hold. Remove those edges or "
+                f"nodes, or keep their size below {1e6 * scale:.0e}."
+            )
 
     def overlaps_by_vertex(self) -> tuple[Indices, Indices, Indices]:
         """The overlap limits that each vertex counts towards, as CSR; then the limits."""

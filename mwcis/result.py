@@ -84,9 +84,12 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
     root = _check_feasible(problem, vertices, method)
     source = problem.source
     nodes = [source.labels[v] for v in vertices.tolist()]
-    terms = _terms(source, nodes)
+    induced, crossing = _counted_edges(source, nodes)
+    terms = _terms(source, nodes, induced + crossing)
     value = math.fsum(terms)
     bound = value if answer.proved else max(value, answer.bound * problem.unit.size)
+    if exact and not stop.interrupted:
+        problem.check_precision(value)
     if exact and stop.gap:
         bound = _snap_to_gap(value, bound, stop.gap, problem.unit.tolerance(terms))
     status: Status
@@ -106,7 +109,7 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
         method=method,
         statistics=answer.statistics,
         root=None if root is None else source.labels[root],
-        _subgraph=_induced_copy(source.graph, nodes),
+        _subgraph=_induced_copy(source.graph, nodes, induced),
         seconds=stop.elapsed,
     )
 
@@ -138,28 +141,37 @@ def _check_feasible(problem: Problem, vertices: Indices, method: str) -> int | N
     return int(roots[0]) if problem.rooted else None
 
 
-def _terms(source: Source, nodes: list[Hashable]) -> list[float]:
-    """The weights and scores that add up to the set's value."""
+def _counted_edges(source: Source, nodes: list[Hashable]) -> tuple[list[Any], list[Any]]:
+    """The induced edges, and the other edges that the objective counts. Each ends in its data."""
     G: Any = source.graph
     chosen = set(nodes)
-    edges = list(G.edges(nodes, data=True))
-    if source.objective == "induced":
-        edges = [edge for edge in edges if edge[1] in chosen]
-    elif G.is_directed():
-        edges += [edge for edge in G.in_edges(nodes, data=True) if edge[0] not in chosen]
+    form = {"data": True, "keys": True} if G.is_multigraph() else {"data": True}
+    induced: list[Any] = []
+    crossing: list[Any] = []
+    for edge in G.edges(nodes, **form):
+        if edge[1] in chosen:
+            induced.append(edge)
+        elif source.objective == "incident":
+            crossing.append(edge)
+    if source.objective == "incident" and G.is_directed():
+        crossing += [edge for edge in G.in_edges(nodes, **form) if edge[0] not in chosen]
+    return induced, crossing
+
+
+def _terms(source: Source, nodes: list[Hashable], edges: list[Any]) -> list[float]:
+    """The weights and scores that add up to the set's value."""
     constant = constant_weight(source.weight)
-    terms = [data[source.weight] if constant is None else constant for *_, data in edges]
+    terms = [edge[-1][source.weight] if constant is None else constant for edge in edges]
     if source.score is not None:
-        terms += [G.nodes[v].get(source.score, 0.0) for v in nodes]
+        records: Any = source.graph.nodes
+        terms += [records[v].get(source.score, 0.0) for v in nodes]
     return list(map(float, terms))
 
 
-def _induced_copy(G: Any, nodes: list[Hashable]) -> nx.Graph:
+def _induced_copy(G: Any, nodes: list[Hashable], edges: list[Any]) -> nx.Graph:
     """Like `G.subgraph(nodes).copy()`, but in G's order and not in that of a set."""
     copy = G.__class__()
     copy.graph.update(G.graph)
     copy.add_nodes_from((v, G.nodes[v]) for v in nodes)
-    keys = {"keys": True} if G.is_multigraph() else {}
-    chosen = set(nodes)
-    copy.add_edges_from(edge for edge in G.edges(nodes, data=True, **keys) if edge[1] in chosen)
+    copy.add_edges_from(edges)
     return copy

@@ -12,6 +12,8 @@ from mwcis.convert import Floats
 LARGEST_MULTIPLE = 10**8
 # A set is better only if it leads by this share of the value, or of a typical weight.
 TOLERANCE = 1e-9
+# Next to a weight this many times larger, a number keeps only three or four digits.
+WIDEST_RATIO = 1e12
 _WHOLE = 1e-14
 _KEPT_BITS = 40
 _SAMPLE = 1000

@@ -53,6 +53,22 @@ def test_a_bad_score(bad, remedy):
     assert remedy in text
 
 
+@pytest.mark.parametrize("objective", ["induced", "incident"])
+def test_a_penalty_that_drowns_the_other_weights(objective):
+    G = path()
+    G.add_edge("PTEN", "EGFR", weight=-1e18)
+    text = message(mwcis.InputError, mwcis.solve, G, 2, objective=objective)
+    assert "size 1e+18" in text
+    assert "Remove those edges" in text
+
+
+@pytest.mark.parametrize(("weight", "value"), [(-1e9, 3), (1e18, 1e18)])
+def test_a_large_weight_that_drowns_nothing_is_accepted(weight, value):
+    G = path()
+    G.add_edge("PTEN", "EGFR", weight=weight)
+    assert mwcis.solve(G, 2).value == value
+
+
 def test_a_missing_weight():
     G = path()
     G.add_edge("PTEN", "EGFR", cost=1)
