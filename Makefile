@@ -6,7 +6,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNELS := $(shell find mwcis -name '*.pyx' -o -name '*.pxd')
 
 SANITIZED := build/sanitize
-TESTS_WITHOUT_KERNELS := $(patsubst %,tests/test_%.py,expression network scoring table)
+# These spend their time in pandas and the readers, which the sanitizers only slow down.
+READER_TESTS := $(patsubst %,tests/test_%.py,cli expression network real_files scoring table)
 
 .PHONY: demo test lint sanitize bench build clean
 .DELETE_ON_ERROR:
@@ -32,7 +33,7 @@ sanitize: build $(VENV)/test.txt
 	ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc \
 	MWCIS_SANITIZE=1 PYTHONSAFEPATH=1 PYTHONPATH="$(CURDIR)/$(SANITIZED)/lib:$(CURDIR)/.ci" \
 	$(BIN)/pytest -p require_sanitizers --capture=sys \
-		$(addprefix --ignore=,$(TESTS_WITHOUT_KERNELS)) $(ARGS)
+		$(addprefix --ignore=,$(READER_TESTS)) $(ARGS)
 
 bench: build $(VENV)/bench.txt
 	$(BIN)/python -m benchmarks $(ARGS)
