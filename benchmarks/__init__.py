@@ -1,0 +1,1 @@
+"""Benchmarks of mwcis. docs/performance.md gives the method."""
