@@ -7,14 +7,19 @@ off the prize, and off the bound, if it also comes off each arc into the region.
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
 from mwcis._bound cimport Shares
-from mwcis._branch cimport FREE, GONE, REQUIRED, Arc, Edge, Vertex
+from mwcis._branch cimport FREE, GONE, WANTED, Arc, Edge, Vertex
 from mwcis._graph cimport IN
 from mwcis._heap cimport HeapEntry, heap_init, heap_pop, heap_push
 
 import numpy as np
+
+# A region pauses once it has scanned this many times the arcs of the next smallest.
+cdef double ALLOWANCE = 1.5
+# How far each shift moves towards what the last ascent suggests.
+cdef double GUIDANCE = 0.7
 
 
 cdef class Ascent:
@@ -22,7 +27,7 @@ cdef class Ascent:
         self.shares, self.branch, self.meter = shares, shares.branch, shares.meter
         n, arcs = shares.graph.n, shares.graph.heads.shape[0]
         self.cost = np.empty(arcs + 1)
-        self.entry_cost, self.prize, self.loss, self.distance, self.beside = np.empty((5, n))
+        self.entry_cost, self.prize, self.loss, self.distance = np.empty((4, n))
         self.active = np.empty(n, np.uint8)
         self.region, self.pending, self.touched, self.via = np.empty((4, n), np.int32)
         self.first_waiting, self.next_waiting = np.empty((2, n), np.int32)
@@ -30,8 +35,7 @@ cdef class Ascent:
 
     cdef void run(self, double price, double cutoff) noexcept nogil:
         """Set `bound`. It is valid for every price, and wherever the ascent stops."""
-        cdef int32_t v
-        cdef double allowance, lead
+        cdef double next_size, lead
         cdef HeapEntry top
         self.price = price
         self._set_costs()
@@ -42,8 +46,8 @@ cdef class Ascent:
             # Small regions go first: they use up the fewest arcs for what they gain.
             top = heap_pop(&self.terminals)
             if self.active[top.item]:
-                allowance = self.meter.T[6] * self.terminals.entries[0].key if self.terminals.size else INFINITY
-                self._grow(top.item, max(allowance, self.meter.T[6] * top.key), lead)
+                next_size = self.terminals.entries[0].key if self.terminals.size else INFINITY
+                self._grow(top.item, ALLOWANCE * next_size, lead)
         if not self.branch.at.anchored:
             self._price_roots()
 
@@ -54,6 +58,7 @@ cdef class Ascent:
         cdef Edge* edge
         cdef int32_t v, arc, positive = self.branch.at.positive, weighted = self.branch.at.weighted
         cdef double surplus, loss
+        cdef bint anchored = self.branch.at.anchored
         self.bound = self.shares.constant + self.price * (
             self.branch.at.high if self.price > 0 else self.branch.at.low
         )
@@ -71,7 +76,7 @@ cdef class Ascent:
             self.entry_cost[v] = loss if vertices[v].entry else INFINITY
             self.distance[v] = INFINITY
             self.first_waiting[v] = -1
-            self.active[v] = self.prize[v] > 0 and not (vertices[v].entry and self.branch.at.anchored)
+            self.active[v] = self.prize[v] > 0 and not (vertices[v].entry and anchored)
             if self.active[v]:
                 heap_push(&self.terminals, self.branch.first[v + 1] - self.branch.first[v], v)
             for arc in range(self.branch.first[v], self.branch.first[v + 1]):
@@ -93,8 +98,8 @@ cdef class Ascent:
         cdef double* distance = &self.distance[0]
         cdef double* cost = &self.cost[0]
         cdef Arc* arcs = self.branch.arcs
-        cdef int32_t u, v, i, arc, size = 0, pending = 1, touched = 1, met = -1, scanned = 0, boundary = 0
-        cdef double radius = 0, funds = 0, to_anchor = INFINITY, farther, paid
+        cdef int32_t u, v, i, arc, size = 0, pending = 1, touched = 1, met = -1, scanned = 0
+        cdef double radius = 0, funds = 0, to_anchor = INFINITY, farther
         cdef bint anchored = self.branch.at.anchored, paused = False
         cdef HeapEntry top
         self.paths.size = 0
@@ -148,17 +153,8 @@ cdef class Ascent:
                 break
 
         if radius > 0:
-            for i in range(size):
-                v = self.region[i]
-                self.entry_cost[v] -= radius - distance[v]
-                if to_anchor <= radius and distance[v] + self.entry_cost[v] <= distance[v] + 1e-14 * radius:
-                    self.entry_cost[v] = 0
-                for arc in range(self.branch.first[v], self.branch.first[v + 1]):
-                    farther = distance[arcs[arc].head]
-                    paid = min(farther, radius) - distance[v]
-                    boundary += (farther >= radius) & (cost[arc] < INFINITY)
-                    if paid > 0:
-                        cost[arc] = 0 if min(farther, radius) >= distance[v] + cost[arc] else cost[arc] - paid
+            self._lower_costs(size, radius, to_anchor)
+            self._pay(size, radius)
             self.bound -= radius
         for i in range(touched):
             distance[self.touched[i]] = INFINITY
@@ -170,25 +166,45 @@ cdef class Ascent:
         elif met >= 0:
             self.next_waiting[terminal] = self.first_waiting[met]
             self.first_waiting[met] = terminal
-        if radius > 0:
-            self._pay(size, radius)
-        if met < 0 and not paused and funds <= radius:
+        elif funds <= radius:
             for i in range(size):
                 self.prize[self.region[i]] = 0
-            # Whoever waited for this region to reach the anchor now has to go on alone.
-            self.touched[0], touched = terminal, 1
-            while touched:
-                touched -= 1
-                u = self.first_waiting[self.touched[touched]]
-                self.first_waiting[self.touched[touched]] = -1
-                while u >= 0:
-                    if self.prize[u] > 0:
-                        self.active[u] = True
-                        heap_push(&self.terminals, scanned, u)
-                    else:
-                        self.touched[touched] = u
-                        touched += 1
-                    u = self.next_waiting[u]
+            self._wake_waiting(terminal, scanned)
+
+    cdef void _lower_costs(self, int32_t size, double radius, double to_anchor) noexcept nogil:
+        """An arc pays for as long as it entered the region. A used-up one gets exactly 0."""
+        cdef double* distance = &self.distance[0]
+        cdef double* cost = &self.cost[0]
+        cdef int32_t i, v, arc
+        cdef double until
+        for i in range(size):
+            v = self.region[i]
+            self.entry_cost[v] -= radius - distance[v]
+            if to_anchor <= radius and self.entry_cost[v] <= 1e-14 * radius:
+                self.entry_cost[v] = 0
+            for arc in range(self.branch.first[v], self.branch.first[v + 1]):
+                until = min(distance[self.branch.arcs[arc].head], radius)
+                if until >= distance[v] + cost[arc]:
+                    cost[arc] = 0
+                elif until > distance[v]:
+                    cost[arc] -= until - distance[v]
+
+    cdef void _wake_waiting(self, int32_t terminal, int32_t key) noexcept nogil:
+        """Whoever waited for this terminal to reach the anchor now has to go on alone."""
+        cdef int32_t u, stacked = 1
+        self.touched[0] = terminal
+        while stacked:
+            stacked -= 1
+            u = self.first_waiting[self.touched[stacked]]
+            self.first_waiting[self.touched[stacked]] = -1
+            while u >= 0:
+                if self.prize[u] > 0:
+                    self.active[u] = True
+                    heap_push(&self.terminals, key, u)
+                else:
+                    self.touched[stacked] = u
+                    stacked += 1
+                u = self.next_waiting[u]
 
     cdef void _pay(self, int32_t size, double amount) noexcept nogil:
         """Any terminal in a region may pay for it. They pay in the order in which they joined."""
@@ -213,21 +229,15 @@ cdef class Ascent:
             for v in range(self.branch.at.n):
                 self.entry_cost[v] -= cheapest
 
-    cdef void eliminate(self, double cutoff) noexcept nogil:
-        """Drop each vertex whose cheapest path, with what lies beside it, costs the whole lead.
-
-        Take the tree breadth first. Then only one vertex with an arc to v is on the path to v, so
-        each other one adds the lesser of its own cost and the credit that v would lose.
-        """
-        cdef Vertex* vertices = self.branch.vertices
+    cdef void find_paths(self, double cutoff) noexcept nogil:
+        """Find the paths that cost less than the lead, and set each `loss` to what is left."""
         cdef Arc* arcs = self.branch.arcs
         cdef double* distance = &self.distance[0]
         cdef double* cost = &self.cost[0]
         cdef double* loss = &self.loss[0]
-        cdef int32_t u, v, i, arc, last
-        cdef double lead = self.bound - cutoff, farther, beside, part, least
+        cdef int32_t u, v, arc
+        cdef double lead = self.bound - cutoff, farther, least
         cdef HeapEntry top
-        cdef bint direct
         self.paths.size = self.reached = 0
         for v in range(self.branch.at.n):
             least = self.entry_cost[v]
@@ -252,6 +262,19 @@ cdef class Ascent:
                     distance[u], self.via[u] = farther, arcs[arc].twin
                     heap_push(&self.paths, farther, u)
 
+    cdef void eliminate(self, double cutoff) noexcept nogil:
+        """Drop each vertex whose cheapest path, with what lies beside it, costs the whole lead.
+
+        Take the tree breadth first. Then only one vertex with an arc to v is on the path to v, so
+        each other one adds the lesser of its own cost and the credit that v would lose.
+        """
+        cdef Vertex* vertices = self.branch.vertices
+        cdef Arc* arcs = self.branch.arcs
+        cdef double* distance = &self.distance[0]
+        cdef double* cost = &self.cost[0]
+        cdef int32_t u, v, arc, last
+        cdef double lead = self.bound - cutoff, beside, part, least, credit
+        cdef bint direct
         for v in range(self.branch.at.n):
             least, beside = distance[v], 0
             if least < lead and self.branch.positive_degree[v]:
@@ -261,7 +284,8 @@ cdef class Ascent:
                 for arc in range(self.branch.first[v], self.branch.first[v + 1]):
                     u, part = arcs[arc].head, 0
                     if arc < last and (direct or arcs[arc].ways & IN):
-                        part = min(loss[u], self.branch.edges[arcs[arc].edge].credit[arcs[arc].side] + self.prize[u])
+                        credit = self.branch.edges[arcs[arc].edge].credit[arcs[arc].side]
+                        part = min(self.loss[u], credit + self.prize[u])
                     beside += part
                     least = min(least, distance[u] + cost[arc] - part)
             if vertices[v].state == FREE and self.prize[v] >= lead:
@@ -269,3 +293,22 @@ cdef class Ascent:
             if least + beside >= lead:
                 self.branch.drop(v)
         self.meter.spend(self.branch.at.n + 3 * self.branch.at.m)
+
+    cdef void guide_tuner(self) noexcept nogil:
+        """Tell the tuner what each vertex is worth once its connection is paid for.
+
+        The tuner then splits the edges for the bound with connectivity, not for the one without.
+        """
+        cdef Vertex* vertex
+        cdef int32_t v
+        cdef double surplus, left, total = self.shares.constant + self.price * (
+            self.branch.at.high if self.price > 0 else self.branch.at.low
+        )
+        for v in range(self.branch.at.n):
+            vertex = &self.branch.vertices[v]
+            if vertex.state == FREE or vertex.state == WANTED:
+                surplus = self.shares.share[v] - self.price
+                left = self.prize[v] - min(self.loss[v], max(-surplus, 0.0))
+                total += self.prize[v]
+                vertex.shift += GUIDANCE * (left - surplus - vertex.shift)
+        self.branch.at.offset += GUIDANCE * (total - self.bound - self.branch.at.offset)

@@ -15,13 +15,14 @@ cdef class Shares:
     cdef Meter meter
     # A set is worth at most `constant` plus the shares of its free vertices.
     cdef double[::1] share
-    cdef double constant, price, bound, guided
+    cdef double constant, price, bound
     cdef double[::1] tolls, scratch, if_taken, if_dropped
 
     cdef void halve_heavy_edges(self) noexcept nogil
     cdef void evaluate(self) noexcept nogil
     cdef void add_up(self) noexcept nogil
+    cdef void remove_shifts(self) noexcept nogil
     cdef void eliminate(self, double cutoff) noexcept nogil
     cdef void find_price(self) noexcept nogil
     cdef void balance_credits(self) noexcept nogil
-    cdef void set_caps(self, double price) noexcept nogil
+    cdef void set_caps(self) noexcept nogil

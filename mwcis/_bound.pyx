@@ -1,11 +1,10 @@
 """The bound that ignores connectivity: share out the edges, and add up the largest shares.
 
-It is the dual of the plain LP relaxation with degree caps, improved one multiplier at a time.
-Every choice of multipliers gives a valid bound, so the sweeps may stop anywhere.
+It is the dual of the plain LP relaxation with degree caps and triangles. Every choice of
+multipliers gives a valid bound, so their tuning may stop anywhere.
 docs/algorithms.md derives each formula.
 """
 
-from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 from libcpp.algorithm cimport nth_element
 
@@ -53,9 +52,9 @@ cdef class Shares:
         cdef Edge* edge
         cdef int32_t v, e, i, origin, kept = 0
         cdef Triangle triangle
-        cdef double constant = self.branch.at.value
+        cdef double constant = self.branch.at.value, others = self.branch.at.high - 1
         for v in range(self.branch.at.n):
-            share[v] = vertices[v].score + vertices[v].shift + (self.branch.at.high - 1) * vertices[v].cap
+            share[v] = vertices[v].score + vertices[v].shift + others * vertices[v].cap
         for e in range(self.branch.at.positive):
             edge = &self.branch.edges[e]
             edge.relief = 0
@@ -96,10 +95,19 @@ cdef class Shares:
         self.meter.spend(self.branch.at.n + self.branch.at.weighted)
 
     cdef void evaluate(self) noexcept nogil:
+        """Balancing also tops up the credits of any edge that the tuner left underpaid."""
         self.add_up()
         self.balance_credits()
-        if self.meter.T[3]:
-            self.balance_credits()
+        self.balance_credits()
+        self.find_price()
+
+    cdef void remove_shifts(self) noexcept nogil:
+        """Until this is called, `bound` counts the shifts and is only an estimate."""
+        cdef int32_t v
+        if not self.branch.at.anchored:  # Only an anchored branch has any.
+            return
+        for v in range(self.branch.at.n):
+            self.share[v] -= self.branch.vertices[v].shift
         self.find_price()
 
     cdef void find_price(self) noexcept nogil:
@@ -138,7 +146,7 @@ cdef class Shares:
             share[u], share[v] = rest_u + credit, rest_v + (owed - credit)
         self.meter.spend(self.branch.at.positive)
 
-    cdef void set_caps(self, double price) noexcept nogil:
+    cdef void set_caps(self) noexcept nogil:
         """Let a vertex pay for its r - 1 dearest edges instead of all of them."""
         cdef double* share = &self.share[0]
         cdef double* debts = &self.if_taken[0]
@@ -153,7 +161,7 @@ cdef class Shares:
             if degree < r and vertices[v].cap == 0:
                 continue
             arcs = self.branch.arcs + self.branch.first[v]
-            level, count = min(share[v], price), 0
+            level, count = min(share[v], self.price), 0
             for i in range(degree):
                 edge, u = &self.branch.edges[arcs[i].edge], arcs[i].head
                 owed = max(edge.weight - vertices[u].cap, 0.0)
@@ -191,17 +199,18 @@ cdef class Shares:
         cdef Vertex* vertices = self.branch.vertices
         cdef Edge* edge
         cdef int32_t e, side, u, v
-        cdef double lead = self.bound - cutoff, loss, prize, both
+        cdef double lead = self.bound - cutoff, loss, prize, caps, overpaid
         for v in range(self.branch.at.n):
             surplus[v] = self.share[v] - self.price
             if_taken[v], if_dropped[v] = max(-surplus[v], 0.0), max(surplus[v], 0.0)
         for e in range(self.branch.at.positive):
             edge = &self.branch.edges[e]
-            both = max(vertices[edge.end[0]].cap + vertices[edge.end[1]].cap + edge.relief - edge.weight, 0.0)
+            caps = vertices[edge.end[0]].cap + vertices[edge.end[1]].cap
+            overpaid = max(caps + edge.relief - edge.weight, 0.0)
             for side in range(2):
                 v, u = edge.end[side], edge.end[1 - side]
                 loss, prize = max(-surplus[u], 0.0), max(surplus[u], 0.0)
-                if_taken[v] += min(loss + both, prize + edge.credit[side])
+                if_taken[v] += min(loss + overpaid, prize + edge.credit[side])
                 if_dropped[v] += min(loss + edge.credit[1 - side], prize)
         for e in range(self.branch.at.positive, self.branch.at.weighted):
             edge = &self.branch.edges[e]

@@ -9,10 +9,21 @@ cdef enum:
     REQUIRED = 2  # Taken, but not yet joined to the anchor.
     GONE = 3  # Dropped, or part of the anchor.
 
+# The parts of the search that can be switched off. Each is tested alone.
+cdef enum:
+    CAPS = 1
+    TRIANGLES = 2
+    NEIGHBOURS = 4
+    REACH = 8
+    ASCENT = 16
+    PATHS = 32
+    ROUNDING = 64
+    ALL_RULES = 127
+
 cdef struct Vertex:
     double score
     double cap  # The multiplier of the degree cap.
-    double shift
+    double shift  # What connectivity seems to add to its share. It only guides the tuner.
     float y  # Its part in the fractional set.
     int32_t origin  # Its index in the problem.
     uint8_t state
@@ -45,12 +56,14 @@ cdef struct Outline:
     int32_t n, free, required
     # Edges are sorted: positive ones up to `positive`, then negative ones up to `weighted`.
     int32_t positive, weighted, m
-    int32_t triangles, rest
+    int32_t triangles
     int32_t low, high  # How many more vertices are to be chosen.
     int32_t taken, root
     bint anchored
     double value  # Of the taken vertices.
-    double bound, scale, offset
+    double bound
+    double scale  # A typical weight near the fractional set.
+    double offset  # What the shifts leave out of the ascent's gain.
     double price, stride  # Where the ascent's search for its price stands.
 
 
@@ -60,6 +73,7 @@ cdef void* allocate(list owner, size_t size) except NULL
 cdef class Branch:
     cdef Graph graph
     cdef Meter meter
+    cdef int rules
     cdef Outline at
     cdef Vertex* vertices
     cdef Edge* edges
@@ -72,7 +86,7 @@ cdef class Branch:
     # The arcs of v are first[v] to first[v + 1], the positive ones first.
     cdef int32_t[::1] first, positive_degree
     cdef int32_t[::1] taken, room
-    cdef int32_t[::1] queue, later, hops
+    cdef int32_t[::1] queue, later, seen
     cdef int32_t changes, wanted, new_root
     cdef bint linked, dead
 

@@ -38,9 +38,9 @@ cdef inline uint8_t reverse(uint8_t ways) noexcept nogil:
 cdef class Branch:
     """Decisions only mark vertices. `settle` carries them out and numbers the rest anew."""
 
-    def __init__(self, Graph graph not None, Meter meter not None):
+    def __init__(self, Graph graph not None, Meter meter not None, int rules):
         n, arcs = graph.n, graph.heads.shape[0]
-        self.graph, self.meter, self.buffers = graph, meter, []
+        self.graph, self.meter, self.rules, self.buffers = graph, meter, rules, []
         self.vertices = <Vertex*> allocate(self.buffers, n * sizeof(Vertex))
         self.edges = <Edge*> allocate(self.buffers, arcs // 2 * sizeof(Edge))
         self.spare_edges = <Edge*> allocate(self.buffers, arcs // 2 * sizeof(Edge))
@@ -50,7 +50,7 @@ cdef class Branch:
         self.new_edge = np.empty(arcs // 2, np.int32)
         self.first = np.empty(n + 1, np.int32)
         self.positive_degree, self.taken = np.empty((2, n), np.int32)
-        self.queue, self.later, self.hops = np.empty((3, n), np.int32)
+        self.queue, self.later, self.seen = np.empty((3, n), np.int32)
         self.room = np.array(graph.limits)
 
     cdef void load(self) noexcept nogil:
@@ -63,7 +63,7 @@ cdef class Branch:
             n=self.graph.n, free=self.graph.n, required=0, positive=0, weighted=0,
             m=self.graph.heads.shape[0] // 2, low=self.graph.low, high=self.graph.high,
             taken=0, root=-1, anchored=not self.graph.connected, value=0, bound=INFINITY,
-            triangles=0, rest=0, scale=1, offset=0, price=NAN, stride=0,
+            triangles=0, scale=1, offset=0, price=NAN, stride=0,
         )
         self.changes, self.wanted, self.new_root, self.linked, self.dead = 0, 0, -1, False, False
         for v in range(self.room.shape[0]):
@@ -122,7 +122,7 @@ cdef class Branch:
                     self._take(v)
             self._grow_anchor()
         self._drop_over_limits()
-        if self.linked and self.graph.connected:
+        if self.linked and self.graph.connected and self.rules & REACH:
             if self.at.anchored or self.graph.rooted:
                 self._drop_out_of_reach(-1, OUT)
             if not self.at.anchored:
@@ -178,7 +178,7 @@ cdef class Branch:
         self.at.low, self.at.high = max(self.at.low - 1, 0), self.at.high - 1
         self.at.value += self.vertices[v].score
         self.at.offset -= self.vertices[v].shift
-        self.vertices[v].score = self.vertices[v].cap = 0
+        self.vertices[v].score = self.vertices[v].cap = self.vertices[v].shift = 0
         for arc in range(self.first[v], self.first[v + 1]):
             edge = &self.edges[self.arcs[arc].edge]
             self.vertices[self.arcs[arc].head].score += edge.weight
@@ -228,32 +228,31 @@ cdef class Branch:
 
     cdef void _drop_out_of_reach(self, int32_t source, uint8_t way) noexcept nogil:
         """Drop what no path with at most `high` free vertices joins to `source` (-1: an entry)."""
-        cdef int32_t u, v, arc, hops = 0, size = 0, later = 0
+        cdef int32_t u, v, i, arc, layer, hops = 0, size = 0, later = 0
         for v in range(self.at.n):
-            self.hops[v] = self.vertices[v].state == GONE
-            if not self.hops[v] and (v == source or source < 0 and self.vertices[v].entry):
-                self.hops[v] = 1
+            self.seen[v] = self.vertices[v].state == GONE
+            if not self.seen[v] and (v == source or source < 0 and self.vertices[v].entry):
+                self.seen[v] = 1
                 self.later[later] = v
                 later += 1
-        # Here hops[v] marks v as seen, and `later` holds the next layer.
+        # `queue` holds vertices at `hops` free vertices from the source, and `later` the next ones.
         while later and hops <= self.at.high:
-            size, arc = 0, 0
-            for u in range(later):
-                v = self.later[u]
+            layer, later = later, 0
+            for i in range(layer):
+                v = self.later[i]
                 if hops or self.vertices[v].state == REQUIRED:
                     self.queue[size] = v
                     size += 1
                 else:
-                    self.later[arc] = v
-                    arc += 1
-            later = arc
+                    self.later[later] = v
+                    later += 1
             while size:
                 size -= 1
                 v = self.queue[size]
                 for arc in range(self.first[v], self.first[v + 1]):
                     u = self.arcs[arc].head
-                    if not self.hops[u] and self.arcs[arc].ways & way:
-                        self.hops[u] = 1
+                    if not self.seen[u] and self.arcs[arc].ways & way:
+                        self.seen[u] = 1
                         if self.vertices[u].state == REQUIRED:
                             self.queue[size] = u
                             size += 1
@@ -261,28 +260,28 @@ cdef class Branch:
                             self.later[later] = u
                             later += 1
             hops += 1
-        for u in range(later):
-            self.drop(self.later[u])
+        for i in range(later):
+            self.drop(self.later[i])
         for v in range(self.at.n):
-            if not self.hops[v]:
+            if not self.seen[v]:
                 self.drop(v)
         self.meter.spend(self.at.n + self.at.m)
 
     cdef void _drop_small_components(self) noexcept nogil:
         cdef int32_t start, u, v, arc, done, size
         for v in range(self.at.n):
-            self.hops[v] = self.vertices[v].state == GONE
+            self.seen[v] = self.vertices[v].state == GONE
         for start in range(self.at.n):
-            if self.hops[start]:
+            if self.seen[start]:
                 continue
-            self.hops[start], self.queue[0], done, size = 1, start, 0, 1
+            self.seen[start], self.queue[0], done, size = 1, start, 0, 1
             while done < size:
                 v = self.queue[done]
                 done += 1
                 for arc in range(self.first[v], self.first[v + 1]):
                     u = self.arcs[arc].head
-                    if not self.hops[u]:
-                        self.hops[u], self.queue[size] = 1, u
+                    if not self.seen[u]:
+                        self.seen[u], self.queue[size] = 1, u
                         size += 1
             if size < self.at.low:
                 for done in range(size):
@@ -290,6 +289,7 @@ cdef class Branch:
         self.meter.spend(self.at.n + self.at.m)
 
     cdef void _compact(self) noexcept nogil:
+        """Number the remaining vertices anew, and keep the edges that weigh or connect."""
         cdef int32_t* renamed = &self.queue[0]
         cdef int32_t u, v, e, n = 0, m = 0, positive = 0, spare = 0, triangles = 0
         cdef Triangle triangle
@@ -319,7 +319,8 @@ cdef class Branch:
         for e in range(self.at.triangles):
             triangle = self.triangles[e]
             triangle.apex, triangle.base = renamed[triangle.apex], self.new_edge[triangle.base]
-            triangle.left, triangle.right = self.new_edge[triangle.left], self.new_edge[triangle.right]
+            triangle.left = self.new_edge[triangle.left]
+            triangle.right = self.new_edge[triangle.right]
             self.triangles[triangles] = triangle
             triangles += (triangle.base | triangle.left | triangle.right) >= 0
         self.at.triangles = triangles
@@ -329,6 +330,7 @@ cdef class Branch:
         self.changes, self.linked = 0, False
 
     cdef void _link(self) noexcept nogil:
+        """Build the adjacency lists."""
         cdef int32_t* place = &self.later[0]
         cdef int32_t u, v, e, out, back, total = 0
         cdef uint8_t ways

@@ -25,6 +25,7 @@ cdef class LocalSearch:
     cdef uint8_t[::1] needed
 
     cdef void _round(self) noexcept nogil
+    cdef bint _start_afresh(self) noexcept nogil
     cdef void descend(self, int32_t patience) noexcept nogil
     cdef void polish(self, int32_t patience) noexcept nogil
     cdef void swap(self, int32_t patience) noexcept nogil

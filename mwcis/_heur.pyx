@@ -12,6 +12,10 @@ from mwcis._subtree cimport Subtree
 
 import numpy as np
 
+# Counting this many moves lifts every tabu.
+cdef int64_t LONGEST_TENURE = 10
+cdef int32_t KICKS_PER_BASE = 40
+
 
 def grow_from_each(
     Selection selection not None, Incumbent best not None, const int32_t[::1] starts not None
@@ -53,47 +57,56 @@ cdef class LocalSearch:
 
     def adopt(self, const int32_t[::1] vertices not None, int32_t root):
         """Descend from a connected set that `root` reaches; it may be of any size."""
+        cdef int32_t poorest
         with nogil:
             self.current.assign(&vertices[0], vertices.shape[0], root)
             while self.current.size > self.graph.high and not self.meter.stopped:
-                root = self._best_removal()
-                if root < 0:
+                poorest = self._best_removal()
+                if poorest < 0:
                     break
-                self._remove(root)
+                self._remove(poorest)
             self.current.grow()
             self.descend(5)
 
-    def run(self, int64_t steps):
-        """Make rounds until they have cost `steps`."""
+    def run(self, int64_t steps, double enough=INFINITY):
+        """Make rounds until they have cost `steps`, or a set is worth `enough`."""
         cdef int64_t until = self.meter.steps + steps
         with nogil:
-            while self.meter.steps < until and not self.meter.spend(1):
+            while self.meter.steps < until and self.best.value < enough and not self.meter.spend(1):
                 self._round()
 
     cdef void _round(self) noexcept nogil:
+        """Fresh starts and kicks take turns. Every other kick starts from the best set."""
+        cdef bint from_best = False
         self.rounds += 1
         if self.best.size and self.rounds % 2:
-            if self.failed_kicks % 2 or not self.base.size:
+            from_best = self.failed_kicks % 2 or not self.base.size
+            if from_best:
                 self._resume(self.best)
             else:
                 self._resume(self.base)
             if self.rounds > 1:
                 self._kick()
             self.failed_kicks += 1
-        else:
-            self.next_start = (self.next_start + 1) % self.starts.shape[0]
-            if not self.current.start_at(self.starts[self.next_start - 1 if self.next_start else 0]):
-                return
-            if not (self.graph.connected and self.rounds % 4 == 0 and self._regrow(0)):
-                self.current.grow()
+        elif not self._start_afresh():
+            return
         self.descend(10)
-        if self.local.size:
+        if self.failed_kicks > KICKS_PER_BASE:
+            self.base.size, self.base.value, self.failed_kicks = 0, -INFINITY, 0
+        # The base is a second line of descent, so the best set's offspring must not take it over.
+        if self.local.size and not from_best:
             self._resume(self.local)
-            if self.failed_kicks > 40:
-                self.base.size, self.base.value, self.failed_kicks = 0, -INFINITY, 0
-            if self.rounds % 2 == 0 or self.failed_kicks % 2:
-                if self.base.offer(self.current):
-                    self.failed_kicks = 0
+            if self.base.offer(self.current):
+                self.failed_kicks = 0
+
+    cdef bint _start_afresh(self) noexcept nogil:
+        cdef int32_t start = self.starts[self.next_start]
+        self.next_start = (self.next_start + 1) % self.starts.shape[0]
+        if not self.current.start_at(start):
+            return False
+        if not (self.graph.connected and self.rounds % 4 == 0 and self._regrow(0)):
+            self.current.grow()
+        return True
 
     cdef void descend(self, int32_t patience) noexcept nogil:
         """Improve the current set until neither move helps. `local` ends as the best of it."""
@@ -120,8 +133,8 @@ cdef class LocalSearch:
 
     cdef void swap(self, int32_t patience) noexcept nogil:
         """Add the best neighbour and remove the worst member, until `patience` moves fail."""
-        cdef int32_t v, failures = 0
-        self.moves += 100
+        cdef int32_t v, tenure, failures = 0
+        self.moves += LONGEST_TENURE
         while failures < patience and not self.meter.stopped:
             self.moves += 1
             failures += 1
@@ -130,7 +143,8 @@ cdef class LocalSearch:
                 if self.graph.rooted and not self.current.arcs_in[v]:
                     self.current.root = v
                 self.current.add(v)
-                self.tabu_until[v] = self.moves + 1 + below(&self.random, 1 + self.current.size // 4) % 5
+                tenure = below(&self.random, 1 + self.current.size // 4) % 5
+                self.tabu_until[v] = self.moves + 1 + tenure
                 if self._record():
                     failures = 0
                     continue
@@ -180,10 +194,11 @@ cdef class LocalSearch:
         """The poorest member that the set can lose, or -1. It leaves the order for `_remove`."""
         cdef int32_t i, v, best = -1
         cdef double least = INFINITY
+        cdef double* gain = &self.current.gain[0]
         for i in range(self.current.size):
             v = self.current.members[i]
             self.needed[v] = self.graph.included[v]
-            if not self.graph.rooted and self.current.gain[v] > self.current.gain[self.current.root]:
+            if not self.graph.rooted and gain[v] > gain[self.current.root]:
                 self.current.root = v
         if self.graph.connected:
             self.current.span()
@@ -194,14 +209,16 @@ cdef class LocalSearch:
                     self.needed[self.current.supporter[v]] = True
         for i in range(self.current.size):
             v = self.current.members[i]
-            if self.current.gain[v] < least and self.tabu_until[v] <= self.moves and not self.needed[v]:
-                best, least = v, self.current.gain[v]
+            if gain[v] < least and self.tabu_until[v] <= self.moves and not self.needed[v]:
+                best, least = v, gain[v]
         return best
 
     cdef void _remove(self, int32_t v) noexcept nogil:
         self.current.remove(v)
-        if v == self.current.root:
-            self.current.root = self.current.order[1] if self.graph.connected else self.current.members[0]
+        if v == self.current.root and self.graph.connected:
+            self.current.root = self.current.order[1]
+        elif v == self.current.root:
+            self.current.root = self.current.members[0]
 
     cdef bint _regrow(self, double noise) noexcept nogil:
         """Span the set and its surroundings by a tree, and move to its best subtree.
@@ -260,7 +277,7 @@ cdef class LocalSearch:
             self.tree.worth[i] = worth
 
     cdef void _span_surroundings(self, double price, double noise) noexcept nogil:
-        """Extend the tree by cheapest paths, where a vertex costs what it falls short of `price`."""
+        """Extend the tree by cheapest paths. A vertex costs what it falls short of `price`."""
         cdef Heap* heap = &self.current.heap
         cdef HeapEntry top
         cdef int32_t i, u, v, arc
@@ -272,7 +289,8 @@ cdef class LocalSearch:
             if self.current.arcs_in[u] and self.current.may_add(u):
                 self.via[u] = -1
                 self.worth[u] = self.current.gain[u]
-                self.distance[u] = path_cost(price - self.worth[u]) * (1 + noise * uniform(&self.random))
+                distance = max(price - self.worth[u], 0.0)
+                self.distance[u] = distance * (1 + noise * uniform(&self.random))
                 heap_push(heap, self.distance[u], u)
         while heap.size and self.tree.size < most:
             top = heap_pop(heap)
@@ -285,11 +303,11 @@ cdef class LocalSearch:
             for arc in range(self.graph.indptr[v], self.graph.indptr[v + 1]):
                 u = self.graph.heads[arc]
                 if self.tree_node[u] >= 0:
-                    if self.current.position[u] >= 0 and self.graph.ways[arc] & IN and self.via[v] < 0:
-                        self.via[v] = u
+                    if self.via[v] < 0 and self.graph.ways[arc] & IN:
+                        self.via[v] = u if self.current.position[u] >= 0 else -1
                     continue
                 worth = self.current.gain[u] + self.graph.weights[arc]
-                distance = top.key + path_cost(price - worth)
+                distance = top.key + max(price - worth, 0.0)
                 if (
                     distance < self.distance[u] and self.graph.ways[arc] & OUT
                     and self.current.may_add(u)
@@ -310,7 +328,7 @@ cdef class LocalSearch:
         if self.graph.connected and self.rounds % 8 != 7:
             self._regrow(1.5 * uniform(&self.random))
             return
-        self.moves += 100
+        self.moves += LONGEST_TENURE
         for _ in range(1 + below(&self.random, min(self.current.size, 30))):
             if not self.current.frontier_size or self.meter.stopped:
                 return
@@ -333,7 +351,3 @@ cdef class LocalSearch:
 
     cdef void _resume(self, Incumbent incumbent) noexcept nogil:
         self.current.assign(&incumbent.members[0], incumbent.size, incumbent.root)
-
-
-cdef inline double path_cost(double shortfall) noexcept nogil:
-    return max(shortfall, 0.0)

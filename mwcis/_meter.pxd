@@ -5,7 +5,6 @@ cdef class Meter:
     cdef readonly int64_t steps
     cdef public bint stopped
     cdef public object error
-    cdef public double[::1] T
     cdef int64_t next_look
     cdef double deadline, next_pulse
     cdef object pulse

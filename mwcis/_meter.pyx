@@ -13,10 +13,6 @@ cdef extern from *:
     """
     double steady_seconds() noexcept nogil
 
-import numpy as np
-TUNE = np.zeros(40)
-for i, x in {0: 20, 1: 1, 2: 10, 3: 0, 5: 1, 6: 1.5, 7: 8, 8: 3, 9: 10, 11: .3, 30: 1, 13: 1, 26: 1, 14: 20, 15: 6, 16: 5, 17: .5, 18: 10, 19: .7, 20: 4, 21: .3, 22: 0, 23: 1, 24: 1.05, 25: .7}.items():
-    TUNE[i] = x
 cdef int64_t STEPS_PER_LOOK = 20_000
 # Taking the GIL can mean a wait for another thread, so it happens less often than a look.
 cdef double SECONDS_PER_PULSE = 0.05
@@ -34,7 +30,6 @@ cdef class Meter:
         self.deadline = now + seconds
         self.next_pulse = now + SECONDS_PER_PULSE
         self.pulse = pulse
-        self.T = TUNE
 
     def expired(self):
         self._look()

@@ -1,18 +1,27 @@
 """Depth-first branch and bound. The stack is on the heap, and its memory is limited."""
 
-from libc.math cimport INFINITY, fabs, floor, isnan, pow
+cimport cython
+from libc.math cimport INFINITY, copysign, fabs, floor, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport free, malloc
 
 from mwcis._ascent cimport Ascent
 from mwcis._bound cimport Shares
-from mwcis._branch cimport FREE, GONE, REQUIRED, WANTED, Branch, Edge, Vertex, allocate
+from mwcis._branch cimport ALL_RULES, ASCENT, GONE, NEIGHBOURS, PATHS, REQUIRED, Branch, allocate
+from mwcis._choice cimport Chooser
 from mwcis._graph cimport Graph
 from mwcis._heur cimport LocalSearch
 from mwcis._meter cimport Meter
+from mwcis._rounding cimport Rounding
+from mwcis._selection cimport Incumbent
 from mwcis._tuner cimport Tuner
 
 import numpy as np
+
+cdef double TOLERANCE = 1e-9
+cdef int32_t PRICES_PER_BOUND = 3
+# A step of the price, as a share of the bound's lead for each vertex still to choose.
+cdef double STRIDE = 0.3
 
 cdef enum:
     TAKE = 1
@@ -31,277 +40,225 @@ cdef struct Fork:
     double bound
 
 
+cdef inline double to_beat(double best, bint integral, double gap) noexcept nogil:
+    """A branch whose bound is no higher than this holds nothing that counts as better."""
+    cdef double near = best / (1 - gap) if best > 0 else best * (1 - gap)
+    if integral:
+        # A better set is better by a whole unit. The rest is a margin for rounding errors.
+        return floor(near) + 0.99
+    return max(near, best + TOLERANCE * max(fabs(best), 1.0))
+
+
+# The collector must not free `buffers` before `__dealloc__` has read the forks in them.
+@cython.no_gc_clear
 cdef class Search:
     """Looks for sets worth more than `cutoff`, and gives them to the local search to keep."""
 
     cdef Graph graph
     cdef Meter meter
+    cdef Incumbent best
     cdef Branch branch
     cdef Shares shares
-    cdef Ascent ascent
     cdef Tuner tuner
-    cdef LocalSearch improver
+    cdef Ascent ascent
+    cdef Rounding rounding
+    cdef Chooser chooser
     cdef list buffers
+    # Each fork is a branch whose second half is still to be searched.
     cdef Fork* forks
     cdef Decision* decisions
     cdef int32_t fork_count, depth
     cdef uint8_t[::1] choices
-    cdef int32_t[::1] members, tree_node
     cdef size_t memory, memory_limit
-    cdef bint integral, open, fresh
-    cdef double gap, floor, cutoff
-    cdef int64_t rounding_steps
+    cdef bint integral, open, fresh, priced
+    cdef double gap, ceiling
+    cdef readonly double cutoff
     cdef readonly int64_t branches
-    cdef readonly double first_bound
-    cdef double[:, ::1] drops, trials
-    cdef double total[2]
-    cdef double count[2]
-    cdef bint priced
-    cdef public int64_t sizes, ascents
 
     def __init__(
-        self, LocalSearch improver not None, bint integral, double gap, double floor,
-        size_t memory_limit=64 << 20,
+        self, LocalSearch improver not None, bint integral, double cutoff, double gap=0,
+        int rules=ALL_RULES, size_t memory_limit=64 << 20,
     ):
-        self.graph, self.meter, self.improver = improver.graph, improver.meter, improver
-        self.integral, self.gap, self.memory_limit = integral, gap, memory_limit
-        self.branch = Branch(self.graph, self.meter)
+        self.graph, self.meter, self.best = improver.graph, improver.meter, improver.best
+        self.integral, self.memory_limit = integral, memory_limit
+        # The margin keeps rounding from pushing the reported gap over the one asked for.
+        self.gap = max(gap - TOLERANCE, 0.0)
+        self.branch = Branch(self.graph, self.meter, rules)
         self.shares = Shares(self.branch)
         self.tuner, self.ascent = Tuner(self.shares), Ascent(self.shares)
+        self.rounding, self.chooser = Rounding(self.ascent, improver), Chooser(self.ascent)
         # A vertex is decided at most twice on the way down: whether it is taken, and the root.
         n, self.buffers = self.graph.n, []
         self.forks = <Fork*> allocate(self.buffers, 2 * n * sizeof(Fork))
         self.decisions = <Decision*> allocate(self.buffers, 2 * n * sizeof(Decision))
         self.choices = np.zeros(n, np.uint8)
-        self.members, self.tree_node = np.empty((2, n), np.int32)
-        self.drops, self.trials = np.zeros((2, 2, n))
-        self.restart(floor)
+        self.restart(cutoff)
 
     def __dealloc__(self):
         while self.fork_count:
             self._close_fork()
 
-    def restart(self, double floor):
-        """Begin again, and ignore the sets that are worth `floor` or less."""
+    def restart(self, double cutoff):
+        """Begin again, and ignore the sets that are worth `cutoff` or less."""
         while self.fork_count:
             self._close_fork()
         self._undo(0)
-        self.floor = self.cutoff = floor
+        self.cutoff = cutoff
         self.open = self.fresh = True
-        self.branch.at.bound = self.first_bound = INFINITY
+        self.branch.at.bound = self.ceiling = INFINITY
 
-    @property
-    def finished(self):
-        return not (self.open or self.fork_count)
+    def limit(self, double bound):
+        """Take note of a bound that was proved elsewhere."""
+        self.ceiling = min(self.ceiling, bound)
 
     @property
     def bound(self):
         """No feasible set is worth more."""
         cdef double bound = self.branch.at.bound if self.open else -INFINITY
-        if self.fork_count:
+        if self.fork_count:  # A later fork lies inside the first one.
             bound = max(bound, self.forks[0].bound)
-        return min(max(bound, self.cutoff), self.first_bound)
+        return min(max(bound, self.cutoff, self.best.value), self.ceiling)
 
-    def run(self, int64_t steps):
-        """Go on until the search is finished or stopped, or has spent `steps` more."""
+    @property
+    def finished(self):
+        return self.bound <= self.cutoff
+
+    @property
+    def proves_best(self):
+        """Whether no set is better than the best one found."""
+        return self.best.size > 0 and self.bound <= to_beat(self.best.value, self.integral, 0)
+
+    def run(self, int64_t steps, double enough=INFINITY):
+        """Go on until finished or stopped, until `steps` are spent, or a set is worth `enough`."""
         cdef int64_t until = self.meter.steps + steps
-        cdef double before, drop
-        cdef int32_t side, v
         with nogil:
-            if self.fresh and not self.meter.stopped:
-                self.branch.load()
-            while self.meter.steps < until and not self.meter.spend(1):
-                if not self.open:
-                    if not self.fork_count:
-                        break
-                    self._backtrack()
-                self.branches += 1
-                before = self.branch.at.bound
-                self.open = self._narrow()
-                if self.depth and before > self.cutoff:
-                    side, v = self.decisions[self.depth - 1].choice == DROP, self.decisions[self.depth - 1].origin
-                    drop = (before - self.branch.at.bound) / (before - self.cutoff) if self.open else 1
-                    self.drops[side, v] += drop
-                    self.trials[side, v] += 1
-                    self.total[side] += drop
-                    self.count[side] += 1
+            self._raise_cutoff()
+            while self.meter.steps < until and self.best.value < enough and self._next_branch():
                 if self.open and not self.meter.stopped:
                     self._fork()
 
+    def survivors(self):
+        """Try each vertex once, one level deep. Flag all that may be in a set above the cutoff.
+
+        If the meter stops this, it returns None. The search is used up afterwards.
+        """
+        flags = np.zeros(self.graph.n, np.uint8)
+        cdef uint8_t[::1] alive = flags
+        cdef int32_t v
+        with nogil:
+            while self._next_branch():
+                if self.open and self.fork_count:
+                    for v in range(self.branch.at.taken):
+                        alive[self.branch.taken[v]] = True
+                    for v in range(self.branch.at.n):
+                        if self.branch.vertices[v].state != GONE:
+                            alive[self.branch.vertices[v].origin] = True
+                    self.open = False
+                elif self.open and not self.meter.stopped:
+                    self._fork()
+        return None if self.meter.stopped else flags.view(bool)
+
+    cdef bint _next_branch(self) noexcept nogil:
+        """Bound the next branch, and return whether there was one."""
+        cdef Decision last
+        cdef double before
+        if self.meter.spend(1) or self.ceiling <= self.cutoff:
+            return False
+        if self.fresh and self.open:
+            self.branch.load()
+        elif not self.open:
+            if not self.fork_count:
+                return False
+            self._backtrack()
+        self.branches += 1
+        before = self.branch.at.bound
+        self.open = self._narrow()
+        if self.depth and before > self.cutoff:
+            last = self.decisions[self.depth - 1]
+            self.chooser.learn(
+                last.origin, last.choice == DROP,
+                (before - self.branch.at.bound) / (before - self.cutoff) if self.open else 1,
+            )
+        return True
+
     cdef void _raise_cutoff(self) noexcept nogil:
-        cdef double best = self.improver.best.value, cutoff = best + 1e-9 * max(fabs(best), 1.0)
-        if not self.improver.best.size:
-            return
-        if self.gap:
-            cutoff = max(cutoff, best / (1 - self.gap) if best > 0 else best * (1 - self.gap))
-        if self.integral:
-            # A better set is better by a whole unit. The rest is a margin for rounding errors.
-            cutoff = (floor(cutoff) if self.gap else best) + 0.99
-        self.cutoff = max(self.cutoff, cutoff)
+        if self.best.size:
+            self.cutoff = max(self.cutoff, to_beat(self.best.value, self.integral, self.gap))
 
     cdef bint _beaten(self, double bound) noexcept nogil:
-        """Record a bound of the present branch, and return whether it closes the branch."""
+        """Record a bound of the present branch, and return whether the branch is closed."""
+        self._raise_cutoff()
         self.branch.at.bound = min(self.branch.at.bound, bound)
         return self.branch.at.bound <= self.cutoff or self.branch.dead
 
     cdef bint _shrunk(self) noexcept nogil:
-        return self.branch.wanted or self.meter.T[7] * self.branch.changes > self.branch.at.n
+        """Whether enough is decided to make another bound worth its cost."""
+        return self.branch.wanted or self.branch.changes > self.branch.at.n // 8
 
     cdef bint _narrow(self) noexcept nogil:
         """Bound and eliminate while that pays; return whether the branch is still open."""
-        cdef bint first
+        cdef bint cold = self.fresh
+        self.fresh = False
+        self.priced = self.graph.connected and self.branch.rules & ASCENT
         while True:
-            self._raise_cutoff()
             if self._beaten(INFINITY) or not self.branch.settle():
                 return False
             if self.meter.stopped:
                 return True
             if self.branch.at.anchored and self.branch.at.low == self.branch.at.required == 0:
-                self._offer_taken()
-            if self.branch.at.high == 0:
-                return self.branch.at.required and not (
-                    self.branch.at.anchored or self._beaten(self.branch.at.value)
-                )
-            first, self.fresh = self.fresh, False
-            self.tuner.tighten(self.cutoff, first)
-            if first:
-                self.first_bound = self.shares.bound
+                self.rounding.offer_taken()
+                self._raise_cutoff()
+            if self.branch.at.high == 0:  # Only the root can be left to choose.
+                return not (self.branch.at.anchored or self._beaten(self.branch.at.value))
+            self.tuner.tighten(self.cutoff, cold)
+            cold = False
             if self._beaten(self.shares.bound):
                 return False
             if self.meter.stopped:
                 return True
-            self.shares.eliminate(self.cutoff)
-            if self._shrunk():
-                continue
-            self.priced = self.graph.connected and self.branch.at.rest <= 0
-            self.branch.at.rest -= 1
-            if self.priced:
-                if not self._price_connectivity():
-                    return False
-                if self.shares.bound - self.ascent.bound < self.meter.T[32] * (self.shares.bound - self.cutoff):
-                    self.branch.at.rest = <int> self.meter.T[33]
+            if self.branch.rules & NEIGHBOURS:
+                self.shares.eliminate(self.cutoff)
+            if self.priced and not self._shrunk() and not self._price_connectivity():
+                return False
             if self.meter.stopped or not self._shrunk():
                 return not self.branch.dead
 
     cdef bint _price_connectivity(self) noexcept nogil:
-        """Search for the ascent's best price; return whether the branch is still open."""
-        cdef int32_t attempt
-        cdef double price = self.branch.at.price, best = INFINITY, best_price, stride
-        stride = -(self.shares.bound - self.cutoff) / (2 * self.branch.at.high)
+        """Go on with the parent's search for the best price; return whether the branch is open."""
+        cdef int32_t _
+        cdef double price = self.branch.at.price, stride = self.branch.at.stride
+        cdef double best = INFINITY, best_price
         if isnan(price) or price > self.shares.price:
-            price = self.shares.price
-        else:
-            stride = self.branch.at.stride
+            price, stride = self.shares.price, -1
         best_price = price
-        for attempt in range(<int> self.meter.T[8]):
+        for _ in range(PRICES_PER_BOUND):
             self.ascent.run(price, self.cutoff)
-            self.ascents += 1
-            self.sizes += self.branch.at.m
             if self._beaten(self.ascent.bound):
                 return False
-            self.ascent.eliminate(self.cutoff)
+            if not self.meter.stopped:
+                self.ascent.find_paths(self.cutoff)
             if self.meter.stopped:
                 return True
+            if self.branch.rules & PATHS:
+                self.ascent.eliminate(self.cutoff)
             if self.ascent.bound < best:
                 best, best_price = self.ascent.bound, price
-                if self.branch.at.anchored and self.rounding_steps * self.meter.T[9] < self.meter.steps:
-                    self._round()
+                self.rounding.offer_paths()
+                if self._beaten(best):
+                    return False
             else:
                 stride = -stride
-            stride = (1 if stride > 0 else -1) * self.meter.T[11] * (best - self.cutoff) / self.branch.at.high
-            if self._shrunk() or attempt == 0 and self.shares.bound - self.ascent.bound < self.meter.T[32] * (self.shares.bound - self.cutoff) and price == self.shares.price:
+            stride = copysign(STRIDE * (best - self.cutoff) / self.branch.at.high, stride)
+            if self._shrunk():
                 break
             price = best_price + stride
         self.branch.at.price, self.branch.at.stride = best_price, stride
-        cdef double beta = self.meter.T[29], surplus, total = self.shares.constant
-        cdef int32_t v
-        if beta and self.branch.at.anchored and self.branch.at.weighted:
-            total += self.ascent.price * (self.branch.at.high if self.ascent.price > 0 else self.branch.at.low)
-            for v in range(self.branch.at.n):
-                if self.branch.vertices[v].state == FREE or self.branch.vertices[v].state == WANTED:
-                    surplus = self.ascent.prize[v] - min(self.ascent.loss[v], max(self.ascent.price - self.shares.share[v], 0.0))
-                    total += self.ascent.prize[v]
-                    self.branch.vertices[v].shift = self.branch.vertices[v].shift + beta * (self.meter.T[30] * (surplus - (self.shares.share[v] - self.ascent.price)) - self.branch.vertices[v].shift)
-            self.branch.at.offset += beta * (self.meter.T[30] * (total - self.ascent.bound) - self.branch.at.offset)
+        if self.branch.at.anchored and self.branch.at.weighted:
+            self.ascent.guide_tuner()
         return True
 
-    cdef void _offer_taken(self) noexcept nogil:
-        if self.branch.at.value > self.improver.best.value:
-            self.improver.current.assign(
-                &self.branch.taken[0], self.branch.at.taken,
-                self.branch.at.root if self.graph.connected else self.branch.taken[0],
-            )
-            self.improver.descend(5)
-            self._raise_cutoff()
-
-    cdef void _round(self) noexcept nogil:
-        """Make a set from the best subtree of the ascent's cheapest paths, and improve it."""
-        cdef int64_t began = self.meter.steps
-        cdef int32_t i, v, arc, count = self.branch.at.taken, fixed = 1 + self.branch.at.required
-        cdef double bonus = 1
-        cdef Edge* edge
-        if self.ascent.reached + 1 < fixed + self.branch.at.low:
-            return
-        self.improver.tree.size = self.ascent.reached + 1
-        self.improver.tree.worth[0] = 0
-        for i in range(self.ascent.reached):
-            v = self.ascent.region[i]
-            arc = self.ascent.via[v]
-            self.tree_node[v] = i + 1
-            self.improver.tree.parent[i + 1] = 0 if arc < 0 else self.tree_node[self.branch.arcs[arc].head]
-            self.improver.tree.worth[i + 1] = self.shares.share[v]
-            if arc >= 0:
-                edge = &self.branch.edges[self.branch.arcs[arc].edge]
-                if edge.weight < 0:
-                    self.improver.tree.worth[i + 1] += edge.weight + edge.credit[0]
-            bonus += fabs(self.improver.tree.worth[i + 1])
-        for i in range(self.ascent.reached):
-            if self.branch.vertices[self.ascent.region[i]].state == REQUIRED:
-                self.improver.tree.worth[i + 1] += 2 * bonus
-        self.improver.tree.choose(fixed + self.branch.at.low, fixed + self.branch.at.high)
-        for i in range(count):
-            self.members[i] = self.branch.taken[i]
-        for i in range(self.ascent.reached):
-            v = self.ascent.region[i]
-            if self.improver.tree.kept[i + 1]:
-                if self.branch.vertices[v].state == REQUIRED:
-                    fixed -= 1
-                else:
-                    self.members[count] = self.branch.vertices[v].origin
-                    count += 1
-        if fixed == 1:
-            self.improver.current.assign(&self.members[0], count, self.branch.at.root)
-            self.improver.polish(5)
-            self._raise_cutoff()
-        self.rounding_steps += self.meter.steps - began
-
-    cdef int32_t _hub(self) noexcept nogil:
-        cdef int32_t v, best = -1, origin
-        cdef double merit, most = -INFINITY, lead = self.ascent.bound - self.cutoff, shortfall, mean0, mean1, a, b
-        mean0 = (self.total[0] + .1) / (self.count[0] + 1)
-        mean1 = (self.total[1] + .1) / (self.count[1] + 1)
-        for v in range(self.branch.at.n):
-            if self.branch.vertices[v].state != FREE:
-                continue
-            if self.priced:
-                shortfall = self.ascent.loss[v] - 1e-3 * lead
-            else:
-                shortfall = 0 if self.branch.vertices[v].y > 0 else self.shares.price - self.shares.share[v]
-            merit = -shortfall
-            if shortfall <= 0:
-                merit = self.branch.first[v + 1] - self.branch.first[v]
-                if self.meter.T[31] and not self.priced:
-                    merit *= self.branch.vertices[v].y + self.meter.T[31]
-                if self.meter.T[12]:
-                    origin = self.branch.vertices[v].origin
-                    a = (self.drops[0, origin] + self.meter.T[13] * mean0) / (self.trials[0, origin] + self.meter.T[13])
-                    b = (self.drops[1, origin] + self.meter.T[13] * mean1) / (self.trials[1, origin] + self.meter.T[13])
-                    merit = pow(merit, self.meter.T[26]) * pow((a + .02) * (b + .02), self.meter.T[12])
-            if merit > most:
-                best, most = v, merit
-        return best
-
     cdef int _fork(self) except -1 nogil:
+        """Split the present branch, and open its first half."""
         cdef int32_t v = -1, u
         cdef uint8_t choice = TAKE
         cdef Fork* fork = &self.forks[self.fork_count]
@@ -310,7 +267,7 @@ cdef class Search:
                 if self.branch.vertices[u].state == REQUIRED and self.branch.vertices[u].entry:
                     v, choice = u, ROOT
         if v < 0 and self.branch.at.high:
-            v = self._hub()
+            v = self.chooser.choose(self.cutoff, self.priced)
         if v < 0:
             self.open = self.branch.changes > 0
             return 0

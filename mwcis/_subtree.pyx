@@ -47,11 +47,11 @@ cdef class Subtree:
 
     cdef void _keep_by_price(self, int32_t count) noexcept nogil:
         cdef double cheap = INFINITY, dear = -INFINITY, price
-        cdef int32_t i
+        cdef int32_t i, _
         for i in range(self.size):
             cheap, dear = min(cheap, self.worth[i]), max(dear, self.worth[i])
         cheap -= 1 + abs(cheap)
-        for i in range(30):
+        for _ in range(30):
             price = (cheap + dear) / 2
             if self.meter.stopped:
                 break
@@ -112,3 +112,16 @@ cdef class Subtree:
                 self.kept[i] = True
                 p, j = p + 1, j - 1
         self.meter.spend(self.size * (2 + width // 6))
+
+
+def best_subtree(
+    const int32_t[::1] parent not None, const double[::1] worth not None, int32_t low,
+    int32_t high, Meter meter not None,
+):
+    """Flag the nodes of the subtree. Node 0 is the root, and a node comes after its parent."""
+    cdef Subtree tree = Subtree(parent.shape[0], meter)
+    tree.size = parent.shape[0]
+    tree.parent[:], tree.worth[:] = parent, worth
+    with nogil:
+        tree.choose(low, high)
+    return np.asarray(tree.kept).view(bool)

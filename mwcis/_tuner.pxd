@@ -27,9 +27,13 @@ cdef class Tuner:
     cdef double[::1] toll_usage, toll_mobility
 
     cdef void tighten(self, double cutoff, bint cold) noexcept nogil
-    cdef void _tighten(self, double cutoff, bint cold) noexcept nogil
-    cdef void _gather(self) noexcept nogil
+    cdef void _start(self) noexcept nogil
+    cdef void _make_rounds(self, double target, int32_t patience) noexcept nogil
+    cdef void _set_mobility(self) noexcept nogil
+    cdef void _gather_vertices(self) noexcept nogil
+    cdef void _gather_edges(self) noexcept nogil
     cdef void _separate(self) noexcept nogil
+    cdef int32_t _separate_at(self, int32_t apex) noexcept nogil
     cdef void _step_price(self) noexcept nogil
     cdef void _step_edges(self) noexcept nogil
     cdef void _step_triangles(self) noexcept nogil

@@ -12,9 +12,18 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 
 from mwcis._bound cimport Shares, clamp
-from mwcis._branch cimport FREE, Edge, Triangle, Vertex, allocate
+from mwcis._branch cimport CAPS, FREE, TRIANGLES, Arc, Edge, Triangle, Vertex, allocate
 
 import numpy as np
+
+cdef int32_t COLD_SWEEPS = 5, MOST_ROUNDS = 20, STEPS_PER_ROUND = 10
+# A round that closes less of the bound's lead than this is idle: branching is cheaper.
+cdef double LEAST_PROGRESS = 0.15
+# How far below the price a warm vertex may lie, in typical weights.
+cdef double WARM_MARGIN = 0.7
+cdef double LEAST_VIOLATION = 1.05
+# Neighbours move their caps at the same time, so a full step would overshoot.
+cdef double CAP_DAMPING = 0.7
 
 
 cdef class Tuner:
@@ -29,97 +38,109 @@ cdef class Tuner:
         self.toll_usage, self.toll_mobility = np.empty((2, self.graph.limits.shape[0]))
 
     cdef void tighten(self, double cutoff, bint cold) noexcept nogil:
-        cdef int32_t v
-        self._tighten(cutoff + self.branch.at.offset, cold)
-        if self.meter.T[29] and self.branch.at.anchored:
-            for v in range(self.branch.at.n):
-                self.shares.share[v] -= self.branch.vertices[v].shift
-            self.shares.find_price()
-
-    cdef void _tighten(self, double cutoff, bint cold) noexcept nogil:
         """Tune until the bound reaches `cutoff`, or falls too slowly to get there."""
-        cdef int32_t turn, step, idle = 0
-        cdef double best
-        if cold:
+        if cold and self.branch.rules & CAPS:
             self.shares.halve_heavy_edges()
         self.shares.evaluate()
-        if not (self.branch.at.weighted or self.toll_usage.shape[0]):
-            return
-        if cold:
-            for turn in range(<int> self.meter.T[16]):
-                if self.meter.stopped:
-                    return
-                if self.meter.T[5]:
-                    self.shares.set_caps(self.shares.price)
-                self.shares.balance_credits()
-                self.shares.find_price()
-        best = self.shares.bound
-        for turn in range(<int> self.meter.T[0]):
-            if self.shares.bound <= cutoff or self.meter.stopped:
+        if self.branch.at.weighted or self.toll_usage.shape[0]:
+            if cold:
+                self._start()
+            self._make_rounds(cutoff + self.branch.at.offset, 1 + cold)
+        self.shares.remove_shifts()
+
+    cdef void _start(self) noexcept nogil:
+        """Far from the optimum, exact coordinate steps gain more than proximal ones."""
+        cdef int32_t _
+        for _ in range(COLD_SWEEPS):
+            if self.meter.stopped:
                 return
-            self._gather()
-            for step in range(<int> self.meter.T[18]):
+            if self.branch.rules & CAPS:
+                self.shares.set_caps()
+            self.shares.balance_credits()
+            self.shares.find_price()
+
+    cdef void _make_rounds(self, double target, int32_t patience) noexcept nogil:
+        cdef int32_t _, step
+        cdef double best = self.shares.bound
+        for _ in range(MOST_ROUNDS):
+            if self.shares.bound <= target or self.meter.stopped or not patience:
+                return
+            self._set_mobility()
+            self._gather_vertices()
+            self._gather_edges()
+            for step in range(STEPS_PER_ROUND):
                 if self.meter.stopped:
                     break
                 self._step_price()
                 self._step_edges()
-                if step == 1:
+                if step == 1 and self.branch.rules & TRIANGLES:
                     self._separate()
                 self._step_triangles()
                 self._step_tolls()
                 self._step_vertices()
             self.shares.evaluate()
-            if (best - self.shares.bound) * self.meter.T[2] < self.shares.bound - cutoff:
-                idle += 1
-                if idle >= self.meter.T[1] + cold:
-                    return
+            patience -= best - self.shares.bound < LEAST_PROGRESS * (self.shares.bound - target)
             best = min(best, self.shares.bound)
 
-    cdef void _gather(self) noexcept nogil:
-        """Choose the *warm* part of the graph, the only one that the steps visit.
+    cdef void _set_mobility(self) noexcept nogil:
+        """Scale the steps so that half a typical weight moves a y by a typical y."""
+        cdef Vertex* vertices = self.branch.vertices
+        cdef int32_t* first = &self.branch.first[0]
+        cdef int32_t v, e, arc, sampled = 0
+        cdef double total = 0, squares = 0, weights = 0
+        self.price = self.shares.price
+        for v in range(self.branch.at.n):
+            if vertices[v].state == FREE and (
+                vertices[v].y > 0 or self.shares.share[v] >= self.price
+            ):
+                total += vertices[v].y
+                squares += vertices[v].y * vertices[v].y
+                for arc in range(first[v], min(first[v] + 4, first[v + 1])):
+                    e = self.branch.arcs[arc].edge
+                    weights += fabs(self.branch.edges[e].weight)
+                    sampled += e < self.branch.at.weighted
+        if sampled:
+            self.branch.at.scale = weights / sampled
+        else:
+            self.branch.at.scale = max(self.branch.at.scale, 1e-3 * fabs(self.price), 1.0)
+        self.mobility = 2 * max(squares / total if total > 0 else 0.3, 0.01) / self.branch.at.scale
+
+    cdef void _gather_vertices(self) noexcept nogil:
+        """Mark the *warm* vertices, the only ones that the steps visit.
 
         A vertex far below the price stays out of the fractional set, and carries its edges alone.
         """
         cdef Vertex* vertices = self.branch.vertices
-        cdef Edge* edge
-        cdef Triangle* triangle
         cdef int32_t* marks = &self.marks[0]
-        cdef int32_t v, e, i, count = 0
-        cdef double total = 0, squares = 0, weight = 0, weights = 0, threshold, y
+        cdef Edge* base
+        cdef int32_t v, i
+        cdef double threshold = self.price - WARM_MARGIN * self.branch.at.scale
         for v in range(self.branch.at.n):
-            if vertices[v].state == FREE:
-                total += vertices[v].y
-                squares += vertices[v].y * vertices[v].y
-                if vertices[v].y > 0 or self.shares.share[v] >= self.shares.price:
-                    count += 1
-                    for i in range(self.branch.first[v], min(self.branch.first[v] + 4, self.branch.first[v + 1])):
-                        weight += fabs(self.branch.edges[self.branch.arcs[i].edge].weight)
-                        weights += self.branch.arcs[i].edge < self.branch.at.weighted
-        weight = weight / weights if weights else max(self.branch.at.scale, 1e-3 * fabs(self.shares.price), 1.0)
-        self.branch.at.scale = weight
-        y = squares / total if total > 0 else self.meter.T[21]
-        self.mobility = max(y, 0.01) / (self.meter.T[17] * weight)
-        self.price = self.shares.price
-        threshold = self.price - self.meter.T[19] * weight - self.meter.T[22] * (self.shares.bound - self.branch.at.value - self.price * self.branch.at.high) / self.branch.at.high
-        for v in range(self.branch.at.n):
-            marks[v] = vertices[v].state == FREE and (vertices[v].y > 0 or self.shares.share[v] >= threshold)
+            marks[v] = vertices[v].state == FREE and (
+                vertices[v].y > 0 or self.shares.share[v] >= threshold
+            )
         self.warm_triangle_count = 0
         for i in range(self.branch.at.triangles):
-            triangle = &self.branch.triangles[i]
-            if marks[triangle.apex] == 1:
+            # Mark 2 is for a vertex that is warm only because a triangle needs it.
+            if marks[self.branch.triangles[i].apex] == 1:
                 self.warm_triangles[self.warm_triangle_count] = i
                 self.warm_triangle_count += 1
-                edge = &self.branch.edges[triangle.base]
-                for e in range(2):
-                    if not marks[edge.end[e]]:
-                        marks[edge.end[e]] = 2
+                base = &self.branch.edges[self.branch.triangles[i].base]
+                marks[base.end[0]] = marks[base.end[0]] or 2
+                marks[base.end[1]] = marks[base.end[1]] or 2
         self.warm_count = 0
         for v in range(self.branch.at.n):
             if marks[v]:
                 self.warm[self.warm_count] = v
                 self.warm_count += 1
                 self.core[v] = Core(0, 0, vertices[v].cap, 0, 0)
-        count = 0
+
+    cdef void _gather_edges(self) noexcept nogil:
+        cdef int32_t* marks = &self.marks[0]
+        cdef double* share = &self.shares.share[0]
+        cdef Edge* edge
+        cdef Core* core
+        cdef int32_t v, e, i, count = 0
         for e in range(self.branch.at.positive):
             edge = &self.branch.edges[e]
             self.warm_edges[count] = e
@@ -127,96 +148,89 @@ cdef class Tuner:
         self.warm_positive = count
         for e in range(self.branch.at.positive, self.branch.at.weighted):
             edge = &self.branch.edges[e]
-            self.warm_edges[count] = e
-            count += (marks[edge.end[0]] > 0) & (marks[edge.end[1]] > 0) | (edge.credit[0] > 0)
-            if edge.credit[0] > 0:
-                for i in range(2):
-                    v = edge.end[i]
-                    if not marks[v]:
-                        marks[v], self.warm[self.warm_count] = 0, v
-                        self.core[v] = Core(0, 0, vertices[v].cap, 0, 0)
-                if not (marks[edge.end[0]] and marks[edge.end[1]]):
-                    count -= 1
-                    self.shares.share[edge.end[0]] += edge.credit[0]
-                    self.shares.share[edge.end[1]] += edge.credit[0]
-                    edge.credit[0] = 0
+            if marks[edge.end[0]] and marks[edge.end[1]]:
+                self.warm_edges[count] = e
+                count += 1
+            elif edge.credit[0] > 0:  # With one end out of the set, a charge only adds.
+                share[edge.end[0]] += edge.credit[0]
+                share[edge.end[1]] += edge.credit[0]
+                edge.credit[0] = 0
         self.warm_edge_count = count
-        if self.meter.T[34]:
-            count = self.warm_positive // 4
-            for i in range(4 * count):
-                self.adjacent[i] = self.warm_edges[(i >> 2) + (i & 3) * count]
-            for i in range(4 * count):
-                self.warm_edges[i] = self.adjacent[i]
         for i in range(self.warm_positive):
             edge = &self.branch.edges[self.warm_edges[i]]
-            self.core[edge.end[0]].mobility += 1
-            self.core[edge.end[1]].mobility += 1
+            self.core[edge.end[0]].in_use += 1
+            self.core[edge.end[1]].in_use += 1
         for i in range(self.warm_count):
             v = self.warm[i]
-            self.core[v].mobility = self.mobility / (1 + self.core[v].mobility / self.meter.T[20])
-            self.core[v].level = vertices[v].y + self.core[v].mobility * (self.shares.share[v] - self.price)
-        self.mobility *= self.meter.T[23]
+            core = &self.core[v]
+            # Many edges pull at a hub, so each may move it less.
+            core.mobility, core.in_use = self.mobility / (1 + core.in_use / 4), 0
+            core.level = self.branch.vertices[v].y + core.mobility * (share[v] - self.price)
         self.meter.spend(2 * self.branch.at.n + self.branch.at.weighted)
 
     cdef void _separate(self) noexcept nogil:
         """Add the violated triangles: z(uv) + z(uw) - z(vw) <= y(u), with only vw negative."""
-        cdef Edge* edges = self.branch.edges
-        cdef int32_t* marks = &self.marks[0]
-        cdef int32_t* first = &self.first[0]
-        cdef int32_t* adjacent = &self.adjacent[0]
-        cdef int32_t i, j, e, u, v, w, arc, base, total = 0, steps = 0
-        cdef double y, limit = self.meter.T[24]
+        cdef Edge* edge
+        cdef int32_t i, v, total = 0
         if self.warm_positive == self.warm_edge_count or self.warm_positive < 2:
             return
-        # List each negative edge of the fractional set at its first end.
+        # Chain each negative edge of the fractional set to its first end.
         for i in range(self.warm_count):
-            first[self.warm[i]] = -1
+            self.first[self.warm[i]] = -1
         for i in range(self.warm_positive, self.warm_edge_count):
-            e = self.warm_edges[i]
-            if self.core[edges[e].end[0]].level > 0 and self.core[edges[e].end[1]].level > 0:
-                adjacent[total], adjacent[total + 1] = e, first[edges[e].end[0]]
-                first[edges[e].end[0]] = total
+            edge = &self.branch.edges[self.warm_edges[i]]
+            if self.core[edge.end[0]].level > 0 and self.core[edge.end[1]].level > 0:
+                self.adjacent[total] = self.warm_edges[i]
+                self.adjacent[total + 1] = self.first[edge.end[0]]
+                self.first[edge.end[0]] = total
                 total += 2
         if not total:
             return
+        # From here a mark is -2 if cold, -1 if warm, or the edge to the present apex.
         for v in range(self.branch.at.n):
-            marks[v] = -1 if marks[v] else -2
+            self.marks[v] = -1 if self.marks[v] else -2
         for i in range(self.warm_count):
-            u = self.warm[i]
-            y = min(self.core[u].level, 1.0)
-            if y <= 0 or self.core[u].usage <= y:
-                continue
-            for arc in range(self.branch.first[u], self.branch.first[u] + self.branch.positive_degree[u]):
-                v, e = self.branch.arcs[arc].head, self.branch.arcs[arc].edge
-                if marks[v] == -1 and edges[e].z > 0:
-                    marks[v] = e
-            for arc in range(self.branch.first[u], self.branch.first[u] + self.branch.positive_degree[u]):
-                v = self.branch.arcs[arc].head
-                j = first[v] if marks[v] >= 0 else -1
-                while j >= 0:
-                    base, j = adjacent[j], adjacent[j + 1]
-                    w = edges[base].end[1]
-                    steps += 1
-                    if (
-                        marks[w] >= 0
-                        and edges[marks[v]].z + edges[marks[w]].z - max(edges[base].z, 0) > y * limit
-                        and self.branch.at.triangles < self.branch.most_triangles
-                    ):
-                        self.branch.triangles[self.branch.at.triangles] = Triangle(0, u, marks[v], marks[w], base)
-                        self.warm_triangles[self.warm_triangle_count] = self.branch.at.triangles
-                        self.branch.at.triangles += 1
-                        self.warm_triangle_count += 1
-            for arc in range(self.branch.first[u], self.branch.first[u] + self.branch.positive_degree[u]):
-                v = self.branch.arcs[arc].head
-                marks[v] = min(marks[v], -1)
-            if self.meter.spend(steps + 2 * self.branch.positive_degree[u]):
+            if self.meter.spend(self._separate_at(self.warm[i])):
                 return
-            steps = 0
+
+    cdef int32_t _separate_at(self, int32_t apex) noexcept nogil:
+        """Return the steps spent."""
+        cdef Edge* edges = self.branch.edges
+        cdef Arc* arcs = self.branch.arcs + self.branch.first[apex]
+        cdef int32_t* marks = &self.marks[0]
+        cdef int32_t i, link, left, right, base, steps = 0
+        cdef int32_t degree = self.branch.positive_degree[apex]
+        cdef double y = min(self.core[apex].level, 1.0)
+        if y <= 0 or self.core[apex].usage <= y:
+            return 0
+        for i in range(degree):
+            if marks[arcs[i].head] == -1 and edges[arcs[i].edge].z > 0:
+                marks[arcs[i].head] = arcs[i].edge
+        for i in range(degree):
+            left = marks[arcs[i].head]
+            link = self.first[arcs[i].head] if left >= 0 else -1
+            while link >= 0 and self.branch.at.triangles < self.branch.most_triangles:
+                base, link = self.adjacent[link], self.adjacent[link + 1]
+                right = marks[edges[base].end[1]]
+                steps += 1
+                if right >= 0 and (
+                    edges[left].z + edges[right].z - max(edges[base].z, 0) > y * LEAST_VIOLATION
+                ):
+                    self.warm_triangles[self.warm_triangle_count] = self.branch.at.triangles
+                    self.warm_triangle_count += 1
+                    self.branch.triangles[self.branch.at.triangles] = Triangle(
+                        0, apex, left, right, base
+                    )
+                    self.branch.at.triangles += 1
+        for i in range(degree):
+            marks[arcs[i].head] = min(marks[arcs[i].head], -1)
+        return steps + 2 * degree
 
     cdef void _step_price(self) noexcept nogil:
         """Move the price until the y add up to an allowed size, by safeguarded Newton steps."""
         cdef int32_t i, attempt
         cdef double shift = 0, low = -INFINITY, high = INFINITY, total, slope, level, target, moved
+        cdef bint ranged = self.branch.at.low < self.branch.at.high
         cdef Core* core
         for attempt in range(12):
             total = slope = 0
@@ -238,7 +252,8 @@ cdef class Tuner:
             moved = shift + (total - target) / max(slope, self.mobility / (2 + attempt * attempt))
             if not low < moved < high:
                 moved = (low + high) / 2
-            if (self.price + shift) * (self.price + moved) < 0 and self.branch.at.low < self.branch.at.high:
+            # In a range of sizes the target jumps at price 0, so a step stops there.
+            if ranged and (self.price + shift) * (self.price + moved) < 0:
                 moved = -self.price
             shift = moved
             if attempt == 0 and fabs(total - target) < 0.05 * target and slope > 0:
@@ -256,7 +271,7 @@ cdef class Tuner:
         cdef Core* v
         cdef int32_t i
         cdef double own = self.mobility, stiff = 1 / own
-        cdef double free_u, free_v, free_z, z, paid, credit, change
+        cdef double free_u, free_v, free_z, z, paid, credit, change, product, total
         for i in range(self.warm_positive):
             # Pay for the edge until z <= y at both ends, and split the payment to level them.
             edge = &edges[self.warm_edges[i]]
@@ -264,14 +279,15 @@ cdef class Tuner:
             free_u = u.level - u.mobility * edge.credit[0]
             free_v = v.level - v.mobility * edge.credit[1]
             free_z = clamp(edge.z, 0, 1) + own * (edge.weight - edge.relief - u.cap - v.cap)
+            product, total = u.mobility * v.mobility, u.mobility + v.mobility
             z = min(
                 (free_z * u.mobility + free_u * own) / (u.mobility + own),
                 (free_z * v.mobility + free_v * own) / (v.mobility + own),
-                (free_z * u.mobility * v.mobility + own * (free_u * v.mobility + free_v * u.mobility))
-                / (u.mobility * v.mobility + own * (u.mobility + v.mobility)),
+                (free_z * product + own * (free_u * v.mobility + free_v * u.mobility))
+                / (product + own * total),
             )
             paid = max((free_z - clamp(z, 0, 1)) * stiff, 0.0)
-            credit = clamp((free_v + v.mobility * paid - free_u) / (u.mobility + v.mobility), 0, paid)
+            credit = clamp((free_v + v.mobility * paid - free_u) / total, 0, paid)
             edge.credit[0], edge.credit[1] = credit, paid - credit
             u.level, v.level = free_u + u.mobility * credit, free_v + v.mobility * (paid - credit)
             z = free_z - own * paid
@@ -318,6 +334,7 @@ cdef class Tuner:
         self.meter.spend(2 * self.warm_triangle_count)
 
     cdef void _step_tolls(self) noexcept nogil:
+        """A toll is the multiplier of an overlap limit."""
         cdef int32_t i, j, v, origin, limit
         cdef double change
         if not self.toll_usage.shape[0]:
@@ -341,7 +358,8 @@ cdef class Tuner:
             v = self.warm[i]
             origin = self.branch.vertices[v].origin
             for j in range(self.graph.limit_indptr[origin], self.graph.limit_indptr[origin + 1]):
-                self.core[v].level -= self.core[v].mobility * self.toll_usage[self.graph.limit_ids[j]]
+                change = self.toll_usage[self.graph.limit_ids[j]]
+                self.core[v].level -= self.core[v].mobility * change
         self.meter.spend(self.warm_count)
 
     cdef void _step_vertices(self) noexcept nogil:
@@ -349,13 +367,13 @@ cdef class Tuner:
         cdef Vertex* vertex
         cdef Core* core
         cdef int32_t i
-        cdef double others = self.branch.at.high - 1, change, y
+        cdef double others = self.branch.at.high - 1, change, response, y
         for i in range(self.warm_count):
             vertex, core = &self.branch.vertices[self.warm[i]], &self.core[self.warm[i]]
             change = core.usage - others * clamp(core.level, 0, 1)
-            if change > 0 or core.cap > 0:
-                change *= self.meter.T[25] / (others * others * core.mobility + (core.in_use + 1) * self.mobility)
-                change = max(change, -core.cap)
+            if (change > 0 or core.cap > 0) and self.branch.rules & CAPS:
+                response = others * others * core.mobility + (core.in_use + 1) * self.mobility
+                change = max(CAP_DAMPING * change / response, -core.cap)
                 core.cap += change
                 core.level += others * core.mobility * change
                 vertex.cap = core.cap

@@ -12,6 +12,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from mwcis._arcs import read_plain_arcs
 from mwcis.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -37,6 +38,10 @@ def read_arcs(G: nx.Graph, index: dict[Hashable, int], weight: Weight) -> Arcs:
     # A subgraph view may list its adjacency in another order than its nodes.
     adjacency = dict(G.adjacency())
     rows: list[Any] = [adjacency[v] for v in index]
+    constant = constant_weight(weight)
+    plain = constant is None and not (G.is_directed() or G.is_multigraph())
+    if plain and (arcs := read_plain_arcs(rows, index, weight, LARGEST_WEIGHT)):
+        return Arcs(*arcs)
     degrees = np.fromiter(map(len, rows), np.int64, len(rows))
     tails = np.repeat(np.arange(len(rows), dtype=np.int32), degrees)
     heads = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int32, len(tails))
@@ -47,7 +52,6 @@ def read_arcs(G: nx.Graph, index: dict[Hashable, int], weight: Weight) -> Arcs:
         tails, heads = tails.repeat(copies), heads.repeat(copies)
         records = chain.from_iterable(map(_values, bundles))
 
-    constant = constant_weight(weight)
     if constant is not None:
         return Arcs(tails, heads, np.full(len(tails), constant))
     try:

@@ -191,6 +191,15 @@ class Problem:
         high = min(high, int((~problem.excluded).sum()))
         return replace(problem, high=high, safe_start=int(usable[0]))
 
+    def reweighted(self, weights: Floats, scores: Floats) -> Self:
+        """The same arrays and constraints with other numbers, in the user's unit.
+
+        `weights` follows `heads`, and is equal on the two arcs of an edge. The source graph no
+        longer matches, so the new problem can answer questions but cannot give a `Result`.
+        """
+        unit = find_unit(weights, scores)
+        return replace(self, weights=unit.measure(weights), scores=unit.measure(scores), unit=unit)
+
     def reached_from(self, sources: NDArray[np.integer], way: int, blocked: Flags) -> Indices:
         """For each vertex, the first of `sources` that reaches it along `way`, or -1."""
         graph = self.indptr, self.heads, self.ways, blocked.view(np.uint8)

@@ -85,13 +85,10 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
     source = problem.source
     nodes = [source.labels[v] for v in vertices.tolist()]
     induced, crossing = _counted_edges(source, nodes)
-    terms = _terms(source, nodes, induced + crossing)
-    value = math.fsum(terms)
+    value = math.fsum(_terms(source, nodes, induced + crossing))
     bound = value if answer.proved else max(value, answer.bound * problem.unit.size)
     if exact and not stop.interrupted:
         problem.check_precision(value)
-    if exact and stop.gap:
-        bound = _snap_to_gap(value, bound, stop.gap, problem.unit.tolerance(terms))
     status: Status
     if stop.interrupted:
         status = "interrupted"
@@ -112,15 +109,6 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
         _subgraph=_induced_copy(source.graph, nodes, induced),
         seconds=stop.elapsed,
     )
-
-
-def _snap_to_gap(value: float, bound: float, gap: float, tolerance: float) -> float:
-    """A bound that misses the gap by no more than the tolerance is moved to meet it."""
-    edge = value / (1 - gap) if value > 0 else value * (1 - gap)
-    if relative_gap(value, bound) <= gap or bound > edge + tolerance:
-        return bound
-    # Just inside the edge, or rounding could still leave the gap above the one asked for.
-    return max(value, edge - 1e-13 * max(abs(edge), abs(value)))
 
 
 def _check_feasible(problem: Problem, vertices: Indices, method: str) -> int | None:

@@ -1,10 +1,12 @@
 """The exact search: branch and bound, taking turns with the local search."""
 
+import enum
 import math
 
 import numpy as np
 
 from mwcis._graph import Graph
+from mwcis._heur import LocalSearch
 from mwcis._search import Search
 from mwcis.convert import Indices
 from mwcis.heuristics import start_local_search
@@ -12,29 +14,103 @@ from mwcis.problem import Problem
 from mwcis.result import Answer
 from mwcis.stop import Stop
 
+# The steps of one turn, for each vertex and arc.
+_IMPROVER_TURN, _TREE_TURN, _PROBE_TURN = 20, 120, 30
+# On a huge graph, the first bound finds the best region sooner than more starts would.
+_LONGEST_IMPROVER_TURN = 3_000_000
+# Most proofs end before this many steps and turns, and would only be slowed by probes.
+_STEPS_BEFORE_PROBES, _TURNS_BEFORE_PROBES = 100_000_000, 5
+# The share of the open gap that one probe tries to close.
+_PROBE_DEPTH = 0.3
+# Closer to the best set, a probe would only repeat the search.
+_SMALLEST_PROBED_GAP = 0.01
+
+
+class Rule(enum.IntFlag):
+    """The parts that `Search(rules=...)` can do without. As in _branch.pxd."""
+
+    CAPS = 1
+    TRIANGLES = 2
+    NEIGHBOURS = 4
+    REACH = 8
+    ASCENT = 16
+    PATHS = 32
+    ROUNDING = 64
+
 
 def search(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> Answer:
-    T = np.asarray(stop.meter.T)
-    simple_bound = problem.simple_bound()
     improver = start_local_search(problem, Graph(problem), stop, seed, hint)
-    floor = float(np.minimum(problem.scores, 0).sum() + np.minimum(problem.weights, 0).sum() - 1)
-    tree = Search(improver, problem.unit.integral, stop.gap, floor)
+    tree = Search(improver, problem.unit.integral, below_every_set(problem), stop.gap)
+    tree.limit(problem.simple_bound())
+    probes = _Probes(problem, improver, tree)
+    size, turns = problem.n + len(problem.heads), 0
 
     def bound() -> float:
-        found = min(tree.bound, simple_bound)
-        return math.floor(found + 0.005) if problem.unit.integral else found
+        return problem.unit.round_down(tree.bound)
 
-    found_at = 0
     with stop.watching(lambda: problem.in_user_unit(improver.best.value, bound())):
-        steps = int(T[14] * (problem.n + len(problem.heads)))
-        best = -math.inf
         while not (tree.finished or stop.due()):
-            improver.run(steps)
-            if improver.best.value > best:
-                best, found_at = improver.best.value, stop.meter.steps
-            tree.run(int(T[15] * steps))
-            if improver.best.value > best:
-                best, found_at = improver.best.value, -stop.meter.steps
-    proved = tree.finished and (not stop.gap or bound() <= improver.best.value) 
-    statistics = {"branches": tree.branches, "steps": stop.meter.steps, "found": found_at, "asc": tree.ascents, "size": tree.sizes // max(tree.ascents, 1), "first": tree.first_bound * problem.unit.size}
-    return Answer(improver.best.vertices, bound(), proved or (tree.finished and improver.best.vertices is None), statistics)
+            improver.run(min(_IMPROVER_TURN * size, _LONGEST_IMPROVER_TURN))
+            tree.run(_TREE_TURN * size)
+            turns += 1
+            if stop.meter.steps > _STEPS_BEFORE_PROBES and turns > _TURNS_BEFORE_PROBES:
+                probes.run(_PROBE_TURN * size)
+    vertices = improver.best.vertices
+    proved = tree.finished if vertices is None else tree.proves_best
+    statistics = {"branches": tree.branches, "steps": stop.meter.steps}
+    return Answer(vertices, bound(), proved, statistics)
+
+
+def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 0) -> bool | None:
+    """Whether some feasible set is worth `value`, in the user's unit, up to rounding.
+
+    The search ends at the first such set. It returns None if about `steps` steps, or the time
+    that `stop` allows, do not settle the question. `Problem.reweighted` makes problems for it.
+    """
+    target = value / problem.unit.size
+    target -= 1e-9 * max(abs(target), 1)
+    improver = start_local_search(problem, Graph(problem), stop, seed, None)
+    cutoff = math.ceil(target) - 0.01 if problem.unit.integral else target
+    tree = Search(improver, problem.unit.integral, max(cutoff, below_every_set(problem)))
+    tree.limit(problem.simple_bound())
+    size, until = problem.n + len(problem.heads), stop.meter.steps + steps
+    with stop.watching(lambda: problem.in_user_unit(improver.best.value, tree.bound)):
+        while improver.best.value < target and not tree.finished:
+            if stop.meter.steps >= until or stop.due():
+                return None
+            improver.run(min(_IMPROVER_TURN * size, until - stop.meter.steps), target)
+            tree.run(min(_TREE_TURN * size, until - stop.meter.steps), target)
+    if improver.best.value >= target:
+        return True
+    return False if tree.finished else None
+
+
+def below_every_set(problem: Problem) -> float:
+    losses = np.minimum(problem.scores, 0).sum() + np.minimum(problem.weights, 0).sum()
+    # Subtracting 1 alone would be lost on a huge sum.
+    return float(losses * 1.001 - 1)
+
+
+class _Probes:
+    """Lowers the bound of a long search.
+
+    A depth-first search keeps nearly the root's bound until it ends. A probe is a second search
+    with a cutoff well above the best set: it ends far sooner, and its cutoff is then a bound.
+    """
+
+    def __init__(self, problem: Problem, improver: LocalSearch, tree: Search) -> None:
+        self.problem, self.improver, self.tree = problem, improver, tree
+        self.probe: Search | None = None
+
+    def run(self, steps: int) -> None:
+        lead = self.tree.bound - self.tree.cutoff
+        least = max(_SMALLEST_PROBED_GAP * abs(self.tree.cutoff), self.problem.unit.integral)
+        if lead <= least or self.improver.best.vertices is None:
+            return
+        cutoff = self.tree.bound - _PROBE_DEPTH * lead
+        if self.probe is None:
+            self.probe = Search(self.improver, self.problem.unit.integral, cutoff)
+        elif self.probe.finished or self.probe.cutoff >= self.tree.bound:
+            self.probe.restart(cutoff)
+        self.probe.run(steps)
+        self.tree.limit(self.probe.bound)

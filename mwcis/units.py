@@ -10,8 +10,6 @@ from mwcis.convert import Floats
 
 # Whole numbers up to here add up exactly, and a bound's rounding error stays far below one.
 LARGEST_MULTIPLE = 10**8
-# A set is better only if it leads by this share of the value, or of a typical weight.
-TOLERANCE = 1e-9
 # Next to a weight this many times larger, a number keeps only three or four digits.
 WIDEST_RATIO = 1e12
 _WHOLE = 1e-14
@@ -33,12 +31,9 @@ class Unit(NamedTuple):
         fractions, exponents = np.frexp(measured)
         return np.ldexp(np.rint(np.ldexp(fractions, _KEPT_BITS)), exponents - _KEPT_BITS)
 
-    def tolerance(self, terms: list[float]) -> float:
-        """How far above the sum of `terms`, in the user's unit, a method sees no difference."""
-        lost_bits = math.ldexp(math.fsum(map(abs, terms)), 1 - _KEPT_BITS)
-        if self.integral:
-            return min(lost_bits, self.size / 2)
-        return TOLERANCE * max(abs(math.fsum(terms)), self.size) * (1 + TOLERANCE) + lost_bits
+    def round_down(self, bound: float) -> float:
+        """With whole weights a set has a whole value. The margin is for rounding errors."""
+        return math.floor(bound + 0.005) if self.integral and math.isfinite(bound) else bound
 
 
 def find_unit(*arrays: Floats) -> Unit:

@@ -1,0 +1,31 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from mwcis.convert import Indices
+from mwcis.problem import Problem
+
+class Graph:
+    def __init__(self, problem: Problem) -> None: ...
+    @property
+    def n(self) -> int: ...
+    @property
+    def low(self) -> int: ...
+    @property
+    def high(self) -> int: ...
+
+def spread(
+    indptr: Indices,
+    heads: Indices,
+    ways: NDArray[np.uint8],
+    blocked: NDArray[np.uint8],
+    sources: Indices,
+    way: int,
+) -> Indices: ...
+def widest_source(
+    indptr: Indices,
+    heads: Indices,
+    ways: NDArray[np.uint8],
+    blocked: NDArray[np.uint8],
+    sources: Indices,
+    enough: int,
+) -> tuple[int, int]: ...

@@ -1,0 +1,13 @@
+from mwcis._graph import Graph
+from mwcis._meter import Meter
+from mwcis.convert import Indices
+
+class Selection:
+    def __init__(self, graph: Graph, meter: Meter) -> None: ...
+
+class Incumbent:
+    def __init__(self, graph: Graph) -> None: ...
+    @property
+    def value(self) -> float: ...
+    @property
+    def vertices(self) -> Indices | None: ...
