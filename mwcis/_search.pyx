@@ -1,6 +1,5 @@
 """Depth-first branch and bound. The stack is on the heap, and its memory is limited."""
 
-cimport cython
 from libc.math cimport INFINITY, copysign, fabs, floor, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport free, malloc
@@ -49,8 +48,6 @@ cdef inline double to_beat(double best, bint integral, double gap) noexcept nogi
     return max(near, best + TOLERANCE * max(fabs(best), 1.0))
 
 
-# The collector must not free `buffers` before `__dealloc__` has read the forks in them.
-@cython.no_gc_clear
 cdef class Search:
     """Looks for sets worth more than `cutoff`, and gives them to the local search to keep."""
 
@@ -89,7 +86,10 @@ cdef class Search:
         self.rounding, self.chooser = Rounding(self.ascent, improver), Chooser(self.ascent)
         # A vertex is decided at most twice on the way down: whether it is taken, and the root.
         n, self.buffers = self.graph.n, []
-        self.forks = <Fork*> allocate(self.buffers, 2 * n * sizeof(Fork))
+        # The collector may empty `buffers` before `__dealloc__`, which still reads the forks.
+        self.forks = <Fork*> malloc(2 * <size_t> self.graph.n * sizeof(Fork))
+        if self.forks == NULL:
+            raise MemoryError
         self.decisions = <Decision*> allocate(self.buffers, 2 * n * sizeof(Decision))
         self.choices = np.zeros(n, np.uint8)
         self.restart(cutoff)
@@ -97,6 +97,7 @@ cdef class Search:
     def __dealloc__(self):
         while self.fork_count:
             self._close_fork()
+        free(self.forks)
 
     def restart(self, double cutoff):
         """Begin again, and ignore the sets that are worth `cutoff` or less."""
