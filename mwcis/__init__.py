@@ -1,6 +1,8 @@
 """Maximum-weight connected k-induced subgraphs, with a proof."""
 
 from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound
+from mwcis.ktree import TreeResult, k_cardinality_tree
+from mwcis.relaxation import relaxation_bound
 from mwcis.result import Result
 from mwcis.solver import solve, sweep, top
 
@@ -10,6 +12,9 @@ __all__ = [
     "Interrupted",
     "NoSolutionFound",
     "Result",
+    "TreeResult",
+    "k_cardinality_tree",
+    "relaxation_bound",
     "solve",
     "sweep",
     "top",

@@ -21,6 +21,9 @@ def spread(
     sources: Indices,
     way: int,
 ) -> Indices: ...
+def spanning_tree(
+    indptr: Indices, heads: Indices, ways: NDArray[np.uint8], blocked: NDArray[np.uint8], root: int
+) -> Indices: ...
 def widest_source(
     indptr: Indices,
     heads: Indices,

@@ -51,6 +51,31 @@ def spread(
     return origins
 
 
+def spanning_tree(
+    const int32_t[::1] indptr not None,
+    const int32_t[::1] heads not None,
+    const uint8_t[::1] ways not None,
+    const uint8_t[::1] blocked not None,
+    int32_t root,
+):
+    """Each vertex's parent in a breadth-first tree along the arcs: the root's own index, or -1."""
+    parents = np.full(blocked.shape[0], -1, dtype=np.int32)
+    cdef int32_t[::1] parent = parents, queue = np.empty_like(parents)
+    cdef int32_t u, v, arc, done = 0, size = 1
+    parent[root] = queue[0] = root
+    with nogil:
+        while done < size:
+            v = queue[done]
+            done += 1
+            for arc in range(indptr[v], indptr[v + 1]):
+                u = heads[arc]
+                if parent[u] < 0 and ways[arc] & OUT and not blocked[u]:
+                    parent[u] = v
+                    queue[size] = u
+                    size += 1
+    return parents
+
+
 def widest_source(
     const int32_t[::1] indptr not None,
     const int32_t[::1] heads not None,

@@ -13,6 +13,7 @@ import click
 
 import mwcis
 from mwcis.formats.edges import read_graph
+from mwcis.methods import METHODS
 from mwcis.report import records, text
 
 BAD_INPUT, NO_SET, INTERRUPTED = 2, 3, 130
@@ -142,9 +143,7 @@ def find(network: str, expression: str, as_json: bool, **settings: Any) -> None:
 @click.argument("graph")
 @_size_option("nodes", required=True)
 @click.option("--scores", metavar="FILE", help="Node scores, in two columns: node, score.")
-@click.option(
-    "--method", default="auto", metavar="NAME", help="auto, search, greedy or local-search."
-)
+@click.option("--method", default="auto", metavar="NAME", help=f"One of {', '.join(METHODS)}.")
 @click.option(
     "--objective",
     default="induced",

@@ -1,5 +1,7 @@
 """The exceptions that mwcis raises on purpose."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -24,3 +26,14 @@ class Interrupted(KeyboardInterrupt):
 
     def __str__(self) -> str:
         return "interrupted" if self.result is None else f"interrupted at {self.result!r}"
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Around a public call: a Ctrl-C that no method caught has no result."""
+    try:
+        yield
+    except Interrupted:
+        raise
+    except KeyboardInterrupt:
+        raise Interrupted from None

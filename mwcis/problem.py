@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple, Self
 
 import networkx as nx
@@ -199,6 +200,27 @@ class Problem:
         """
         unit = find_unit(weights, scores)
         return replace(self, weights=unit.measure(weights), scores=unit.measure(scores), unit=unit)
+
+    def restricted(self, kept: Flags) -> Self:
+        """The problem on the kept vertices, in their order. They must hold the included ones."""
+        renamed, tails = (np.cumsum(kept) - 1).astype(np.int32), self.tails
+        arcs = kept[tails] & kept[self.heads]
+        indptr = np.searchsorted(renamed[tails[arcs]], np.arange(kept.sum() + 1)).astype(np.int32)
+        overlaps = (Overlap(renamed[o.vertices[kept[o.vertices]]], o.limit) for o in self.overlaps)
+        return replace(
+            self,
+            source=self.source._replace(labels=list(compress(self.source.labels, kept))),
+            indptr=indptr,
+            heads=renamed[self.heads[arcs]],
+            weights=self.weights[arcs],
+            ways=self.ways[arcs],
+            scores=self.scores[kept],
+            included=self.included[kept],
+            excluded=self.excluded[kept],
+            roots=self.roots[kept],
+            overlaps=tuple(overlaps),
+            safe_start=max(int(renamed[self.safe_start]), 0),
+        )
 
     def reached_from(self, sources: NDArray[np.integer], way: int, blocked: Flags) -> Indices:
         """For each vertex, the first of `sources` that reaches it along `way`, or -1."""

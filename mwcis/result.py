@@ -89,15 +89,9 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
     bound = value if answer.proved else max(value, answer.bound * problem.unit.size)
     if exact and not stop.interrupted:
         problem.check_precision(value)
-    status: Status
-    if stop.interrupted:
-        status = "interrupted"
-    elif not exact:
+    status = exact_status(value, bound, stop)
+    if not (exact or stop.interrupted):
         status = "time_limit" if stop.meter.stopped else "heuristic"
-    elif bound == value:
-        status = "optimal"
-    else:
-        status = "within_gap" if 0 < stop.gap >= relative_gap(value, bound) else "time_limit"
     return Result(
         nodes=frozenset(nodes),
         value=value,
@@ -109,6 +103,14 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
         _subgraph=_induced_copy(source.graph, nodes, induced),
         seconds=stop.elapsed,
     )
+
+
+def exact_status(value: float, bound: float, stop: Stop) -> Status:
+    if stop.interrupted:
+        return "interrupted"
+    if bound == value:
+        return "optimal"
+    return "within_gap" if 0 < stop.gap >= relative_gap(value, bound) else "time_limit"
 
 
 def _check_feasible(problem: Problem, vertices: Indices, method: str) -> int | None:

@@ -8,7 +8,7 @@ import numpy as np
 from mwcis._graph import Graph
 from mwcis._heur import LocalSearch
 from mwcis._search import Search
-from mwcis.convert import Indices
+from mwcis.convert import Flags, Indices
 from mwcis.heuristics import start_local_search
 from mwcis.problem import Problem
 from mwcis.result import Answer
@@ -83,6 +83,19 @@ def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 
     if improver.best.value >= target:
         return True
     return False if tree.finished else None
+
+
+def survivors(problem: Problem, improver: LocalSearch) -> Flags:
+    """Flag the best set so far, and each vertex that the bounds allow in a better one.
+
+    Each vertex is tried once as the root, and no deeper. If the stop comes first, all survive.
+    """
+    kept = Search(improver, problem.unit.integral, below_every_set(problem)).survivors()
+    if kept is None:
+        return np.ones(problem.n, bool)
+    if improver.best.vertices is not None:
+        kept[improver.best.vertices] = True
+    return kept
 
 
 def below_every_set(problem: Problem) -> float:

@@ -1,35 +1,20 @@
 """The public solving functions, and the table of methods."""
 
 import inspect
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from mwcis import arguments, heuristics, search
+from mwcis import arguments
 from mwcis.convert import Indices, Weight
-from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound
+from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound, interruptible
+from mwcis.methods import METHODS
 from mwcis.problem import Overlap, Problem
 from mwcis.result import Answer, Result, build_result
 from mwcis.stop import Stop
-
-
-class Method(NamedTuple):
-    """`run(problem, stop, seed, hint, *, options...)`; a hint is a good set of a like problem."""
-
-    run: Callable[..., Answer]
-    exact: bool
-
-
-METHODS = {
-    "auto": Method(search.search, exact=True),
-    "search": Method(search.search, exact=True),
-    "greedy": Method(heuristics.greedy, exact=False),
-    "local-search": Method(heuristics.local_search, exact=False),
-}
 
 
 def solve(
@@ -110,7 +95,7 @@ def solve(
     >>> sorted(result.nodes), result.value, result.status
     (['a', 'b', 'c', 'd'], 6.0, 'optimal')
     """
-    with _interruptible():
+    with interruptible():
         runner = _Runner(method, time_limit, gap, seed, progress, options)
         sizes = arguments.sizes(k)
         problem = Problem.from_networkx(
@@ -144,7 +129,7 @@ def sweep(G: nx.Graph, ks: Iterable[int], **same: Any) -> dict[int, Result]:
     >>> {k: result.value for k, result in results.items()}
     {2: 1.0, 3: 3.0}
     """
-    with _interruptible():
+    with interruptible():
         runner, variant = _split_keywords(same)
         sizes = arguments.size_list(ks)
         problem = Problem.from_networkx(G, **variant)
@@ -179,7 +164,7 @@ def top(
     >>> [sorted(result.nodes) for result in top(G, 2, 3)]
     [['b', 'c'], ['d', 'e']]
     """
-    with _interruptible():
+    with interruptible():
         runner, variant = _split_keywords(same)
         low, high = arguments.sizes(k)
         n = arguments.whole_number("n", n, 1)
@@ -274,13 +259,3 @@ def _split_keywords(same: dict[str, Any]) -> tuple[_Runner, dict[str, Any]]:
     variant = {name: rest.pop(name) for name in _keywords(Problem.from_networkx)}
     settings = [rest.pop(name) for name in ("method", "time_limit", "gap", "seed", "progress")]
     return _Runner(*settings, options=rest), variant  # type: ignore[misc]
-
-
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    try:
-        yield
-    except Interrupted:
-        raise
-    except KeyboardInterrupt:
-        raise Interrupted from None

@@ -15,7 +15,11 @@ def relative_gap(value: float, bound: float) -> float:
 class Stop:
     """One run's clock and patience. A method does its work inside `watching`."""
 
-    def __init__(self, seconds: float = math.inf, gap: float = 0.0, progress: bool = False) -> None:
+    def __init__(
+        self, seconds: float = math.inf, gap: float = 0.0, progress: bool = False, sign: int = 1
+    ) -> None:
+        """`sign` is -1 where the user minimises, and so sees the methods' values negated."""
+        self.sign = sign
         self.began = time.perf_counter()
         self.deadline = self.began + seconds
         self.gap = gap
@@ -60,17 +64,17 @@ class Stop:
             return
         from tqdm import tqdm
 
-        with tqdm(desc=_describe(*standing()), bar_format="{elapsed}  {desc}") as line:
-            self._show = lambda: line.set_description_str(_describe(*standing()))
+        with tqdm(desc=self._describe(*standing()), bar_format="{elapsed}  {desc}") as line:
+            self._show = lambda: line.set_description_str(self._describe(*standing()))
             try:
                 yield
                 self._show()
             finally:
                 self._show = None
 
-
-def _describe(value: float, bound: float) -> str:
-    if not math.isfinite(value):
-        return f"no set yet  bound {bound:.6g}"
-    bound = max(bound, value)
-    return f"best {value:.6g}  bound {bound:.6g}  gap {relative_gap(value, bound):.2%}"
+    def _describe(self, value: float, bound: float) -> str:
+        if not math.isfinite(value):
+            return f"no set yet  bound {self.sign * bound:.6g}"
+        bound = max(bound, value)
+        gap = relative_gap(value, bound)
+        return f"best {self.sign * value:.6g}  bound {self.sign * bound:.6g}  gap {gap:.2%}"

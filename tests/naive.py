@@ -4,7 +4,10 @@ from itertools import combinations
 from random import Random
 
 import networkx as nx
+import pytest
 from hypothesis import strategies as st
+
+import mwcis
 
 WEIGHT_KINDS = [
     st.integers(-5, 5),
@@ -132,3 +135,21 @@ def random_graph(n, m, seed, directed=False):
 def hard_problem():
     """A graph and a size for which no proof is in reach."""
     return random_graph(200, 8000, seed=0), 50
+
+
+def check_exact(G, k, variant, factor=1, **settings):
+    """Solve with all weights times `factor`, and compare with enumeration."""
+    best, given = optimum(G, k, **variant), scaled(G, factor)
+    if best is None:
+        with pytest.raises(mwcis.InfeasibleError):
+            mwcis.solve(given, k, **variant, **settings)
+        return
+    result = mwcis.solve(given, k, **variant, **settings)
+    assert is_feasible(G, result.nodes, k, **variant)
+    assert value(G, result.nodes, variant.get("objective", "induced")) == pytest.approx(
+        best, abs=1e-7
+    )
+    assert result.value / factor == pytest.approx(best, abs=1e-7)
+    assert (result.status, result.bound, result.gap) == ("optimal", result.value, 0)
+    if factor == 1:
+        check_result(result, G, k, variant, best)

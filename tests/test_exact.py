@@ -11,28 +11,16 @@ from hypothesis import strategies as st
 import mwcis
 
 
-def check_exact(G, k, variant, **settings):
-    best = naive.optimum(G, k, **variant)
-    if best is None:
-        with pytest.raises(mwcis.InfeasibleError):
-            mwcis.solve(G, k, **variant, **settings)
-        return
-    result = mwcis.solve(G, k, **variant, **settings)
-    naive.check_result(result, G, k, variant, best)
-    assert result.value == pytest.approx(best, abs=1e-7)
-    assert (result.status, result.bound, result.gap) == ("optimal", result.value, 0)
-
-
 @pytest.mark.parametrize("method", ["auto", "search"])
 @given(problem=naive.problems(), seed=st.integers(0, 3))
 def test_any_variant_matches_enumeration(method, problem, seed):
-    check_exact(*problem, method=method, seed=seed)
+    naive.check_exact(*problem, method=method, seed=seed)
 
 
 @given(problem=naive.problems(rooted=False, disconnected=False))
 def test_sets_without_connectivity_match_enumeration(problem):
     G, k, variant = problem
-    check_exact(G, k, variant | {"connected": False})
+    naive.check_exact(G, k, variant | {"connected": False})
 
 
 @given(G=naive.graphs((nx.DiGraph, nx.MultiDiGraph)), data=st.data())
@@ -46,7 +34,7 @@ def test_rooted_sets_match_enumeration(G, data):
         "include": include,
         "exclude": [v for v in data.draw(some_nodes)[:1] if v not in include],
     }
-    check_exact(G, (low, low + data.draw(st.integers(0, 3))), variant)
+    naive.check_exact(G, (low, low + data.draw(st.integers(0, 3))), variant)
 
 
 @given(
@@ -58,7 +46,7 @@ def test_rooted_sets_match_enumeration(G, data):
 )
 def test_scattered_included_nodes_are_joined_if_they_can_be(seed, m, k, include, rooted):
     G = naive.random_graph(12, m, seed, directed=rooted)
-    check_exact(G, k, {"include": include, "rooted": rooted})
+    naive.check_exact(G, k, {"include": include, "rooted": rooted})
 
 
 @given(problem=naive.problems(), method=st.sampled_from(["auto", "greedy", "local-search"]))
@@ -91,7 +79,7 @@ def test_a_lead_of_one_unit_is_found_among_large_whole_weights(G, k, data):
     for *_, attributes in G.edges(data=True):
         attributes["weight"] = 10**7 + data.draw(st.integers(0, 2))
     nx.set_node_attributes(G, {v: data.draw(st.integers(0, 1)) for v in G}, "score")
-    check_exact(G, k, {})
+    naive.check_exact(G, k, {})
 
 
 def test_a_path_of_200_000_nodes_overflows_no_stack():

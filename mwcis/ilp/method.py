@@ -1,0 +1,69 @@
+"""A formulation as a method of `solve`: a start, the presolve, then SCIP."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from mwcis._graph import Graph
+from mwcis.convert import Indices
+from mwcis.errors import InputError
+from mwcis.heuristics import start_local_search
+from mwcis.ilp.model import OutOfTime, SharedModel
+from mwcis.ilp.program import Program
+from mwcis.problem import Problem
+from mwcis.result import Answer
+from mwcis.search import survivors
+from mwcis.stop import Stop
+
+# The start's steps, for each vertex and arc.
+_START_STEPS = 200
+
+
+def solve_with(
+    formulation: str,
+    problem: Problem,
+    stop: Stop,
+    seed: int,
+    hint: Indices | None,
+    presolve: bool,
+    strong: bool,
+) -> Answer:
+    if problem.rooted and formulation not in ("backes", "dcut"):
+        raise InputError(
+            f"Method {formulation!r} cannot express rooted=True: its spanning edges have no "
+            "direction. Use 'backes', 'dcut' or 'search'."
+        )
+    improver = start_local_search(problem, Graph(problem), stop, seed, hint)
+    simple_bound, kept = problem.simple_bound(), np.ones(problem.n, bool)
+    with stop.watching(lambda: problem.in_user_unit(improver.best.value, simple_bound)):
+        improver.run(_START_STEPS * (problem.n + len(problem.heads)))
+        if presolve:
+            kept = survivors(problem, improver)
+    start, start_value = improver.best.vertices, improver.best.value
+    if not kept.any():
+        return Answer(None, -math.inf, True, {})
+
+    origin, rest = np.flatnonzero(kept).astype(np.int32), problem.restricted(kept)
+    with Program(SharedModel(rest, stop)) as program:
+
+        def standing() -> tuple[float, float]:
+            value, bound = program.progress()
+            return problem.in_user_unit(max(value, start_value), min(bound, simple_bound))
+
+        with stop.watching(standing), suppress(OutOfTime):
+            program.build(formulation, strong)
+            if start is not None:
+                renamed = np.flatnonzero(np.isin(origin, start)).astype(np.int32)
+                program.offer(program.model.start_from(renamed))
+            program.solve(seed)
+        found = program.vertices()
+        # A set with a deleted vertex is no better than the start, so SCIP's bound holds for all.
+        bound, root_bound = (min(b, simple_bound) for b in (program.bound(), program.root_bound()))
+        statistics = program.counts() | {
+            "root_bound": root_bound * problem.unit.size,
+            "vertices_left": rest.n,
+            "edges_left": len(rest.heads) // 2,
+        }
+        vertices = start if found is None else origin[found]
+        return Answer(vertices, problem.unit.round_down(bound), program.finished, statistics)

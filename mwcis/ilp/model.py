@@ -1,0 +1,174 @@
+"""What all formulations share: y for the vertices, z for the induced edges, and the objective."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyscipopt import Expr, Model, Variable, quicksum
+
+from mwcis._graph import spanning_tree
+from mwcis.convert import Flags, Floats, Indices
+from mwcis.errors import InputError
+from mwcis.problem import Problem
+from mwcis.stop import Stop
+
+# SCIP's tolerances are absolute for small numbers, so a typical weight is made large.
+TYPICAL_WEIGHT = 1000.0
+LARGEST_COEFFICIENT = 1e13
+
+Reader = Callable[[Sequence[Variable]], Floats]
+Values = Iterator[tuple[Variable, float]]
+
+
+class OutOfTime(Exception):
+    """The stop came while the model was being built."""
+
+
+class Start(NamedTuple):
+    """A feasible set, and the edges (by index) of a tree that spans it from `root`."""
+
+    vertices: Indices
+    root: int
+    edges: Flags
+
+
+class Part:
+    """Some rows of a formulation. A subclass adds them to the model when it is made."""
+
+    # The variables that its cuts may hold. A part without cuts has none.
+    cut_variables: Sequence[Variable] = ()
+
+    def start_values(self, start: Start) -> Values:
+        """The part's own variables that are not 0 at the start."""
+        return iter(())
+
+    def cuts(self, read: Reader, tolerance: float, exact: bool) -> list[Expr]:
+        """Expressions that are at most 0 on feasible sets, and above `tolerance` at this point.
+
+        If `exact`, an empty list says that there is none.
+        """
+        return []
+
+
+class SharedModel:
+    """Section 3 of the paper. Alone, it is the program for sets that need not be connected.
+
+    With `relaxed`, every variable is continuous. With `tree_objective`, only the spanning edges
+    count, so there is no z.
+    """
+
+    def __init__(
+        self, problem: Problem, stop: Stop, *, relaxed: bool = False, tree_objective: bool = False
+    ) -> None:
+        self.problem, self.stop = problem, stop
+        self.relaxed, self.tree_objective = relaxed, tree_objective
+        self.scale = _scale(problem)
+        forward = problem.tails < problem.heads
+        self.tails, self.heads = problem.tails[forward], problem.heads[forward]
+        self.edges: list[tuple[int, int]] = list(
+            zip(self.tails.tolist(), self.heads.tolist(), strict=True)
+        )
+        self.weights, self.ways = problem.weights[forward], problem.ways[forward]
+        self.y: list[Variable] = []
+        self.z: dict[int, Variable] = {}
+        self.spanning: list[Expr] = []
+        self.scip: Any = Model()
+        self.scip.hideOutput()
+        self.scip.setMaximize()
+
+    def add_vertices_and_edges(self) -> None:
+        problem, y = self.problem, self.y
+        for v, score in enumerate(problem.scores.tolist()):
+            y.append(self.binary(score, int(problem.included[v]), int(not problem.excluded[v])))
+            self.scip.chgVarBranchPriority(y[v], 1)
+        self.add(problem.low <= (quicksum(y) <= problem.high))
+        for overlap in problem.overlaps:
+            self.add(quicksum(y[v] for v in overlap.vertices) <= overlap.limit)
+        if self.tree_objective:
+            return
+        for e, weight in enumerate(self.weights.tolist()):
+            # The objective presses z against the rows of one side, so the others are left out.
+            u, v = self.edges[e]
+            if weight > 0:
+                z = self.z[e] = self.binary(weight)
+                self.add(z <= y[u])
+                self.add(z <= y[v])
+            elif weight < 0:
+                z = self.z[e] = self.binary(weight)
+                self.add(z >= y[u] + y[v] - 1)
+
+    def binary(self, weight: float = 0.0, low: int = 0, high: int = 1) -> Variable:
+        kind = "C" if self.relaxed else "B"
+        return self.scip.addVar(vtype=kind, lb=low, ub=high, obj=weight * self.scale)
+
+    def fraction(self) -> Variable:
+        return self.scip.addVar(lb=0, ub=1)
+
+    def add(self, row: Any) -> None:
+        if self.stop.due():
+            raise OutOfTime
+        self.scip.addCons(row)
+
+    def spanning_variable(self, e: int) -> Variable:
+        return self.binary(self.weights[e] if self.tree_objective else 0.0)
+
+    def tie_to_ends(self, e: int, b: Expr) -> None:
+        """Row (4), for each edge in turn. Also b <= z, which binds only at a negative weight."""
+        self.spanning.append(b)
+        for end in self.edges[e]:
+            self.add(b <= self.y[end])
+        if e in self.z and self.weights[e] < 0:
+            self.add(b <= self.z[e])
+
+    def neighbours(self, vertices: Iterable[int], way: int) -> list[int]:
+        """The vertices outside the set that an arc joins to it along `way`."""
+        problem, inside = self.problem, list(vertices)
+        arcs = np.concatenate([self._arcs[v] for v in inside])
+        return np.setdiff1d(problem.heads[arcs[problem.ways[arcs] & way > 0]], inside).tolist()
+
+    @cached_property
+    def _arcs(self) -> list[Any]:
+        return np.split(np.arange(len(self.problem.heads)), self.problem.indptr[1:-1])
+
+    def start_from(self, vertices: Indices) -> Start:
+        problem = self.problem
+        if not problem.connected:
+            return Start(vertices, int(vertices[0]), np.zeros(len(self.edges), bool))
+        roots = problem.roots_among(vertices)
+        root = int(roots[problem.roots[roots]][0])
+        outside = np.ones(problem.n, np.uint8)
+        outside[vertices] = False
+        parent = spanning_tree(problem.indptr, problem.heads, problem.ways, outside, root)
+        edges = (parent[self.heads] == self.tails) | (parent[self.tails] == self.heads)
+        return Start(vertices, root, edges)
+
+    def descents(self, start: Start, root: int) -> list[tuple[int, int, int]]:
+        """The start's tree as (edge, parent, child), with each parent before its children."""
+        around: dict[int, list[tuple[int, int]]] = {v: [] for v in start.vertices.tolist()}
+        for e in np.flatnonzero(start.edges).tolist():
+            u, v = self.edges[e]
+            around[u].append((e, v))
+            around[v].append((e, u))
+        steps = [(-1, -1, root)]
+        for _, parent, v in steps:
+            steps += [(e, v, child) for e, child in around[v] if child != parent]
+        return steps[1:]
+
+    def start_values(self, start: Start) -> Values:
+        chosen = set(start.vertices.tolist())
+        yield from ((self.y[v], 1) for v in start.vertices)
+        yield from ((z, 1) for e, z in self.z.items() if chosen.issuperset(self.edges[e]))
+
+
+def _scale(problem: Problem) -> float:
+    """The factor from the problem's unit to SCIP's."""
+    scale = 1.0 if problem.unit.integral else TYPICAL_WEIGHT
+    largest = max(np.abs(problem.scores).max(), np.abs(problem.weights).max(initial=0))
+    if largest * scale > LARGEST_COEFFICIENT:
+        raise InputError(
+            f"A weight or score of size {largest * problem.unit.size:.3g} is too far above the "
+            f"typical one, {problem.unit.size:.3g}, for SCIP's tolerances. Remove that edge or "
+            f"node, or keep its size below {1e6 * problem.unit.size:.0e}."
+        )
+    return scale

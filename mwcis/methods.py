@@ -1,0 +1,79 @@
+"""The table of methods. A new method is one function, and one line in `METHODS`."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mwcis import arguments, heuristics, search
+from mwcis.convert import Indices
+from mwcis.problem import Problem
+from mwcis.result import Answer
+from mwcis.stop import Stop
+
+FORMULATIONS = ("backes", "gsec", "dcut", "cohen", "cohen+gsec")
+
+
+class Method(NamedTuple):
+    """`run(problem, stop, seed, hint, *, options...)`; a hint is a good set of a like problem."""
+
+    run: Callable[..., Answer]
+    exact: bool
+
+
+def _integer_program(
+    formulation: str,
+    problem: Problem,
+    stop: Stop,
+    seed: int,
+    hint: Indices | None,
+    *,
+    presolve: bool = True,
+) -> Answer:
+    return _cohen_program(formulation, problem, stop, seed, hint, presolve=presolve)
+
+
+def _cohen_program(
+    formulation: str,
+    problem: Problem,
+    stop: Stop,
+    seed: int,
+    hint: Indices | None,
+    *,
+    presolve: bool = True,
+    strong: bool = True,
+) -> Answer:
+    from mwcis.ilp.method import solve_with  # This loads SCIP.
+
+    arguments.check_flag("presolve", presolve)
+    arguments.check_flag("strong", strong)
+    return solve_with(formulation, problem, stop, seed, hint, presolve, strong)
+
+
+def _vertex_score(
+    problem: Problem, stop: Stop, seed: int, hint: Indices | None, *, using: str = "auto"
+) -> Answer:
+    """Section 5.1 of the paper: give half of each edge to either end, and solve on the scores."""
+    arguments.check_choice("using", using, [name for name in METHODS if METHODS[name].exact])
+    scores = problem.scores + np.bincount(problem.tails, problem.weights, problem.n) / 2
+    on_scores = problem.reweighted(np.zeros_like(problem.weights), scores * problem.unit.size)
+    answer = METHODS[using].run(on_scores, stop, seed, hint)
+    if not answer.proved:
+        stop.due()  # SCIP keeps its own clock, and the status is read from this one.
+    infeasible = answer.proved and answer.vertices is None
+    return Answer(answer.vertices, problem.simple_bound(), infeasible, answer.statistics)
+
+
+METHODS: dict[str, Method] = {
+    "auto": Method(search.search, exact=True),
+    "search": Method(search.search, exact=True),
+    "backes": Method(partial(_integer_program, "backes"), exact=True),
+    "gsec": Method(partial(_integer_program, "gsec"), exact=True),
+    "dcut": Method(partial(_integer_program, "dcut"), exact=True),
+    "cohen": Method(partial(_cohen_program, "cohen"), exact=True),
+    "cohen+gsec": Method(partial(_cohen_program, "cohen+gsec"), exact=True),
+    "vertex-score": Method(_vertex_score, exact=False),
+    "greedy": Method(heuristics.greedy, exact=False),
+    "local-search": Method(heuristics.local_search, exact=False),
+}

@@ -1,0 +1,70 @@
+"""The k-cardinality tree against enumeration."""
+
+import naive
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import mwcis
+
+
+def lightest(G, k):
+    undirected = nx.MultiGraph((u, v, {"weight": w}) for u, v, w in G.edges(data="weight"))
+    undirected.add_nodes_from(G)
+    trees = (nx.minimum_spanning_tree(undirected.subgraph(S)) for S in naive.feasible_sets(G, k))
+    return min((tree.size("weight") for tree in trees), default=None)
+
+
+def check_tree(G, k, result, factor=1):
+    tree = nx.MultiGraph([edge[:2] for edge in result.edges])
+    tree.add_nodes_from(result.nodes)
+    assert len(tree) == len(result.nodes) == k
+    assert nx.is_tree(tree)
+    assert result.value == pytest.approx(
+        G.edge_subgraph(result.edges).size("weight"), abs=1e-9 * factor
+    )
+
+
+@pytest.mark.parametrize("method", ["auto", "gsec", "cohen", "cohen+gsec"])
+@settings(max_examples=settings().max_examples // 3)
+@given(naive.graphs(), st.integers(1, 6), st.sampled_from([1, 1e-9, 1e9]))
+def test_matches_enumeration(method, G, k, factor):
+    best, G = lightest(G, k), naive.scaled(G, factor)
+    if best is None:
+        with pytest.raises(mwcis.InfeasibleError):
+            mwcis.k_cardinality_tree(G, k, method=method)
+        return
+    result = mwcis.k_cardinality_tree(G, k, method=method)
+    check_tree(G, k, result, factor)
+    assert result.value / factor == pytest.approx(best, abs=1e-7)
+    assert (result.status, result.bound, result.gap) == ("optimal", result.value, 0)
+
+
+@pytest.mark.parametrize("limits", [{"time_limit": 0}, {"time_limit": 0.1}, {"gap": 0.2}])
+def test_an_early_stop_gives_a_tree_and_a_lower_bound(limits):
+    G = naive.random_graph(100, 250, 0)
+    best = mwcis.k_cardinality_tree(G, 20).value
+    result = mwcis.k_cardinality_tree(G, 20, **limits)
+    check_tree(G, 20, result)
+    assert result.bound - 1e-7 <= best <= result.value + 1e-7
+    assert result.status in ("optimal", "within_gap" if "gap" in limits else "time_limit")
+
+
+def test_the_progress_line_shows_the_weight_with_its_own_sign(capsys):
+    result = mwcis.k_cardinality_tree(nx.les_miserables_graph(), 5, progress=True)
+    assert result.value == 4
+    assert "best 4  bound 4  gap 0.00%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"k": (2, 3), "weight": 1}, "whole number"),
+        ({"k": 2, "weight": 1, "method": "backes"}, "Unknown method"),
+        ({"k": 2}, "has no attribute 'weight'"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(mwcis.InputError, match=message):
+        mwcis.k_cardinality_tree(nx.path_graph(3), **arguments)
