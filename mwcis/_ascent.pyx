@@ -34,7 +34,7 @@ cdef class Ascent:
         self.buffers = [heap_init(&self.paths, arcs + n), heap_init(&self.terminals, 2 * n)]
 
     cdef void run(self, double price, double cutoff) noexcept nogil:
-        """Set `bound`. It is valid for every price, and wherever the ascent stops."""
+        """Set `bound`. It is valid for every price, unless the meter has stopped."""
         cdef double next_size, lead
         cdef HeapEntry top
         self.price = price
@@ -64,6 +64,8 @@ cdef class Ascent:
         )
         self.terminals.size = 0
         for v in range(self.branch.at.n):
+            if self.meter.breaks(v):
+                return
             surplus = self.shares.share[v] - self.price
             if vertices[v].state == FREE:
                 self.prize[v], loss = max(surplus, 0.0), max(-surplus, 0.0)
@@ -126,6 +128,8 @@ cdef class Ascent:
                 if scanned > allowance and radius > 0:
                     paused = True
                     break
+            if self.meter.breaks(size):
+                return
             self.region[size] = v
             size += 1
             funds += self.prize[v]
@@ -240,6 +244,8 @@ cdef class Ascent:
         cdef HeapEntry top
         self.paths.size = self.reached = 0
         for v in range(self.branch.at.n):
+            if self.meter.breaks(v):
+                return
             least = self.entry_cost[v]
             for arc in range(self.branch.first[v], self.branch.first[v + 1]):
                 least = min(least, cost[arc])
@@ -276,6 +282,8 @@ cdef class Ascent:
         cdef double lead = self.bound - cutoff, beside, part, least, credit
         cdef bint direct
         for v in range(self.branch.at.n):
+            if self.meter.breaks(v):
+                return
             least, beside = distance[v], 0
             if least < lead and self.branch.positive_degree[v]:
                 direct = vertices[v].entry and self.branch.at.anchored

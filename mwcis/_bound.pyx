@@ -33,6 +33,8 @@ cdef class Shares:
         cdef Vertex* vertices = self.branch.vertices
         cdef Edge* edge
         for v in range(self.branch.at.n):
+            if self.meter.breaks(v):
+                return
             degree = self.branch.positive_degree[v]
             vertices[v].cap = 0
             if degree >= r:
@@ -56,11 +58,15 @@ cdef class Shares:
         for v in range(self.branch.at.n):
             share[v] = vertices[v].score + vertices[v].shift + others * vertices[v].cap
         for e in range(self.branch.at.positive):
+            if self.meter.breaks(e):
+                return
             edge = &self.branch.edges[e]
             edge.relief = 0
             share[edge.end[0]] += edge.credit[0]
             share[edge.end[1]] += edge.credit[1]
         for e in range(self.branch.at.positive, self.branch.at.weighted):
+            if self.meter.breaks(e):
+                return
             edge = &self.branch.edges[e]
             edge.relief = 0
         for i in range(self.branch.at.triangles):
@@ -79,6 +85,8 @@ cdef class Shares:
                 kept += 1
         self.branch.at.triangles = kept
         for e in range(self.branch.at.positive, self.branch.at.weighted):
+            if self.meter.breaks(e):
+                return
             edge = &self.branch.edges[e]
             if edge.credit[0] > 0:
                 edge.credit[0] = clamp(-edge.weight - edge.relief, 0, edge.credit[0])
@@ -136,6 +144,8 @@ cdef class Shares:
         cdef int32_t e, u, v
         cdef double rest_u, rest_v, owed, credit
         for e in range(self.branch.at.positive):
+            if self.meter.breaks(e):
+                return
             edge = &self.branch.edges[e]
             u, v = edge.end[0], edge.end[1]
             rest_u, rest_v = share[u] - edge.credit[0], share[v] - edge.credit[1]
@@ -157,6 +167,8 @@ cdef class Shares:
         cdef int32_t u, v, i, degree, count, r = self.branch.at.high, steps = self.branch.at.n
         cdef double level, owed, cap, mine, theirs, total
         for v in range(self.branch.at.n):
+            if self.meter.breaks(v):
+                return
             degree = self.branch.positive_degree[v]
             if degree < r and vertices[v].cap == 0:
                 continue
@@ -204,6 +216,8 @@ cdef class Shares:
             surplus[v] = self.share[v] - self.price
             if_taken[v], if_dropped[v] = max(-surplus[v], 0.0), max(surplus[v], 0.0)
         for e in range(self.branch.at.positive):
+            if self.meter.breaks(e):
+                return
             edge = &self.branch.edges[e]
             caps = vertices[edge.end[0]].cap + vertices[edge.end[1]].cap
             overpaid = max(caps + edge.relief - edge.weight, 0.0)
@@ -213,6 +227,8 @@ cdef class Shares:
                 if_taken[v] += min(loss + overpaid, prize + edge.credit[side])
                 if_dropped[v] += min(loss + edge.credit[1 - side], prize)
         for e in range(self.branch.at.positive, self.branch.at.weighted):
+            if self.meter.breaks(e):
+                return
             edge = &self.branch.edges[e]
             for side in range(2):
                 v, u = edge.end[side], edge.end[1 - side]

@@ -75,6 +75,8 @@ cdef class Branch:
         self.at.weighted //= 2
         place[0], place[1], place[2] = 0, self.at.positive, self.at.weighted
         for v in range(self.graph.n):
+            if self.meter.breaks(v):
+                return
             self.vertices[v] = Vertex(self.graph.scores[v], 0, 0, 0, v, FREE, self.graph.roots[v])
             if self.graph.excluded[v]:
                 self.drop(v)
@@ -110,13 +112,20 @@ cdef class Branch:
         self.new_root = v
 
     cdef bint settle(self) noexcept nogil:
-        """Carry out the decisions, and return whether a feasible set may remain."""
+        """Carry out the decisions, and return whether a feasible set may remain.
+
+        Like every pass, it may end midway once the meter has stopped. Only `at.bound` holds then.
+        """
         cdef int32_t v, required = -1
+        if self.meter.stopped:
+            return True
         if self.dead or self.wanted > self.at.high:
             return False
         if self.wanted or self.new_root >= 0:
             if not self.linked:
                 self._link()
+            if not self.linked:
+                return True
             for v in range(self.at.n):
                 if self.vertices[v].state == WANTED:
                     self._take(v)
@@ -136,7 +145,8 @@ cdef class Branch:
         self.at.high = min(self.at.high, self.at.free)
         if self.dead or self.at.high < self.at.low:
             return False
-        self._compact()
+        if not self.meter.stopped:
+            self._compact()
         if not self.meter.stopped:
             self._link()
         return True
@@ -260,6 +270,8 @@ cdef class Branch:
                             self.later[later] = u
                             later += 1
             hops += 1
+            if self.meter.spend(layer):
+                return
         for i in range(later):
             self.drop(self.later[i])
         for v in range(self.at.n):
@@ -278,6 +290,8 @@ cdef class Branch:
             while done < size:
                 v = self.queue[done]
                 done += 1
+                if self.meter.breaks(done):
+                    return
                 for arc in range(self.first[v], self.first[v + 1]):
                     u = self.arcs[arc].head
                     if not self.seen[u]:
@@ -350,6 +364,8 @@ cdef class Branch:
             place[v] = self.first[v]
         self.first[self.at.n] = total
         for e in range(self.at.m):
+            if self.meter.breaks(e):
+                return
             u, v, ways = self.edges[e].end[0], self.edges[e].end[1], self.edges[e].ways
             out, back = place[u], place[v]
             place[u], place[v] = out + 1, back + 1

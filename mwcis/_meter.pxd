@@ -10,5 +10,12 @@ cdef class Meter:
     cdef object pulse
 
     cdef bint spend(self, int64_t steps) noexcept nogil
+    cdef inline bint breaks(self, int64_t turn) noexcept nogil:
+        """For a pass over a huge graph: whether to leave the loop at this turn."""
+        if turn & 0xFFFF != 0xFFFF:
+            return False
+        self._look()
+        return self.stopped
+
     cdef void _look(self) noexcept nogil
     cdef void _pulse(self) noexcept

@@ -213,14 +213,15 @@ cdef class Search:
                 return not (self.branch.at.anchored or self._beaten(self.branch.at.value))
             self.tuner.tighten(self.cutoff, cold)
             cold = False
-            if self._beaten(self.shares.bound):
-                return False
             if self.meter.stopped:
                 return True
+            if self._beaten(self.shares.bound):
+                return False
             if self.branch.rules & NEIGHBOURS:
                 self.shares.eliminate(self.cutoff)
-            if self.priced and not self._shrunk() and not self._price_connectivity():
-                return False
+            if self.priced and not (self.meter.stopped or self._shrunk()):
+                if not self._price_connectivity():
+                    return False
             if self.meter.stopped or not self._shrunk():
                 return not self.branch.dead
 
@@ -234,10 +235,11 @@ cdef class Search:
         best_price = price
         for _ in range(PRICES_PER_BOUND):
             self.ascent.run(price, self.cutoff)
+            if self.meter.stopped:
+                return True
             if self._beaten(self.ascent.bound):
                 return False
-            if not self.meter.stopped:
-                self.ascent.find_paths(self.cutoff)
+            self.ascent.find_paths(self.cutoff)
             if self.meter.stopped:
                 return True
             if self.branch.rules & PATHS:

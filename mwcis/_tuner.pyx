@@ -273,6 +273,8 @@ cdef class Tuner:
         cdef double own = self.mobility, stiff = 1 / own
         cdef double free_u, free_v, free_z, z, paid, credit, change, product, total
         for i in range(self.warm_positive):
+            if self.meter.breaks(i):
+                return
             # Pay for the edge until z <= y at both ends, and split the payment to level them.
             edge = &edges[self.warm_edges[i]]
             u, v = &self.core[edge.end[0]], &self.core[edge.end[1]]
@@ -297,6 +299,8 @@ cdef class Tuner:
             u.in_use += z > 1e-6
             v.in_use += z > 1e-6
         for i in range(self.warm_positive, self.warm_edge_count):
+            if self.meter.breaks(i):
+                return
             # Charge for the edge until z >= y(u) + y(v) - 1.
             edge = &edges[self.warm_edges[i]]
             u, v = &self.core[edge.end[0]], &self.core[edge.end[1]]
