@@ -1,5 +1,6 @@
 """Maximum-weight connected k-induced subgraphs, with a proof."""
 
+from mwcis.decomposition import TreeDecomposition, tree_decomposition
 from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound
 from mwcis.ktree import TreeResult, k_cardinality_tree
 from mwcis.relaxation import relaxation_bound
@@ -12,10 +13,12 @@ __all__ = [
     "Interrupted",
     "NoSolutionFound",
     "Result",
+    "TreeDecomposition",
     "TreeResult",
     "k_cardinality_tree",
     "relaxation_bound",
     "solve",
     "sweep",
     "top",
+    "tree_decomposition",
 ]

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mwcis.convert import Indices
+from mwcis.convert import Flags, Indices
 from mwcis.problem import Problem
 
 class Graph:
@@ -24,6 +24,7 @@ def spread(
 def spanning_tree(
     indptr: Indices, heads: Indices, ways: NDArray[np.uint8], blocked: NDArray[np.uint8], root: int
 ) -> Indices: ...
+def joining_edges(n: int, tails: Indices, heads: Indices) -> Flags: ...
 def widest_source(
     indptr: Indices,
     heads: Indices,

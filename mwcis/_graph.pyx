@@ -112,3 +112,24 @@ def widest_source(
             if most >= enough:
                 break
     return best, most
+
+
+def joining_edges(int32_t n, const int32_t[::1] tails not None, const int32_t[::1] heads not None):
+    """Flag each edge that joins two components of the edges before it, as in Kruskal's method."""
+    flags = np.zeros(tails.shape[0], np.uint8)
+    cdef uint8_t[::1] joins = flags
+    cdef int32_t[::1] leader = np.arange(n, dtype=np.int32)
+    cdef int32_t u, v
+    cdef Py_ssize_t e
+    with nogil:
+        for e in range(tails.shape[0]):
+            u, v = find_leader(&leader[0], tails[e]), find_leader(&leader[0], heads[e])
+            joins[e], leader[u] = u != v, v
+    return flags.view(bool)
+
+
+cdef inline int32_t find_leader(int32_t* leader, int32_t v) noexcept nogil:
+    while leader[v] != v:
+        leader[v] = leader[leader[v]]
+        v = leader[v]
+    return v

@@ -28,7 +28,7 @@ cdef class Selection:
     cdef void clear(self) noexcept nogil
     cdef void assign(self, const int32_t* vertices, int32_t count, int32_t root) noexcept nogil
     cdef double exact_value(self) noexcept nogil
-    cdef void span(self) noexcept nogil
+    cdef bint span(self) noexcept nogil
     cdef bint start_at(self, int32_t start) noexcept nogil
     cdef bint _join_nearest_included(self) noexcept nogil
     cdef void grow(self) noexcept nogil

@@ -123,11 +123,12 @@ cdef class Selection:
                     total += self.graph.weights[arc]
         return total
 
-    cdef void span(self) noexcept nogil:
+    cdef bint span(self) noexcept nogil:
         """Order the set from its root, best gain first, so that poor vertices come late.
 
         `supporters[v]` counts the earlier vertices with an arc to v, and `supporter[v]` is the
         first. The set stays connected without any vertex that is nobody's only supporter.
+        Returns whether the root reaches the whole set.
         """
         cdef int32_t i, u, v, arc, done = 0, steps = 0
         for i in range(self.size):
@@ -150,6 +151,7 @@ cdef class Selection:
                         heap_push(&self.heap, -self.gain[u], u)
                     self.supporters[u] += 1
         self.meter.spend(steps)
+        return done == self.size
 
     cdef bint start_at(self, int32_t start) noexcept nogil:
         """Become `start` plus the included vertices, joined by shortest paths, if they fit."""

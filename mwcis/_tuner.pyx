@@ -12,7 +12,9 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 
 from mwcis._bound cimport Shares, clamp
-from mwcis._branch cimport CAPS, FREE, TRIANGLES, Arc, Edge, Triangle, Vertex, allocate
+from mwcis._branch cimport CAPS, FREE, TRIANGLES, Arc, Branch, Edge, Triangle, Vertex, allocate
+from mwcis._graph cimport Graph
+from mwcis._meter cimport Meter
 
 import numpy as np
 
@@ -386,3 +388,34 @@ cdef class Tuner:
             vertex.y = y
             core.usage = core.in_use = 0
         self.meter.spend(self.warm_count)
+
+
+def split_edges(Graph graph not None, Meter meter not None, double cutoff):
+    """Tuned credits for both ends of `Problem.edges`, a charge as a negative one; and the price.
+
+    There are no caps and no triangles, so each credit concerns one edge alone. The graph has no
+    included or excluded vertex, and needs no connectivity.
+    """
+    cdef Branch branch = Branch(graph, meter, 0)
+    cdef Shares shares = Shares(branch)
+    cdef Tuner tuner = Tuner(shares)
+    cdef double[:, ::1] credits = np.zeros((2, graph.heads.shape[0] // 2))
+    cdef int32_t v, arc, e = 0, positive = 0, negative
+    with nogil:
+        branch.load()
+        if branch.settle() and not meter.stopped:
+            tuner.tighten(cutoff, True)
+        negative = branch.at.positive
+        for v in range(0 if meter.stopped else graph.n):
+            for arc in range(graph.indptr[v], graph.indptr[v + 1]):
+                if graph.heads[arc] < v:
+                    continue
+                if graph.weights[arc] > 0:
+                    credits[0, e] = branch.edges[positive].credit[0]
+                    credits[1, e] = branch.edges[positive].credit[1]
+                    positive += 1
+                elif graph.weights[arc] < 0:
+                    credits[0, e] = credits[1, e] = -branch.edges[negative].credit[0]
+                    negative += 1
+                e += 1
+    return np.asarray(credits), shares.price

@@ -12,7 +12,8 @@ from typing import Any, NoReturn
 import click
 
 import mwcis
-from mwcis.formats.edges import read_graph
+from mwcis.formats.edges import read_graph, read_structure
+from mwcis.formats.pace import td_text
 from mwcis.methods import METHODS
 from mwcis.report import records, text
 
@@ -162,6 +163,19 @@ def solve(graph: str, scores: str | None, as_json: bool, **settings: Any) -> Non
         lambda: mwcis.solve(read_graph(graph, scores), progress=sys.stderr.isatty(), **settings),
         records.result_json if as_json else text.result_text,
     )
+
+
+@main.command()
+@click.argument("graph")
+def treewidth(graph: str) -> None:
+    """Print a tree decomposition by the min-fill heuristic, as a PACE .td.
+
+    GRAPH is a PACE .gr, or any file that solve reads.
+    """
+    G = read_structure(graph)
+    found = mwcis.tree_decomposition(G)
+    log.info("Width %d, which is an upper bound on the treewidth.", found.width)
+    click.echo(td_text(list(G), found.bags, found.parent))
 
 
 @main.command()

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from mwcis import arguments
 from mwcis._graph import Graph
-from mwcis._heur import LocalSearch, grow_from_each
+from mwcis._heur import LocalSearch, anneal, grow_from_each
 from mwcis._selection import Incumbent, Selection
 from mwcis.convert import Indices
 from mwcis.problem import Problem
 from mwcis.result import Answer
-from mwcis.stop import Stop
+from mwcis.stop import UNLIMITED, Stop
 
 LOCAL_SEARCH_STEPS = 30_000_000
 _MOST_STARTS = 2000
@@ -27,6 +28,25 @@ def greedy(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> Ans
     return Answer(best.vertices, bound, False, {"starts": tried})
 
 
+def annealing(
+    problem: Problem, stop: Stop, seed: int, hint: Indices | None, *, steps: int = 100_000
+) -> Answer:
+    """Section 5.3 of the paper, with moves that keep the set connected."""
+    steps = min(arguments.whole_number("steps", steps, 0), UNLIMITED)
+    graph, bound = Graph(problem), problem.simple_bound()
+    best, selection = Incumbent(graph), Selection(graph, stop.meter)
+    allowed = np.flatnonzero(problem.roots & ~problem.excluded).astype(np.int32)
+    starts = np.r_[np.random.default_rng(seed).permutation(allowed)[:20], problem.safe_start]
+    made = 0
+    with stop.watching(lambda: problem.in_user_unit(best.value, bound)):
+        for start in [*starts, *np.flatnonzero(problem.included)]:
+            grow_from_each(selection, best, np.array([start], np.int32))
+            if best.vertices is not None:
+                made = anneal(selection, best, steps, seed)
+                break
+    return Answer(best.vertices, bound, False, {"steps": made})
+
+
 def local_search(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> Answer:
     """The exact search's own start, given a fixed number of steps."""
     bound = problem.simple_bound()
@@ -34,6 +54,10 @@ def local_search(problem: Problem, stop: Stop, seed: int, hint: Indices | None) 
     with stop.watching(lambda: problem.in_user_unit(improver.best.value, bound)):
         improver.run(min(LOCAL_SEARCH_STEPS, 5000 * (problem.n + len(problem.heads))))
     return Answer(improver.best.vertices, bound, False, {"rounds": improver.rounds})
+
+
+def greedy_start(problem: Problem, stop: Stop) -> Indices | None:
+    return start_local_search(problem, Graph(problem), stop, 0, None).best.vertices
 
 
 def start_local_search(

@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 
 from mwcis import arguments
+from mwcis._graph import joining_edges
 from mwcis._subtree import best_subtree
 from mwcis.convert import Flags, Indices, Weight, constant_weight, read_arcs
 from mwcis.errors import Interrupted, interruptible
@@ -190,12 +191,8 @@ class _Forest:
         return best, self.edges & np.isin(self.tails, best) & np.isin(self.heads, best)
 
     def _span(self) -> Flags:
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import minimum_spanning_tree
-
-        # SciPy reads a weight of 0 as no edge, so it gets the ranks from 1.
         order = np.flatnonzero(~self.problem.excluded[self.tails])
         order = order[np.argsort(-self.weights[order], kind="stable")]
-        ends, shape = (self.tails[order], self.heads[order]), (self.problem.n, self.problem.n)
-        ranks = minimum_spanning_tree(coo_array((np.arange(len(order)) + 1.0, ends), shape)).data
-        return np.isin(np.arange(len(self.weights)), order[ranks.astype(int) - 1])
+        edges = np.zeros(len(self.weights), bool)
+        edges[order] = joining_edges(self.problem.n, self.tails[order], self.heads[order])
+        return edges

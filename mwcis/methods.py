@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwcis import arguments, heuristics, search
+from mwcis import arguments, auto, dp, heuristics, search, treewidth
 from mwcis.convert import Indices
 from mwcis.problem import Problem
 from mwcis.result import Answer
@@ -16,10 +16,14 @@ FORMULATIONS = ("backes", "gsec", "dcut", "cohen", "cohen+gsec")
 
 
 class Method(NamedTuple):
-    """`run(problem, stop, seed, hint, *, options...)`; a hint is a good set of a like problem."""
+    """`run(problem, stop, seed, hint, *, options...)`; a hint is a good set of a like problem.
+
+    A method that serves many sizes at once has `sweep(problems, stop, seed, *, options...)`.
+    """
 
     run: Callable[..., Answer]
     exact: bool
+    sweep: Callable[..., list[Answer]] | None = None
 
 
 def _integer_program(
@@ -66,14 +70,17 @@ def _vertex_score(
 
 
 METHODS: dict[str, Method] = {
-    "auto": Method(search.search, exact=True),
+    "auto": Method(auto.auto, exact=True),
     "search": Method(search.search, exact=True),
     "backes": Method(partial(_integer_program, "backes"), exact=True),
     "gsec": Method(partial(_integer_program, "gsec"), exact=True),
     "dcut": Method(partial(_integer_program, "dcut"), exact=True),
     "cohen": Method(partial(_cohen_program, "cohen"), exact=True),
     "cohen+gsec": Method(partial(_cohen_program, "cohen+gsec"), exact=True),
+    "dp": Method(dp.dp, exact=True, sweep=dp.dp_sweep),
     "vertex-score": Method(_vertex_score, exact=False),
     "greedy": Method(heuristics.greedy, exact=False),
+    "annealing": Method(heuristics.annealing, exact=False),
+    "treewidth": Method(treewidth.treewidth, exact=False),
     "local-search": Method(heuristics.local_search, exact=False),
 }

@@ -127,6 +127,12 @@ class Problem:
     def tails(self) -> Indices:
         return np.repeat(np.arange(self.n, dtype=np.int32), np.diff(self.indptr))
 
+    def edges(self) -> tuple[Indices, Indices, Floats]:
+        """Each edge once, from its smaller end: tails, heads and weights."""
+        tails = self.tails
+        forward = tails < self.heads
+        return tails[forward], self.heads[forward], self.weights[forward]
+
     @cached_property
     def potentials(self) -> Floats:
         """The most that each vertex can add if every edge is shared evenly between its ends."""

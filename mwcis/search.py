@@ -39,26 +39,46 @@ class Rule(enum.IntFlag):
 
 
 def search(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> Answer:
-    improver = start_local_search(problem, Graph(problem), stop, seed, hint)
-    tree = Search(improver, problem.unit.integral, below_every_set(problem), stop.gap)
-    tree.limit(problem.simple_bound())
-    probes = _Probes(problem, improver, tree)
-    size, turns = problem.n + len(problem.heads), 0
+    run = Run(problem, stop, seed, hint)
+    with stop.watching(run.standing):
+        while run.is_open():
+            run.turn()
+    return run.answer()
 
-    def bound() -> float:
-        return problem.unit.round_down(tree.bound)
 
-    with stop.watching(lambda: problem.in_user_unit(improver.best.value, bound())):
-        while not (tree.finished or stop.due()):
-            improver.run(min(_IMPROVER_TURN * size, _LONGEST_IMPROVER_TURN))
-            tree.run(_TREE_TURN * size)
-            turns += 1
-            if stop.meter.steps > _STEPS_BEFORE_PROBES and turns > _TURNS_BEFORE_PROBES:
-                probes.run(_PROBE_TURN * size)
-    vertices = improver.best.vertices
-    proved = tree.finished if vertices is None else tree.proves_best
-    statistics = {"branches": tree.branches, "steps": stop.meter.steps}
-    return Answer(vertices, bound(), proved, statistics)
+class Run:
+    """One search, which its caller advances a turn at a time."""
+
+    def __init__(self, problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> None:
+        self.problem, self.stop, self.turns = problem, stop, 0
+        self.improver = start_local_search(problem, Graph(problem), stop, seed, hint)
+        self.best = self.improver.best
+        self.tree = Search(self.improver, problem.unit.integral, below_every_set(problem), stop.gap)
+        self.tree.limit(problem.simple_bound())
+        self.probes = _Probes(problem, self.improver, self.tree)
+
+    def is_open(self) -> bool:
+        return not (self.tree.finished or self.stop.due())
+
+    def turn(self) -> None:
+        size = self.problem.n + len(self.problem.heads)
+        self.improver.run(min(_IMPROVER_TURN * size, _LONGEST_IMPROVER_TURN))
+        self.tree.run(_TREE_TURN * size)
+        self.turns += 1
+        if self.stop.meter.steps > _STEPS_BEFORE_PROBES and self.turns > _TURNS_BEFORE_PROBES:
+            self.probes.run(_PROBE_TURN * size)
+
+    def standing(self) -> tuple[float, float]:
+        return self.problem.in_user_unit(self.best.value, self._bound())
+
+    def answer(self) -> Answer:
+        vertices = self.best.vertices
+        proved = self.tree.finished if vertices is None else self.tree.proves_best
+        statistics = {"branches": self.tree.branches, "steps": self.stop.meter.steps}
+        return Answer(vertices, self._bound(), proved, statistics)
+
+    def _bound(self) -> float:
+        return self.problem.unit.round_down(self.tree.bound)
 
 
 def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 0) -> bool | None:

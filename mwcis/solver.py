@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -133,6 +134,8 @@ def sweep(G: nx.Graph, ks: Iterable[int], **same: Any) -> dict[int, Result]:
         runner, variant = _split_keywords(same)
         sizes = arguments.size_list(ks)
         problem = Problem.from_networkx(G, **variant)
+        if runner.method.sweep:
+            return runner.run_together(problem, sizes)
         results, hint = {}, None
         for done, k in enumerate(sizes):
             try:
@@ -217,7 +220,25 @@ class _Runner:
         stop = Stop(self.whole.remaining / runs_left, self.whole.gap, self.whole.progress)
         # A result's time includes what was done for it before the method began.
         stop.began = self.whole.began + self.finished
-        answer = self.method.run(problem, stop, self.seed, hint, **self.options)
+        return self._finish(
+            problem, self.method.run(problem, stop, self.seed, hint, **self.options), stop
+        )
+
+    def run_together(self, problem: Problem, sizes: list[int]) -> dict[int, Result]:
+        assert self.method.sweep
+        problems, results = [], {}
+        for k in sizes:
+            with suppress(InfeasibleError):
+                problems.append(problem.sized(k, k))
+        answers = (
+            self.method.sweep(problems, self.whole, self.seed, **self.options) if problems else []
+        )
+        for sized, answer in zip(problems, answers, strict=True):
+            with suppress(InfeasibleError):
+                results[sized.low] = self._finish(sized, answer, self.whole)[0]
+        return results
+
+    def _finish(self, problem: Problem, answer: Answer, stop: Stop) -> tuple[Result, Indices]:
         if answer.vertices is None:
             raise Interrupted if stop.interrupted else self._no_set(answer)
         result = build_result(problem, answer, stop, self.name, self.method.exact)

@@ -7,6 +7,9 @@ from contextlib import contextmanager
 
 from mwcis._meter import Meter
 
+# A count of steps that no run reaches.
+UNLIMITED = 2**61
+
 
 def relative_gap(value: float, bound: float) -> float:
     return 0.0 if bound == value else (bound - value) / max(abs(bound), abs(value))

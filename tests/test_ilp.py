@@ -128,9 +128,7 @@ def test_an_early_stop_gives_a_set_and_a_valid_bound(method, limits):
 
 
 def test_the_progress_line_ends_at_the_optimum(capsys):
-    result = mwcis.solve(
-        scattered_prizes(), 9, method="dcut", presolve=False, progress=True
-    )
+    result = mwcis.solve(scattered_prizes(), 9, method="dcut", presolve=False, progress=True)
     assert f"best {result.value:.6g}  bound" in capsys.readouterr().err.split("\r")[-1]
 
 

@@ -44,7 +44,9 @@ def written_out(G, k, formulation):
                 rows.append((around | {t: 1}, 0))
             elif low < high:
                 rows += [(around | {t: 1, v: 1}, 1) for v in set(G) - S - set(around)]
-    gains = dict(G.nodes(data="score", default=0)) | {("z", e): G.edges[e]["weight"] for e in G.edges}
+    gains = dict(G.nodes(data="score", default=0)) | {
+        ("z", e): G.edges[e]["weight"] for e in G.edges
+    }
     names = [*gains, *(("b", e) for e in G.edges)]
     matrix = [[row.get(name, 0) for name in names] for row, _ in rows]
     costs = [-gains.get(name, 0) for name in names]

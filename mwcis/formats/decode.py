@@ -29,9 +29,14 @@ OTHER_FORMATS = {
 }
 
 
-def read_lines(path: Path) -> list[str]:
+def read_text(path: Path) -> str:
     """Read a text file, whatever its compression, encoding and line ends."""
-    text = _decode(_read_bytes(path)).replace("\r\n", "\n").replace("\r", "\n")
+    return _decode(_read_bytes(path)).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_lines(path: Path) -> list[str]:
+    """Read the lines of a table."""
+    text = read_text(path)
     for signature, kind in OTHER_FORMATS.items():
         if re.match(signature, text):
             raise InputError(

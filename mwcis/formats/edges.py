@@ -3,10 +3,13 @@
 import logging
 import math
 from collections import defaultdict
+from pathlib import Path
 
 import networkx as nx
 
 from mwcis.errors import InputError
+from mwcis.formats import pace
+from mwcis.formats.decode import read_text
 from mwcis.formats.table import MISSING, NUMBER, FilePath, Table, key, read_table, trimmed
 from mwcis.formats.wording import count, sample
 
@@ -34,11 +37,22 @@ def end_columns(table: Table) -> tuple[int, int]:
     return table.require([source], source, source), table.require([target], target, target)
 
 
+def read_structure(path: FilePath) -> nx.Graph:
+    """Read a PACE graph or an edge list, without its weights."""
+    if pace.SIGNATURE.match(text := read_text(Path(path))):
+        return pace.read_gr(text.split("\n"), str(path))
+    table = _edge_table(path)
+    return nx.Graph(sorted(zip(*map(table.names, end_columns(table)), strict=True)))
+
+
+def _edge_table(path: FilePath) -> Table:
+    table = read_table(path).with_header(names_both_ends)
+    return table if table.header else _without_header(table, ["source", "target", "weight"])
+
+
 def read_graph(edge_file: FilePath, score_file: FilePath | None = None) -> nx.Graph:
     """Read a weighted edge list and its node scores. The order of the rows does not matter."""
-    table = read_table(edge_file).with_header(names_both_ends)
-    if not table.header:
-        table = _without_header(table, ["source", "target", "weight"])
+    table = _edge_table(edge_file)
     source, target = end_columns(table)
     weights = _weights(table, has_scores=score_file is not None)
     parts = defaultdict(list)

@@ -64,12 +64,11 @@ class SharedModel:
         self.problem, self.stop = problem, stop
         self.relaxed, self.tree_objective = relaxed, tree_objective
         self.scale = _scale(problem)
-        forward = problem.tails < problem.heads
-        self.tails, self.heads = problem.tails[forward], problem.heads[forward]
+        self.tails, self.heads, self.weights = problem.edges()
         self.edges: list[tuple[int, int]] = list(
             zip(self.tails.tolist(), self.heads.tolist(), strict=True)
         )
-        self.weights, self.ways = problem.weights[forward], problem.ways[forward]
+        self.ways = problem.ways[problem.tails < problem.heads]
         self.y: list[Variable] = []
         self.z: dict[int, Variable] = {}
         self.spanning: list[Expr] = []

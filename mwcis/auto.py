@@ -1,0 +1,53 @@
+"""The default method: the search, joined by the dynamic program where that may be faster."""
+
+from contextlib import suppress
+
+from mwcis import dp
+from mwcis.convert import Indices
+from mwcis.problem import Problem
+from mwcis.result import Answer
+from mwcis.search import Run
+from mwcis.stop import Stop
+
+# Measured on trees with extra edges and on thin grids: outside these limits the search won.
+_WIDEST, _SMALLEST_K = 6, 50
+_STEPS_ALONE = 10_000_000
+_MEMORY_LIMIT = 250_000_000
+
+
+def auto(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> Answer:
+    """Which of the two is faster varies too much to foresee, so they get equal steps."""
+    search = Run(problem, stop, seed, hint)
+    with stop.watching(search.standing):
+        while search.is_open() and stop.meter.steps < _STEPS_ALONE:
+            search.turn()
+        if search.is_open() and _suits_dp(problem):
+            with suppress(dp.TablesTooLarge):
+                if answer := _race(search, problem, stop):
+                    return answer
+        while search.is_open():
+            search.turn()
+    return search.answer()
+
+
+def _suits_dp(problem: Problem) -> bool:
+    few_edges = len(problem.heads) <= 2 * _WIDEST * problem.n
+    return few_edges and problem.high >= _SMALLEST_K and not (problem.rooted or problem.overlaps)
+
+
+def _race(search: Run, problem: Problem, stop: Stop) -> Answer | None:
+    """The dynamic program's answer, if that ends first."""
+    order = dp.narrow_order(problem, _WIDEST, stop)
+    if order is None:
+        return None
+    tables = dp.Run([problem], stop, 0)
+    tables.offer(0, search.best.value, search.best.vertices)
+    tables.prepare(order, _MEMORY_LIMIT)
+    while search.is_open():
+        before = stop.meter.steps
+        search.turn()
+        tables.fill(stop.meter.steps - before)
+        if tables.finished:
+            answer = tables.answers()[0]
+            return answer._replace(statistics=search.answer().statistics | answer.statistics)
+    return None
