@@ -1,70 +1,159 @@
-"""A file's bytes as lines of text."""
+"""A file as a document: its bytes, its text, and the format that its content shows."""
 
-import bz2
 import codecs
-import gzip
-import lzma
+import logging
+import os
 import re
-import zlib
-from collections.abc import Callable
-from pathlib import Path
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from mwcis.errors import InputError
+from mwcis.formats.unpack import ZIP_SIGNATURE, read_bytes
 
-DECOMPRESSORS: dict[bytes, Callable[[bytes], bytes]] = {
-    rb"\x1f\x8b": gzip.decompress,
-    rb"BZh[1-9]1AY&SY": bz2.decompress,
-    rb"\xfd7zXZ\x00": lzma.decompress,
+log = logging.getLogger(__name__)
+
+FilePath = str | os.PathLike[str]
+
+DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+DECIMAL_NAMES = {"point": ".", "comma": ","}
+# The little-endian mark of UTF-32 starts with that of UTF-16.
+BYTE_ORDER_MARKS = {
+    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
+    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
 }
-
+OLD_WORKBOOK_SIGNATURE = b"\xd0\xcf\x11\xe0"
+SIGNATURE_CHARACTERS = 1 << 20
 # Each of these splits into cells well enough to pass for a table, and would then be misread.
-OTHER_FORMATS = {
-    r"PK\x03\x04": "a workbook or a zip archive",
-    r"(?s:.{0,1000})\x00": "a binary file",
-    r"\s*<(\?xml|!DOCTYPE|graphml|html)": "an XML or HTML file",
-    r'\s*(\[\s*[\[{]|\{\s*")': "a JSON file",
-    r"33D32945": "a DIMACS .stp file",
-    r"%%?MatrixMarket": "a Matrix Market file",
-    r"(c\b.*\n)*p [a-z]+ \d+ \d+": "a PACE or DIMACS graph",
+SIGNATURES = {
+    "binary": r"(?s:.{0,4000}?)\x00|%PDF-",
+    "xml": r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|html|gexf|graph\b)",
+    "json": r'\s*(\[\s*[\[{]|\{\s*")',
+    "stp": r"\s*(33D32945|SECTION[ \t]+(Comments?|Graph)\s*\n)",
+    "mtx": r"\s*%%?MatrixMarket",
+    "gr": r"\s*+(c\b.*\n\s*+)*+p[ \t]+(tw\b|[a-z]+ \d+ \d+)",
+}
+KIND_NAMES = {
+    "table": "a table",
+    "workbook": "a workbook",
+    "xls": "an old .xls workbook or a workbook with a password",
+    "binary": "a binary file",
+    "xml": "an XML or HTML file",
+    "json": "a JSON file",
+    "stp": "a DIMACS .stp file",
+    "mtx": "a Matrix Market file",
+    "gr": "a PACE or DIMACS graph",
 }
 
 
-def read_text(path: Path) -> str:
-    """Read a text file, whatever its compression, encoding and line ends."""
-    return _decode(_read_bytes(path)).replace("\r\n", "\n").replace("\r", "\n")
+@dataclass(frozen=True)
+class Dialect:
+    """What the user said about how a file is written. The content settles whatever is None."""
 
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
 
-def read_lines(path: Path) -> list[str]:
-    """Read the lines of a table."""
-    text = read_text(path)
-    for signature, kind in OTHER_FORMATS.items():
-        if re.match(signature, text):
-            raise InputError(
-                f"{path} is {kind}, which mwcis does not read. "
-                "Export the table as comma- or tab-separated text."
-            )
-    return text.split("\n")
-
-
-def _read_bytes(path: Path) -> bytes:
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    for signature, decompress in DECOMPRESSORS.items():
-        if re.match(signature, content):
-            try:
-                return decompress(content)
-            except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
+    def __post_init__(self) -> None:
+        if self.delimiter is not None:
+            delimiter = DELIMITER_NAMES.get(str(self.delimiter).lower(), str(self.delimiter))
+            if len(delimiter) != 1 or delimiter.isalnum() or delimiter in '"\r\n':
                 raise InputError(
-                    f"{path} is a damaged or incomplete archive ({error}). Get a new copy."
+                    f"{self.delimiter!r} cannot separate cells. Give --delimiter tab, comma, "
+                    "semicolon, space, or one character such as '|'."
+                )
+            object.__setattr__(self, "delimiter", delimiter)
+        if self.decimal is not None:
+            decimal = DECIMAL_NAMES.get(str(self.decimal).lower(), self.decimal)
+            if decimal not in (".", ","):
+                raise InputError(
+                    f"{self.decimal!r} is not a decimal mark. Give --decimal point or comma."
+                )
+            object.__setattr__(self, "decimal", decimal)
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, TypeError, ValueError):
+                raise InputError(
+                    f"{self.encoding!r} is not a text encoding. Give --encoding a name such as "
+                    "utf-8, utf-16, cp1252 or mac-roman."
                 ) from None
-    return content
 
 
-def _decode(content: bytes) -> str:
-    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if is_wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+DETECTED = Dialect()
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file that is read already, because standard input can be read only once."""
+
+    name: str
+    content: bytes = field(repr=False)
+    dialect: Dialect = DETECTED
+
+    @cached_property
+    def text(self) -> str:
+        """The content with "\\n" for every line end, and without byte order marks."""
+        # Joining files leaves marks in the middle, and DOS ended a file with Ctrl-Z.
+        text = self._decoded().replace("\ufeff", "").removesuffix("\x1a")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    @cached_property
+    def kind(self) -> str:
+        """One of the keys of `KIND_NAMES`."""
+        if self.content.startswith(ZIP_SIGNATURE):
+            return "workbook"
+        if self.content.startswith(OLD_WORKBOOK_SIGNATURE):
+            return "xls"
+        start = self.text[:SIGNATURE_CHARACTERS]
+        matching = (kind for kind, mark in SIGNATURES.items() if re.match(mark, start, re.I))
+        return next(matching, "table")
+
+    def _decoded(self) -> str:
+        encoding = self.dialect.encoding or _wide_encoding(self.content)
+        try:
+            return self.content.decode(encoding or "utf-8")
+        except UnicodeError as error:
+            if encoding:
+                raise InputError(
+                    f"{self.name} is not {encoding} text ({error}). Check that the file is "
+                    "complete, or name its encoding with --encoding."
+                ) from None
+        if b"\x00" in self.content:
+            return self.content.decode("latin-1")  # Not text at all, as `kind` will say.
+        log.info("%s is not UTF-8: read as Windows-1252, unless --encoding is given", self.name)
+        return "".join(map(self._decoded_line, self.content.splitlines(keepends=True)))
+
+    def _decoded_line(self, line: bytes) -> str:
+        """Line by line, since a file edited on two systems holds both encodings."""
+        for encoding in ("utf-8", "cp1252"):
+            try:
+                return line.decode(encoding)
+            except UnicodeDecodeError:
+                continue
+        raise InputError(
+            f"{self.name} is neither UTF-8 nor Windows-1252, at {line[:40]!r}. Check that it is a "
+            "text file, and name its encoding with --encoding, such as mac-roman or shift-jis."
+        )
+
+
+def load(source: FilePath | Document, dialect: Dialect = DETECTED) -> Document:
+    """Read a path, or standard input for "-". A document is returned as it is."""
+    if isinstance(source, Document):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Cannot read a {type(source).__name__}. Pass a path or a DataFrame.")
+    path = os.fspath(source)
+    name = "Standard input" if path == "-" else path
+    return Document(name, read_bytes(path, name), dialect)
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for marks, encoding in BYTE_ORDER_MARKS.items():
+        if content.startswith(marks):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte beside each Latin letter.
+    even, odd = content[:400:2], content[1:400:2]
+    for letters, zeros, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
+        if 2 * zeros.count(0) > len(zeros) and 10 * letters.count(0) < len(letters):
+            return encoding
+    return None

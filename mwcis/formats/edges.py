@@ -3,13 +3,13 @@
 import logging
 import math
 from collections import defaultdict
-from pathlib import Path
+from collections.abc import Mapping
 
 import networkx as nx
 
 from mwcis.errors import InputError
 from mwcis.formats import pace
-from mwcis.formats.decode import read_text
+from mwcis.formats.decode import DETECTED, Dialect, load
 from mwcis.formats.table import MISSING, NUMBER, FilePath, Table, key, read_table, trimmed
 from mwcis.formats.wording import count, sample
 
@@ -37,9 +37,11 @@ def end_columns(table: Table) -> tuple[int, int]:
     return table.require([source], source, source), table.require([target], target, target)
 
 
-def read_structure(path: FilePath) -> nx.Graph:
+def read_structure(
+    path: FilePath, *, columns: Mapping[str, str | int] | None = None, dialect: Dialect = DETECTED
+) -> nx.Graph:
     """Read a PACE graph or an edge list, without its weights."""
-    if pace.SIGNATURE.match(text := read_text(Path(path))):
+    if pace.SIGNATURE.match(text := load(path, dialect).text):
         return pace.read_gr(text.split("\n"), str(path))
     table = _edge_table(path)
     return nx.Graph(sorted(zip(*map(table.names, end_columns(table)), strict=True)))
@@ -50,8 +52,15 @@ def _edge_table(path: FilePath) -> Table:
     return table if table.header else _without_header(table, ["source", "target", "weight"])
 
 
-def read_graph(edge_file: FilePath, score_file: FilePath | None = None) -> nx.Graph:
+def read_graph(
+    edge_file: FilePath,
+    scores: FilePath | None = None,
+    *,
+    columns: Mapping[str, str | int] | None = None,
+    dialect: Dialect = DETECTED,
+) -> nx.Graph:
     """Read a weighted edge list and its node scores. The order of the rows does not matter."""
+    score_file = scores
     table = _edge_table(edge_file)
     source, target = end_columns(table)
     weights = _weights(table, has_scores=score_file is not None)

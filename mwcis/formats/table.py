@@ -5,24 +5,21 @@ from __future__ import annotations
 import csv
 import logging
 import math
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from mwcis.errors import InputError
-from mwcis.formats.decode import read_lines
+from mwcis.formats.decode import DETECTED, KIND_NAMES, Dialect, Document, load
+from mwcis.formats.decode import FilePath as FilePath
 from mwcis.formats.wording import count, sample
 
 if TYPE_CHECKING:
     import pandas as pd
 
 log = logging.getLogger(__name__)
-
-FilePath = str | os.PathLike[str]
 
 COMMENT_MARKS = ("#", "%")
 HEADER_SEARCH_ROWS = 30
@@ -111,6 +108,28 @@ class Table:
                 return columns[0]
         return None
 
+    def column(self, name: str | int) -> int:
+        """The column that the user named, by its header or by its number from 1."""
+        wanted = str(name).strip()
+        width = len(self.header) or max(len(row.cells) for row in self.rows)
+        matches = [i for i, cell in enumerate(self.header) if cell == wanted]
+        if not matches and re.fullmatch(r"[0-9]{1,9}", wanted) and 1 <= int(wanted) <= width:
+            return int(wanted) - 1
+        if not matches and key(wanted):
+            matches = [i for i, cell in enumerate(self.header) if key(cell) == key(wanted)]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            raise InputError(
+                f"{self.name} has {len(matches)} columns named {wanted!r}. Give --column the "
+                f"number of one: {' or '.join(str(i + 1) for i in matches[:5])}."
+            )
+        raise InputError(
+            f"{self.name} has no column {wanted!r}: it starts with "
+            f"{sample(self.header or self.rows[0].cells, 20)}. Give --column a name from the "
+            f"header, or a number from 1 to {width}."
+        )
+
     def require(self, keys: Iterable[str], role: str, names: str) -> int:
         """As `find`, for a column that must be there."""
         column = self.find(keys)
@@ -197,13 +216,17 @@ def trimmed(cells: Sequence[str]) -> list[str]:
     return kept
 
 
-def read_table(path: FilePath) -> Table:
+def read_table(source: FilePath | Document, dialect: Dialect = DETECTED) -> Table:
     """Split a file into at least one row of cells. The caller knows what its header looks like."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Cannot read a {type(path).__name__}. Pass a path or a DataFrame.")
-    name = os.fspath(path)
-    lines = read_lines(Path(path))
-    delimiter = _delimiter(lines)
+    document = load(source, dialect)
+    name = document.name
+    if document.kind != "table":
+        raise InputError(
+            f"{name} is {KIND_NAMES[document.kind]}, which mwcis does not read here. "
+            "Export the table as comma- or tab-separated text."
+        )
+    lines = document.text.split("\n")
+    delimiter = document.dialect.delimiter or _delimiter(lines)
     rows, comments = [], []
     numbered = enumerate(lines, start=1)
     for number, line in numbered:

@@ -1,0 +1,42 @@
+"""How much input is read. docs/inputs.md states these numbers."""
+
+from collections.abc import Iterable, Iterator
+
+from mwcis.errors import InputError
+
+MOST_ROWS = 20_000_000
+MOST_BYTES = 4_000_000_000
+LONGEST_LINE = 64_000_000
+DEEPEST_NESTING = 100
+
+
+def within_limits(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """Pass on the pieces of a file, and refuse it at the first piece that is past a limit."""
+    size = line_feeds = returns = open_line = 0
+    for chunk in chunks:
+        size += len(chunk)
+        if size > MOST_BYTES:
+            raise InputError(
+                f"{name} holds more than {MOST_BYTES:,} bytes, which is the limit. "
+                "Keep only the rows and columns that you need."
+            )
+        breaks = [at for mark in b"\n\r" for at in (chunk.find(mark), chunk.rfind(mark)) if at >= 0]
+        # A piece is far shorter than the limit, so only a line that spans pieces can pass it.
+        if open_line + min(breaks, default=len(chunk)) > LONGEST_LINE:
+            raise InputError(
+                f"{name}, line {max(line_feeds, returns) + 1}: more than {LONGEST_LINE:,} bytes in "
+                "one line, which is the limit. Check that it is the right file, or add line breaks."
+            )
+        open_line = len(chunk) - max(breaks) - 1 if breaks else open_line + len(chunk)
+        line_feeds += chunk.count(b"\n")
+        returns += chunk.count(b"\r")
+        check_rows(max(line_feeds, returns), name)
+        yield chunk
+
+
+def check_rows(number: int, name: str, noun: str = "rows") -> None:
+    if number > MOST_ROWS:
+        raise InputError(
+            f"{name} has more than {MOST_ROWS:,} {noun}, which is the limit. "
+            "Keep only those that you need."
+        )
