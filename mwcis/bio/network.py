@@ -1,235 +1,220 @@
-"""Signed interaction networks, from edge lists and SIF."""
+"""Signed interaction networks: one sorted row for each distinct interaction."""
 
-import functools
 import logging
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import compress
 from typing import NamedTuple
 
 import networkx as nx
 import pandas as pd
 
+from mwcis.bio.effects import Effects
+from mwcis.bio.network_evidence import confident_rows, read_references
+from mwcis.bio.network_graph import graph_layout
+from mwcis.bio.network_layout import ROLES, SWAPPED, Columns, Ends, Layout, table_layout
+from mwcis.bio.network_signs import read_signs
 from mwcis.errors import InputError
-from mwcis.formats.edges import end_columns, names_both_ends
-from mwcis.formats.table import (
-    MISSING,
-    NUMBER,
-    FilePath,
-    Row,
-    Table,
-    frame_table,
-    key,
-    read_table,
-    trimmed,
-)
+from mwcis.formats.cx2 import read_cx2
+from mwcis.formats.decode import KIND_NAMES, Dialect, Document, FilePath, load
+from mwcis.formats.graphml import read_graphml
+from mwcis.formats.table import frame_table, read_table
 from mwcis.formats.wording import count, sample
 
 log = logging.getLogger(__name__)
 
 NetworkSource = FilePath | pd.DataFrame | nx.Graph
 
-SIGN_KEYS = ("sign", "mor", "effect", "interaction", "interactiontype", "weight")
-DIRECTED_KEYS = ("directed", "isdirected")
-REFERENCE_KEYS = ("references", "pmid")
-TRUTH = {"true": True, "1": True, "false": False, "0": False}
+GRAPH_READERS = {"xml": read_graphml, "json": read_cx2}
+SEVERAL_GENES = re.compile(r"[^_/]{2}[_/]")
 
 
-class Effect(NamedTuple):
-    sign: int
-    directed: bool
+class Merged(NamedTuple):
+    network: pd.DataFrame
+    unnamed: int
+    loops: int
+    repeats: int
 
 
-UNDIRECTED = Effect(0, directed=False)
-
-# Whole words only: a gene such as ACTIVIN must not pass for an effect.
-_OBJECT = r"([ _-](activity|expression|quantity)( by \w+)?)?"
-EFFECTS = {
-    r"\+|positive|(activat|stimulat)(es?|ion|ing)": Effect(1, directed=True),
-    r"-|negative|inhibit(s|ion|ing)?|repress(es|ion|ing)?": Effect(-1, directed=True),
-    r"up[ _-]?regulat(es?|ion)" + _OBJECT: Effect(1, directed=True),
-    r"down[ _-]?regulat(es?|ion)" + _OBJECT: Effect(-1, directed=True),
-    r"unknown|unsigned|pd|regulates": Effect(0, directed=True),
-    r"pp|binds|binding|interacts([ _-]with)?": UNDIRECTED,
-}
-
-
-class Interaction(NamedTuple):
-    source: str
-    target: str
-    effect: Effect
-    references: str = ""
-
-
-def read_network(source: NetworkSource) -> pd.DataFrame:
+def read_network(
+    source: NetworkSource,
+    *,
+    columns: Mapping[str, str | int] | None = None,
+    min_confidence: float | str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
     """Read a network of signed or unsigned interactions.
 
     Parameters
     ----------
     source : path, DataFrame or networkx graph
-        An edge list or a SIF file. A graph gives its signs in the edge attribute ``sign``.
+        An edge list, a database's export, SIF, GraphML or CX2; ``"-"`` is standard input.
+        A graph gives its signs in the edge attribute ``sign``.
+    columns : mapping, optional
+        The column, by header or by number from 1, for any of the roles ``source``, ``target``,
+        ``sign``, ``confidence`` and ``references``. ``{"sign": "none"}`` ignores all signs.
+        For a graph, ``node`` is the node attribute that names the genes.
+    min_confidence : float or str, optional
+        Keep only the rows with at least this score, or this DoRothEA level (``"A"`` to ``"E"``).
+    delimiter, decimal, encoding : str, optional
+        How the file is written, where its content does not show it.
 
     Returns
     -------
     DataFrame
         One sorted row for each distinct interaction, without loops: ``source``, ``target``,
         ``sign`` (1, -1, or 0 if unknown), ``directed``, and ``references`` joined by ``;``.
+        Of several kinds of identifier, it holds the gene symbols.
 
     Raises
     ------
     InputError
-        If the columns or a sign cannot be understood.
+        If the file, its columns or a sign cannot be understood.
     """
-    table = _as_table(source)
-    interactions = list(_from_columns(table) if table.header else _from_positions(table))
-    references: dict[tuple[str, str, int, bool], set[str]] = defaultdict(set)
-    loops = 0
-    for u, v, (sign, directed), cited in interactions:
-        if u == v:
-            loops += 1
-            continue
-        ends = (u, v) if directed or u < v else (v, u)
-        references[*ends, sign, directed].update(filter(None, map(str.strip, cited.split(";"))))
-    if not references:
+    (_, network), *_ = read_namings(
+        source,
+        columns=columns,
+        min_confidence=min_confidence,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    return network
+
+
+def read_namings(
+    source: NetworkSource | Document,
+    *,
+    columns: Columns | None = None,
+    min_confidence: float | str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> list[tuple[str, pd.DataFrame]]:
+    """The network under each of its kinds of identifier, described, with the preferred first."""
+    columns = _checked(columns)
+    layout = _layout(source, columns, Dialect(delimiter, decimal, encoding))
+    table = layout.table
+    signs = read_signs(layout, columns)
+    references, references_title = read_references(layout)
+    selection = None if min_confidence is None else confident_rows(layout, min_confidence)
+
+    # A gap in one kind of identifier is usual. A gap in the only kind is a damaged row.
+    names_in = table.names if len(layout.ends) == 1 else table.texts
+    namings: dict[Ends, Merged] = {}
+    for ends in layout.ends:
+        rows = zip(*map(names_in, ends), signs.effects, references, strict=True)
+        merged = _merge(rows if selection is None else compress(rows, selection.kept))
+        if len(merged.network):
+            namings[ends] = merged
+    if not namings:
         raise InputError(
             f"{table.name} has no interaction between two different genes. "
             "Check that it is the right file."
         )
-    network = pd.DataFrame(
-        [(*edge, ";".join(sorted(references[edge]))) for edge in sorted(references)],
-        columns=["source", "target", "sign", "directed", "references"],
-    )
-    signs = Counter(network["sign"])
+
+    ends, merged = next(iter(namings.items()))
     log.info(
-        "  %s among %s: %s activating, %s inhibiting, %s unsigned",
-        count(len(network), "interaction"),
-        count(len(genes_of(network)), "gene"),
-        *(f"{signs[sign]:,}" for sign in (1, -1, 0)),
+        "Network %s; from %s to %s, %s%s",
+        layout.summary,
+        *map(table.title, ends),
+        signs.description,
+        references_title and f", references in {references_title}",
     )
-    if loops:
-        log.info("  dropped %s", count(loops, "self-loop"))
-    if repeats := len(interactions) - loops - len(network):
-        log.info("  merged %s", count(repeats, "repeated interaction"))
-    return network
+    if selection is not None:
+        log.info("  dropped %s", selection.description)
+    _log_account(merged)
+    return [
+        (" and ".join(map(table.title, ends)), merged.network) for ends, merged in namings.items()
+    ]
 
 
 def genes_of(network: pd.DataFrame) -> set[str]:
     return {*network["source"].tolist(), *network["target"].tolist()}
 
 
-def _as_table(source: NetworkSource) -> Table:
-    if isinstance(source, nx.Graph):
-        attributes = {name for _, _, edge in source.edges(data=True) for name in edge}
-        if "sign" not in attributes and (others := [a for a in SIGN_KEYS if a in attributes]):
-            raise InputError(
-                f"The network's edges have {sample(others)} but no 'sign'. "
-                "Give them the attribute 'sign': 1, -1, or 0 for an unsigned edge."
-            )
-        edges = [
-            (str(u), str(v), edge.get("sign", 0), source.is_directed(), edge.get("references"))
-            for u, v, edge in source.edges(data=True)
-        ]
-        columns = ["source", "target", "sign", "directed", "references"]
-        return frame_table(pd.DataFrame(edges, columns=columns), "The network")
-    if isinstance(source, pd.DataFrame):
-        return frame_table(source, "The network")
-    return read_table(source).with_header(names_both_ends)
-
-
-def _from_columns(table: Table) -> Iterator[Interaction]:
-    source, target = end_columns(table)
-    sign, directed = table.find(SIGN_KEYS), table.find(DIRECTED_KEYS)
-    references = table.find(REFERENCE_KEYS)
-    known = {source, target, directed, references}
-    if sign is None:
-        # Any other column may hold the signs, and to ignore it would misread the network.
-        others = [table.header[i] for i in table.filled_columns() if i not in known]
-        if any(others):
-            raise InputError(
-                f"{table.name} has no sign column that mwcis knows, among "
-                f"{sample(filter(None, others), 8)}. Add a column 'sign' with 1, -1 or 0. For an "
-                f"unsigned network, keep only {table.title(source)} and {table.title(target)}."
-            )
-    log.info(
-        "Network %s; from %s to %s, %s",
-        table.describe_rows(),
-        table.title(source),
-        table.title(target),
-        "no signs" if sign is None else f"sign in {table.title(sign)}",
-    )
-    for row, u, v in zip(table.rows, table.names(source), table.names(target), strict=True):
-        effect = UNDIRECTED if sign is None else _effect_in(table, row, sign)
-        if directed is not None:
-            flag = row.cells[directed]
-            if flag.lower() not in TRUTH:
-                raise table.error(
-                    row, f"{table.title(directed)} is {flag!r}. Write true, false, 1 or 0."
-                )
-            effect = Effect(effect.sign, TRUTH[flag.lower()])
-        yield Interaction(u, v, effect, "" if references is None else row.cells[references])
-
-
-def _from_positions(table: Table) -> Iterator[Interaction]:
-    """Without a header, the column that holds the signs tells SIF from an edge list."""
-    rows = [trimmed(row.cells) for row in table.rows]
-    second, third = (
-        sum(len(cells) > i and _effect(cells[i]) is not None for cells in rows) for i in (1, 2)
-    )
-    widest = max(map(len, rows))
-    is_partial_header = not {"source", "target"}.isdisjoint(map(key, rows[0]))
-    if widest == 2 and not is_partial_header:
-        return _from_columns(table.with_names(["source", "target"]))
-    # The signs must fill most of their column: numbered genes give a few chance matches.
-    enough = sum(len(cells) > 1 for cells in rows) / 2
-    if second > third and second >= enough:
-        return _from_sif(table)
-    if third > second and third >= enough:
-        table = replace(table, rows=[Row(number, cells[:3]) for number, cells in table.rows])
-        return _from_columns(table.with_names(["source", "target", "sign"]))
-    raise table.error(
-        table.rows[0],
-        f"cannot tell the source, target and sign from {sample(rows[0])}. Name those columns "
-        "'source', 'target' and 'sign' in a header, and write the signs as 1, -1 or 0. "
-        "If this is the expression table, give the network first.",
-    )
-
-
-def _from_sif(table: Table) -> Iterator[Interaction]:
-    log.info("Network %s; SIF", table.describe_rows())
-    lone = 0
-    for row in table.rows:
-        source, *rest = trimmed(row.cells)
-        if not rest:
-            lone += 1
-            continue
-        effect = _effect_in(table, row, 1)
-        if not source or len(rest) < 2:
-            raise table.error(
-                row, f"{sample(row.cells)} lacks a gene. Write a source, a type and the targets."
-            )
-        yield from (Interaction(source, target, effect) for target in rest[1:] if target)
-    if lone:
-        log.info("  skipped %s with a name but no interaction", count(lone, "line"))
-
-
-def _effect_in(table: Table, row: Row, column: int) -> Effect:
-    cell = row.cells[column]
-    effect = _effect("unknown" if cell.lower() in MISSING else cell)
-    if effect is None:
-        raise table.error(
-            row,
-            f"{cell!r} is not a sign that mwcis knows. "
-            "Write 1 or 'activates', -1 or 'inhibits', and 0 or 'unknown'."
-            + (" In a header, write 'source', 'target' and 'sign'." if row.number == 1 else ""),
+def _checked(columns: Columns | None) -> Columns:
+    if columns is None:
+        return {}
+    if not isinstance(columns, Mapping):
+        raise InputError(f"columns is {columns!r}. Pass a mapping such as {{'sign': 'effect'}}.")
+    if unknown := [str(role) for role in columns if role not in ROLES]:
+        raise InputError(
+            f"A network has no column with the role {sample(unknown)}. "
+            f"Give --column one of {', '.join(ROLES)}."
         )
-    return effect
+    return columns
 
 
-@functools.lru_cache(maxsize=1024)
-def _effect(text: str) -> Effect | None:
-    text = text.lower().replace("\N{MINUS SIGN}", "-")
-    if NUMBER.fullmatch(text):
-        number = float(text.replace(",", "."))
-        return Effect(int(number), directed=True) if number in (1, -1, 0) else None
-    return next((effect for words, effect in EFFECTS.items() if re.fullmatch(words, text)), None)
+def _layout(source: NetworkSource | Document, columns: Columns, dialect: Dialect) -> Layout:
+    if isinstance(source, nx.Graph):
+        return graph_layout(source, "The network", columns, from_file=False)
+    if isinstance(source, pd.DataFrame):
+        return table_layout(frame_table(source, "The network"), columns)
+    document = load(source, dialect)
+    if document.kind in GRAPH_READERS:
+        graph = GRAPH_READERS[document.kind](document)
+        return graph_layout(graph, document.name, columns, from_file=True)
+    if document.kind == "workbook":
+        raise InputError(
+            f"{document.name} is {KIND_NAMES['workbook']} or a zip archive, which mwcis does not "
+            f"read as a network. Save the network as comma- or tab-separated text. {SWAPPED}"
+        )
+    return table_layout(read_table(document), columns)
+
+
+def _merge(rows: Iterable[tuple[str, str, Effects, tuple[str, ...]]]) -> Merged:
+    """Rows with the same ends, sign and direction become one, with all their references."""
+    listed = []
+    cited: dict[tuple[str, str, int, bool], set[str]] = {}
+    unnamed = loops = 0
+    for u, v, effects, references in rows:
+        if not u or not v:
+            unnamed += 1
+        elif u == v:
+            loops += 1
+        else:
+            for sign, directed, backward in effects:
+                is_swapped = backward if directed else v < u
+                edge = (v, u, sign, directed) if is_swapped else (u, v, sign, directed)
+                listed.append(edge)
+                if references:
+                    cited.setdefault(edge, set()).update(references)
+    edges = sorted(dict.fromkeys(listed))
+    network = pd.DataFrame(edges, columns=["source", "target", "sign", "directed"])
+    network["references"] = [";".join(sorted(cited[e])) if e in cited else "" for e in edges]
+    return Merged(network, unnamed, loops, len(listed) - len(edges))
+
+
+def _log_account(merged: Merged) -> None:
+    network = merged.network
+    genes, signs = genes_of(network), Counter(network["sign"].tolist())
+    log.info(
+        "  %s among %s: %s activating, %s inhibiting, %s unsigned",
+        count(len(network), "interaction"),
+        count(len(genes), "gene"),
+        *(f"{signs[sign]:,}" for sign in (1, -1, 0)),
+    )
+    if merged.unnamed:
+        log.warning("  dropped %s with an empty name", count(merged.unnamed, "row"))
+    if merged.loops:
+        log.info("  dropped %s", count(merged.loops, "self-loop"))
+    if merged.repeats:
+        log.info("  merged %s", count(merged.repeats, "repeated interaction"))
+    if conflicts := len(_pairs(network, 1) & _pairs(network, -1)):
+        log.info("  kept both signs for %s of genes", count(conflicts, "pair"))
+    if joined := sorted(filter(SEVERAL_GENES.search, genes)):
+        log.info(
+            "  kept whole %s that may stand for several genes: %s",
+            count(len(joined), "name"),
+            sample(joined, 3),
+        )
+
+
+def _pairs(network: pd.DataFrame, sign: int) -> set[tuple[str, str]]:
+    signed = network[network["sign"] == sign]
+    ends = zip(signed["source"].tolist(), signed["target"].tolist(), strict=True)
+    return {(u, v) if u < v else (v, u) for u, v in ends}

@@ -1,0 +1,294 @@
+"""Which columns of a network's table hold what."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
+from typing import NamedTuple
+
+from mwcis.bio.effects import effects_of
+from mwcis.errors import InputError
+from mwcis.formats.table import NUMBER, Row, Table, key, trimmed
+from mwcis.formats.wording import count, sample
+
+log = logging.getLogger(__name__)
+
+ROLES = ("source", "target", "sign", "confidence", "references", "node")
+NO_COLUMN = "none"
+
+# Symbols come before accessions. "tf" comes before "source", which beside it names a database.
+END_KEYS = (
+    ("sourcegenesymbol", "targetgenesymbol"),
+    ("officialsymbolinteractora", "officialsymbolinteractorb"),
+    ("preferrednamea", "preferrednameb"),
+    ("tf", "target"),
+    ("regulator", "target"),
+    ("source", "target"),
+    ("from", "to"),
+    ("node1", "node2"),
+    ("gene1", "gene2"),
+    ("genea", "geneb"),
+    ("protein1", "protein2"),
+    ("entitya", "entityb"),
+    ("participanta", "participantb"),
+    ("ida", "idb"),
+    ("node1stringid", "node2stringid"),
+    ("stringida", "stringidb"),
+    ("entrezgeneinteractora", "entrezgeneinteractorb"),
+)
+CONFIDENCE_KEYS = ("confidence", "combinedscore", "dorothealevel", "score")
+REFERENCE_KEYS = (
+    "references",
+    "pmid",
+    "pmids",
+    "pubmed",
+    "pubmedid",
+    "interactionpubmedid",
+    "citation",
+)
+EXPRESSION_KEYS = frozenset(
+    {"logfc", "log2fc", "log2foldchange", "avglogfc", "avglog2fc", "logfoldchanges"}
+)
+HEADING = re.compile(
+    r"((source|target|gene|protein|node|regulator|interactor|partner|symbol|name|id|from|to"
+    r"|bait|prey|ligand|receptor|kinase|substrate)s?)+[ab12]?"
+)
+NODE_TABLE_START = ["PARTICIPANT", "PARTICIPANT_TYPE"]
+PUBMED_LIST = re.compile(r"\d{6,9}([;,| ]+\d+)*")
+NAME_THE_ENDS = "Name the two ends with --column source=NAME --column target=NAME"
+SWAPPED = "If this is the expression table, give the network first."
+
+Columns = Mapping[str, str | int]
+
+
+class Ends(NamedTuple):
+    source: int
+    target: int
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table with one interaction in each row, and the columns whose roles are settled."""
+
+    table: Table
+    ends: Sequence[Ends]
+    summary: str
+    roles: Mapping[str, int] = field(default_factory=dict)
+    is_graph: bool = False
+
+    def column(self, role: str, keys: Sequence[str]) -> int | None:
+        if role in self.roles:
+            return self.roles[role]
+        found = self.table.find(keys)
+        return None if found in self.taken() else found
+
+    def taken(self) -> set[int]:
+        return {*self.roles.values(), *(column for pair in self.ends for column in pair)}
+
+
+def names_network_ends(keys: set[str]) -> bool:
+    return any(keys.issuperset(pair) for pair in END_KEYS)
+
+
+def is_switched_off(columns: Columns, role: str) -> bool:
+    return str(columns.get(role, "")).lower() == NO_COLUMN
+
+
+def named_columns(table: Table, columns: Columns) -> dict[str, int]:
+    """The columns that the user named."""
+    roles = {
+        role: table.column(name)
+        for role, name in columns.items()
+        if role != "node" and not (role == "sign" and is_switched_off(columns, role))
+    }
+    if "source" in roles and roles["source"] == roles.get("target"):
+        raise InputError(
+            f"{table.name}: {table.title(roles['source'])} cannot be both the source and the "
+            "target. Give --column two different columns."
+        )
+    return roles
+
+
+def table_layout(table: Table, columns: Columns) -> Layout:
+    if "node" in columns:
+        raise InputError(
+            f"{table.name} is a table, and --column node is for a graph's nodes. {NAME_THE_ENDS}."
+        )
+    table = _find_header(_without_node_table(table), columns)
+    if not table.header:
+        return _by_position(table, columns)
+    roles = named_columns(table, columns)
+    return Layout(table, _ends(table, roles), table.describe_rows(), roles)
+
+
+def _without_node_table(table: Table) -> Table:
+    """Pathway Commons appends a table of nodes to the edges."""
+    edges = list(takewhile(lambda row: row.cells[:2] != NODE_TABLE_START, table.rows))
+    if len(edges) in (0, len(table.rows)):
+        return table
+    nodes = len(table.rows) - len(edges) - 1
+    log.info("%s: skipped the table of %s after the edges", table.name, count(nodes, "node"))
+    return replace(table, rows=edges)
+
+
+def _find_header(table: Table, columns: Columns) -> Table:
+    wanted = {key(str(name)) for name in columns.values() if not str(name).isdigit()} - {NO_COLUMN}
+    table = table.with_header(lambda keys: names_network_ends(keys) or bool(wanted & keys))
+    if table.header:
+        return table
+    # A header that mwcis does not know must not pass for an interaction.
+    return table.with_header(
+        lambda keys: (
+            not EXPRESSION_KEYS.isdisjoint(keys)
+            or sum(bool(HEADING.fullmatch(name)) for name in keys) >= 2
+        )
+    )
+
+
+def _ends(table: Table, roles: Mapping[str, int]) -> list[Ends]:
+    """Every pair of columns that names the two ends, with the preferred pair first."""
+    keys = set(map(key, table.header))
+    source, target = roles.get("source"), roles.get("target")
+    if source is not None and target is not None:
+        return [Ends(source, target)]
+    pairs: list[Ends] = []
+    for names in filter(keys.issuperset, END_KEYS):
+        pair = Ends(*(table.require([name], name, name) for name in names))
+        if all(set(pair).isdisjoint(earlier) for earlier in pairs):
+            pairs.append(pair)
+    if source is None and target is None and pairs:
+        return pairs
+    if source is not None or target is not None:
+        # Of several pairs, the other end must come from the one with the same kind of name.
+        partners = [pair for pair in pairs if source == pair.source or target == pair.target]
+        source = table.find(["source"]) if source is None else source
+        target = table.find(["target"]) if target is None else target
+        if partners:
+            return partners
+        if source is not None and target is not None and source != target:
+            return [Ends(source, target)]
+    if found := [name for name in table.header if key(name) in EXPRESSION_KEYS]:
+        raise InputError(
+            f"{table.name} looks like an expression table, not a network: it has the column "
+            f"{found[0]!r} but no source and target. Give the network first, then the table."
+        )
+    lacking = "target" if "source" in keys or "source" in roles else "source"
+    raise InputError(
+        f"{table.name} has no {lacking} column that mwcis knows: it starts with "
+        f"{sample(table.header, 12)}. {NAME_THE_ENDS}."
+    )
+
+
+def _by_position(table: Table, columns: Columns) -> Layout:
+    """Without a header, the column that holds the signs tells SIF from an edge list."""
+    roles = named_columns(table, columns)
+    width = max(len(trimmed(row.cells)) for row in table.rows)
+    if "sign" not in roles:
+        signs = _sign_position(table, taken=set(roles.values()))
+        roles |= {} if signs is None else {"sign": signs}
+    if roles.get("sign") == 1 and roles.keys() == {"sign"}:
+        return _sif(table)
+    free = [column for column in range(width) if column not in roles.values()]
+    for end in ("source", "target"):
+        if end not in roles and free:
+            roles[end] = free.pop(0)
+    for column in free:
+        if "references" not in roles and column > 2 and _holds_pubmed_ids(table, column):
+            roles["references"] = column
+    unexplained = [column for column in free if column not in roles.values()]
+    is_settled = "sign" in roles or is_switched_off(columns, "sign") or not unexplained
+    # With three columns of names, the targets are as likely to be the third as the second.
+    may_be_sif = 2 in unexplained and "target" not in columns and not _holds_numbers(table, 2)
+    is_partial_header = not {"source", "target"}.isdisjoint(map(key, table.rows[0].cells))
+    if may_be_sif and roles.get("source") == 0 and is_switched_off(columns, "sign"):
+        is_settled = False
+    if not is_settled or not roles.keys() >= {"source", "target"} or is_partial_header:
+        raise table.error(
+            table.rows[0],
+            f"cannot tell the source, target and sign from {sample(trimmed(table.rows[0].cells))}. "
+            "Name them by header or number, as in --column source=1 --column target=2 "
+            f"--column sign=3 (or sign={NO_COLUMN} for an unsigned network). {SWAPPED}",
+        )
+    if columns.keys() >= {"source", "target"} and _starts_with_header(table, roles):
+        table = table.with_header(lambda _: True)
+        return Layout(table, [Ends(roles["source"], roles["target"])], table.describe_rows(), roles)
+    _refuse_values_as_names(table, roles["target"])
+    required = {column: role for role, column in roles.items() if role != "references"}
+    table = table.with_names([required.get(column, "") for column in range(width)])
+    table = replace(table, header=[""] * width)
+    return Layout(table, [Ends(roles["source"], roles["target"])], table.describe_rows(), roles)
+
+
+def _cells(table: Table, column: int) -> Counter[str]:
+    return Counter(cell for row in table.rows for cell in row.cells[column : column + 1] if cell)
+
+
+def _sign_position(table: Table, taken: set[int]) -> int | None:
+    if not any(any(row.cells[2:]) for row in table.rows):
+        return None
+    second, third = (
+        sum(
+            n
+            for cell, n in _cells(table, column).items()
+            if effects_of(cell) and column not in taken
+        )
+        for column in (1, 2)
+    )
+    # The signs must fill most of their column: numbered genes give a few chance matches.
+    if second == third or 2 * max(second, third) < _cells(table, 1).total():
+        return None
+    return 1 if second > third else 2
+
+
+def _holds_pubmed_ids(table: Table, column: int) -> bool:
+    cells = _cells(table, column)
+    return 2 * sum(n for cell, n in cells.items() if PUBMED_LIST.fullmatch(cell)) > cells.total()
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    return all(map(NUMBER.fullmatch, _cells(table, column)))
+
+
+def _starts_with_header(table: Table, roles: Mapping[str, int]) -> bool:
+    """A first row with a word above a column of numbers, or with no sign above the signs."""
+    if len(table.rows) < 2:
+        return False
+    first, below = table.rows[0].cells, replace(table, rows=table.rows[1:])
+    return any(
+        cell
+        and not effects_of(cell, any_number=True)
+        and (column == roles.get("sign") or _holds_numbers(below, column))
+        for column, cell in enumerate(first)
+    )
+
+
+def _refuse_values_as_names(table: Table, column: int) -> None:
+    """A ranked list of genes has the shape of a network with two columns."""
+    cells = _cells(table, column)
+    values = [
+        cell for cell in cells if NUMBER.fullmatch(cell) and not cell.removesuffix(".0").isdigit()
+    ]
+    if 2 * len(values) > len(cells):
+        raise InputError(
+            f"{table.name} looks like an expression table, not a network: column {column + 1} "
+            f"holds values such as {sample(values, 3)}. Give the network first, then the table."
+        )
+
+
+def _sif(table: Table) -> Layout:
+    rows, lone = [], 0
+    for row in table.rows:
+        source, *rest = trimmed(row.cells)
+        if not rest:
+            lone += 1
+        elif not source or len(rest) < 2:
+            raise table.error(
+                row, f"{sample(row.cells)} lacks a gene. Write a source, a type and the targets."
+            )
+        rows += [Row(row.number, [source, rest[0], target]) for target in rest[1:] if target]
+    if lone:
+        log.info("%s: skipped %s with a name but no interaction", table.name, count(lone, "line"))
+    summary = f"{table.describe_rows()} of SIF"
+    return Layout(replace(table, rows=rows, header=[""] * 3), [Ends(0, 2)], summary, {"sign": 1})
