@@ -116,7 +116,7 @@ def test_the_command_names_the_nodes_of_an_edge_list(tmp_path):
     [
         ("p tw 3 2\n1 2\n", "announces 2 edges but holds 1"),
         ("p tw 3 1\n1 4\n", "line 2: '1 4' is not two vertices from 1 to 3"),
-        ("p tw three 1\n", "line 1: expected 'p tw'"),
+        ("p tw three 1\n", "line 1: 'p tw three 1' is not 'p tw', the number"),
     ],
 )
 def test_the_command_refuses_a_faulty_gr(tmp_path, text, message):

@@ -8,6 +8,7 @@ MOST_ROWS = 20_000_000
 MOST_BYTES = 4_000_000_000
 LONGEST_LINE = 64_000_000
 DEEPEST_NESTING = 100
+MOST_UNLISTED_NODES = 100_000
 
 
 def within_limits(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
@@ -39,4 +40,14 @@ def check_rows(number: int, name: str, noun: str = "rows") -> None:
         raise InputError(
             f"{name} has more than {MOST_ROWS:,} {noun}, which is the limit. "
             "Keep only those that you need."
+        )
+
+
+def check_announced_nodes(number: int, text: str, name: str) -> None:
+    """A line of a few bytes could otherwise ask for gigabytes of isolated nodes."""
+    check_rows(number, name, "nodes")
+    if number > len(text) + MOST_UNLISTED_NODES:
+        raise InputError(
+            f"{name} announces {number:,} nodes, far more than it lists. "
+            "Check that the file is complete, or correct that number."
         )

@@ -1,45 +1,34 @@
 """The formats of the PACE treewidth challenges: .gr for graphs and .td for decompositions."""
 
-import re
-from collections.abc import Hashable, Iterable, Sequence
+import logging
+from collections.abc import Hashable, Sequence
 
-import networkx as nx
+from mwcis.formats.decode import Document
+from mwcis.formats.limits import check_announced_nodes
+from mwcis.formats.listing import Listing, numbered_nodes
+from mwcis.formats.words import check_announced, lines_of
 
-from mwcis.errors import InputError
-
-SIGNATURE = re.compile(r"\s*(c\b.*\n\s*)*p[ \t]+tw\b")
-MOST_VERTICES = 20_000_000
-
-
-def read_gr(lines: Iterable[str], name: str) -> nx.Graph:
-    """The nodes are 1 to n. Repeated edges are merged."""
-    rows = ((n, line.split()) for n, line in enumerate(lines, 1) if line.strip()[:1] not in "c")
-    number, header = next(rows)
-    if len(header) != 4 or not all(map(_is_count, header[2:])) or int(header[2]) > MOST_VERTICES:
-        raise InputError(
-            f"{name}, line {number}: expected 'p tw', the number of vertices (at most "
-            f"{MOST_VERTICES:,}) and the number of edges. Correct that line."
-        )
-    n, m, edges = int(header[2]), int(header[3]), []
-    for number, ends in rows:
-        if len(ends) != 2 or not all(_is_count(end) and 1 <= int(end) <= n for end in ends):
-            raise InputError(
-                f"{name}, line {number}: {' '.join(ends)[:40]!r} is not two vertices from 1 to "
-                f"{n}. Correct or remove that line."
-            )
-        edges.append((int(ends[0]), int(ends[1])))
-    if len(edges) != m:
-        raise InputError(
-            f"{name} announces {m:,} edges but holds {len(edges):,}. "
-            "Check that the file is complete, or correct its 'p' line."
-        )
-    graph = nx.empty_graph(range(1, n + 1))
-    graph.add_edges_from(edges)
-    return graph
+log = logging.getLogger(__name__)
 
 
-def _is_count(word: str) -> bool:
-    return word.isascii() and word.isdigit() and len(word) < 19
+def read_gr(document: Document) -> Listing:
+    """The nodes are 1 to n."""
+    lines = lines_of(document, "c")
+    header = next(lines)
+    expected = "'p tw', the number of vertices and the number of edges"
+    if len(header.words) != 4 or header.words[:2] != ["p", "tw"]:
+        raise header.error(expected)
+    n, m = header.counts(header.words[2:], expected)
+    check_announced_nodes(n, document.text, document.name)
+    nodes, edges = numbered_nodes(n), []
+    for line in lines:
+        if len(line.words) != 2:
+            raise line.error(f"two vertices from 1 to {n}")
+        u, v = line.vertices(line.words, n)
+        edges.append((nodes[u - 1], nodes[v - 1]))
+    check_announced(document.name, m, len(edges), "edges", "'p'")
+    log.info("Graph %s: PACE .gr", document.name)
+    return Listing(document.name, nodes, edges)
 
 
 def td_text(

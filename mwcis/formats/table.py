@@ -2,38 +2,43 @@
 
 from __future__ import annotations
 
-import csv
 import logging
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import chain
+from typing import TYPE_CHECKING
 
 from mwcis.errors import InputError
-from mwcis.formats.decode import DETECTED, KIND_NAMES, Dialect, Document, load
-from mwcis.formats.decode import FilePath as FilePath
+from mwcis.formats import numerals
+from mwcis.formats.decode import DETECTED, KIND_NAMES, Dialect, Document, FilePath, load
+from mwcis.formats.numerals import MISSING, NUMBER
+from mwcis.formats.rows import Row, Splitter, trimmed
+from mwcis.formats.sniff import sniff_delimiter
 from mwcis.formats.wording import count, sample
 
 if TYPE_CHECKING:
     import pandas as pd
 
+__all__ = [
+    "MISSING",
+    "NUMBER",
+    "FilePath",
+    "Row",
+    "Table",
+    "frame_table",
+    "key",
+    "read_table",
+    "trimmed",
+]
+
 log = logging.getLogger(__name__)
 
-COMMENT_MARKS = ("#", "%")
 HEADER_SEARCH_ROWS = 30
-DELIMITER_SEARCH_LINES = 200
-MISSING = frozenset({"", "na", "nan", "n/a", "#n/a", "null", "none"})
-NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf(inity)?)", re.IGNORECASE)
-GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-QUOTED = re.compile(r'"[^"]*"')
-DECIMAL_COMMA_CELL = re.compile(r"(?<=[; ])[+-]?\d+,\d+([eE][+-]?\d+)?(?=[; ]|$)")
-
-
-class Row(NamedTuple):
-    number: int
-    cells: list[str]
+DECIMAL_SEARCH_ROWS = 200
+MOST_PADDED_CELLS = 100
+EXCEL_DELIMITER_LINE = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,8 @@ class Table:
     comments: Sequence[Row] = ()
     delimiter: str = ""
     row_word: str = "line"
+    decimal: str | None = None
+    empty_first_columns: int = 0
 
     def error(self, row: Row, message: str) -> InputError:
         return InputError(f"{self.name}, {self.row_word} {row.number}: {message}")
@@ -59,17 +66,16 @@ class Table:
         """
         if self.header:
             return self
-        leading = [row for row in self.comments if row.number < self.rows[0].number]
-        # A header can look like a comment ("#node1"), but then it is the last one before the data.
-        for header in chain(self.rows[:HEADER_SEARCH_ROWS], leading[-1:]):
-            if is_header(set(map(key, header.cells))):
-                break
-        else:
+        header = self._header_row(is_header)
+        if header is None:
             return self
-        rows = [row for row in self.rows if row.number > header.number]
+        below = [row for row in self.rows if row.number > header.number]
+        rows = [row for row in below if row.cells != header.cells]
+        if repeats := len(below) - len(rows):
+            log.info("%s: skipped %s of the header", self.name, count(repeats, "repeat"))
         if not rows:
             raise self.error(header, "no rows follow the header. Check that the file is complete.")
-        if titles := [row for row in self.rows if row.number < header.number]:
+        if titles := [row for row in self.rows[:HEADER_SEARCH_ROWS] if row.number < header.number]:
             log.info("%s: skipped %s above the header", self.name, count(len(titles), "line"))
         names = header.cells
         if _has_row_names(rows, len(names), named_rows):
@@ -80,15 +86,19 @@ class Table:
     def with_names(self, names: Sequence[str]) -> Table:
         """Name the columns, and check that every row has that many."""
         width = len(names)
-        needed = len(trimmed(names))
+        needed = max(len(trimmed(names)), 1)
+        if width - needed > MOST_PADDED_CELLS:
+            names, width = names[:needed], needed
         for row in self.rows:
             if len(row.cells) < needed or any(row.cells[width:]):
                 raise self.error(
                     row,
                     f"found {count(len(trimmed(row.cells)), 'cell')} ({sample(row.cells)}) but "
                     f"expected {needed} ({sample(names)}). Give every row one cell for each "
-                    "column, and put quotes around a cell that holds the separator.",
+                    "column, start a note with #, and put quotes around a cell that holds the "
+                    "separator. If the cells are split wrongly, give --delimiter.",
                 )
+        self._warn_of_rows_in_comments(needed)
         rows = [
             row if len(row.cells) == width else Row(row.number, (row.cells + [""] * width)[:width])
             for row in self.rows
@@ -102,7 +112,7 @@ class Table:
             if len(columns) > 1:
                 raise InputError(
                     f"{self.name} has {len(columns)} columns named {self.header[columns[0]]!r}. "
-                    "Keep the one to use, and remove or rename the others."
+                    "Choose one by its number with --column, or remove the others."
                 )
             if columns:
                 return columns[0]
@@ -113,8 +123,9 @@ class Table:
         wanted = str(name).strip()
         width = len(self.header) or max(len(row.cells) for row in self.rows)
         matches = [i for i, cell in enumerate(self.header) if cell == wanted]
-        if not matches and re.fullmatch(r"[0-9]{1,9}", wanted) and 1 <= int(wanted) <= width:
-            return int(wanted) - 1
+        first = self.empty_first_columns + 1
+        if not matches and re.fullmatch(r"[0-9]{1,9}", wanted) and 0 <= int(wanted) - first < width:
+            return int(wanted) - first
         if not matches and key(wanted):
             matches = [i for i, cell in enumerate(self.header) if key(cell) == key(wanted)]
         if len(matches) == 1:
@@ -122,12 +133,12 @@ class Table:
         if matches:
             raise InputError(
                 f"{self.name} has {len(matches)} columns named {wanted!r}. Give --column the "
-                f"number of one: {' or '.join(str(i + 1) for i in matches[:5])}."
+                f"number of one: {' or '.join(str(i + first) for i in matches[:5])}."
             )
         raise InputError(
             f"{self.name} has no column {wanted!r}: it starts with "
             f"{sample(self.header or self.rows[0].cells, 20)}. Give --column a name from the "
-            f"header, or a number from 1 to {width}."
+            f"header, or a number from {first} to {first + width - 1}."
         )
 
     def require(self, keys: Iterable[str], role: str, names: str) -> int:
@@ -141,7 +152,8 @@ class Table:
         return column
 
     def title(self, column: int) -> str:
-        return repr(self.header[column]) if self.header[column] else f"column {column + 1}"
+        name = self.header[column] if self.header else ""
+        return sample([name]) if name else f"column {self.empty_first_columns + column + 1}"
 
     def filled_columns(self) -> list[int]:
         return [i for i in range(len(self.header)) if any(row.cells[i] for row in self.rows)]
@@ -159,25 +171,24 @@ class Table:
         return self.texts(column)
 
     def numbers(self, column: int) -> list[float]:
-        """A column as numbers, with NaN for the missing ones."""
-        cells = [cell.replace("\N{MINUS SIGN}", "-") for cell in self.texts(column)]
-        for row, cell in zip(self.rows, cells, strict=True):
-            if not NUMBER.fullmatch(cell) and cell.lower() not in MISSING:
-                raise self.error(
-                    row,
-                    f"{self.title(column)} is {cell!r}, which is not a number. "
-                    "Write a plain number such as 0.5 or 1e-8, or remove the row.",
-                )
-        self._check_decimal_commas(column, cells)
-        return [
-            math.nan if cell.lower() in MISSING else float(cell.replace(",", ".")) for cell in cells
-        ]
+        """A column as numbers, with NaN for the missing ones. `<0.001` is read as 0.001."""
+        cells = self.texts(column)
+        bare = {cell: numerals.bare(cell) for cell in dict.fromkeys(cells)}
+        present = {cell: text for cell, text in bare.items() if text.lower() not in MISSING}
+        mark = self._decimal_mark(column, present)
+        if bounds := [cell for cell in present if cell.startswith(numerals.BOUND_MARKS)]:
+            log.info(
+                "%s: took the bounds in %s (%s) as the values",
+                *(self.name, self.title(column), sample(bounds, 3)),
+            )
+        values = {cell: numerals.value(text, mark) for cell, text in bare.items()}
+        return [values[cell] for cell in cells]
 
     def finite_numbers(self, column: int) -> list[float]:
         numbers = self.numbers(column)
         for row, number in zip(self.rows, numbers, strict=True):
             if not math.isfinite(number):
-                found = repr(row.cells[column]) if row.cells[column] else "empty"
+                found = sample([row.cells[column]]) if row.cells[column] else "empty"
                 raise self.error(
                     row, f"{self.title(column)} is {found}. Give a finite number or remove the row."
                 )
@@ -187,33 +198,124 @@ class Table:
         skipped = f" (and {count(len(self.comments), 'comment line')})" if self.comments else ""
         return f"{self.name}: {count(len(self.rows), 'row')}{skipped}"
 
-    def _check_decimal_commas(self, column: int, cells: list[str]) -> None:
-        with_comma = [i for i, cell in enumerate(cells) if "," in cell]
-        if not with_comma:
-            return
-        could_be_thousands = self.delimiter != ";" and all(
-            GROUPED_THOUSANDS.fullmatch(cells[i]) for i in with_comma
+    def _header_row(self, is_header: Callable[[set[str]], bool]) -> Row | None:
+        top = self.rows[: HEADER_SEARCH_ROWS + 1]
+        accepted = [
+            (row, following)
+            for row, following in zip(top[:HEADER_SEARCH_ROWS], [*top[1:], top[-1]], strict=False)
+            if is_header(set(map(key, row.cells)))
+        ]
+        # A header can look like a comment ("#node1"), but then it is the last one before the data.
+        leading = [row for row in self.comments if row.number < top[0].number]
+        commented = [(row, top[0]) for row in leading[-1:] if is_header(set(map(key, row.cells)))]
+        # A title can hold a header's words ("Edges from A to B"), but seldom has its width.
+        fitting = (
+            row
+            for row, following in chain(accepted, commented)
+            if len(trimmed(row.cells)) <= len(following.cells)
         )
-        if could_be_thousands or any("." in cell for cell in cells):
-            raise self.error(
-                self.rows[with_comma[0]],
-                f"{self.title(column)} is {cells[with_comma[0]]!r}, and the column does not show "
-                "whether a comma marks decimals or thousands. Write all its numbers with a "
-                "decimal point and no thousands separator.",
+        return next(fitting, accepted[0][0] if accepted else None)
+
+    def _warn_of_rows_in_comments(self, width: int) -> None:
+        def numeric(row: Row) -> list[bool]:
+            return [numerals.is_number(cell) for cell in row.cells[1:width]]
+
+        pattern = numeric(self.rows[0]) if self.rows else []
+        alike = [
+            row
+            for row in self.comments
+            if any(pattern) and len(trimmed(row.cells)) == width and numeric(row) == pattern
+        ]
+        if alike:
+            log.warning(
+                "%s: skipped %s starting with # or %% that may be data, first on line %d. "
+                "To keep such a row, put its first cell in quotes.",
+                *(self.name, count(len(alike), "line"), alike[0].number),
             )
+
+    def _decimal_mark(self, column: int, present: dict[str, str]) -> str:
+        """The decimal mark of a column, given its distinct cells and their bare forms."""
+        misfits = {
+            mark: next(
+                (cell for cell, text in present.items() if not numerals.fits(text, mark)), ""
+            )
+            for mark in self.decimal or ".,"
+        }
+        possible = [mark for mark, misfit in misfits.items() if not misfit]
+        if not possible:
+            raise self._not_numbers(column, present, misfits)
+        doubtful = [cell for cell, text in present.items() if numerals.EITHER_WAY.fullmatch(text)]
+        if self.decimal or not doubtful:
+            return possible[0]
+        if len(possible) == 2:
+            return self._mark_from_context(column, doubtful[0])
+        # 1.234 beside 0,5 may as well be a slip, unless some number has the shape of 1.234,5.
+        grouping = numerals.OTHER_MARK[possible[0]]
+        grouped = [cell for cell in present if grouping in cell]
+        if grouped and set(grouped) <= set(doubtful):
+            raise self._doubt(column, grouped[0])
+        return possible[0]
+
+    def _mark_from_context(self, column: int, cell: str) -> str:
+        """The decimal mark where the column has nothing but the likes of 12 and 1,234."""
+        mark = "," if "," in cell else "."
+        other = numerals.OTHER_MARK[mark]
+        top = self.rows[:DECIMAL_SEARCH_ROWS]
+        shown = numerals.marks_shown(text for row in top for text in row.cells)
+        if shown == {other} or any(other in text for text in self.texts(column)):
+            raise self._doubt(column, cell)
+        # Semicolons separate the cells where commas mark the decimals.
+        usual = "," if self.delimiter == ";" else "."
+        if mark != usual and shown != {mark}:
+            if mark == ",":
+                raise self._doubt(column, cell)
+            log.warning(
+                "%s: read %r in %s as a decimal. If points mark thousands, give --decimal comma.",
+                *(self.name, cell, self.title(column)),
+            )
+        return mark
+
+    def _not_numbers(
+        self, column: int, present: dict[str, str], misfits: dict[str, str]
+    ) -> InputError:
+        for cell in present:
+            if not numerals.is_number(cell):
+                return self._cell_error(
+                    column,
+                    cell,
+                    "which is not a number. Write a plain number such as 0.5 or 1e-8, or remove "
+                    "the row.",
+                )
+        if self.decimal:
+            return self._cell_error(
+                column,
+                misfits[self.decimal],
+                f"which is not a number with a decimal {numerals.MARK_NAMES[self.decimal]}. "
+                "Correct it, or leave out --decimal.",
+            )
+        return self._cell_error(
+            column,
+            misfits["."],
+            f"with a decimal comma, but also {sample([misfits[',']])}, with a decimal point. "
+            "Write all its numbers with the same mark.",
+        )
+
+    def _doubt(self, column: int, cell: str) -> InputError:
+        return self._cell_error(
+            column,
+            cell,
+            "and the file does not show whether that mark is for decimals or thousands. "
+            "Name the decimal mark: --decimal comma or --decimal point.",
+        )
+
+    def _cell_error(self, column: int, cell: str, fault: str) -> InputError:
+        row = next(row for row in self.rows if row.cells[column] == cell)
+        return self.error(row, f"{self.title(column)} is {sample([cell])}, {fault}")
 
 
 def key(name: str) -> str:
     """A column name without case and punctuation, so that `adj.P.Val` equals `adj_p_val`."""
     return re.sub(r"[\W_]", "", name.lower())
-
-
-def trimmed(cells: Sequence[str]) -> list[str]:
-    """The cells without the empty ones at the end."""
-    kept = list(cells)
-    while kept and not kept[-1]:
-        kept.pop()
-    return kept
 
 
 def read_table(source: FilePath | Document, dialect: Dialect = DETECTED) -> Table:
@@ -225,29 +327,26 @@ def read_table(source: FilePath | Document, dialect: Dialect = DETECTED) -> Tabl
             f"{name} is {KIND_NAMES[document.kind]}, which mwcis does not read here. "
             "Export the table as comma- or tab-separated text."
         )
-    lines = document.text.split("\n")
-    delimiter = document.dialect.delimiter or _delimiter(lines)
-    rows, comments = [], []
-    numbered = enumerate(lines, start=1)
-    for number, line in numbered:
-        if line.startswith(COMMENT_MARKS):
-            cells = _split(line[1:].replace('"', ""), iter(()), delimiter)
-            comments.append(Row(number, cells))
-            continue
-        try:
-            cells = _split(line, (later for _, later in numbered), delimiter)
-        except csv.Error as error:
-            raise InputError(
-                f"{name}, line {number}: cannot split {line[:60]!r} into cells ({error}). "
-                "Check that its quotes are closed, and that a quote inside a cell is doubled."
-            ) from None
-        if any(cells):
-            rows.append(Row(number, cells))
+    text, delimiter, start = document.text, document.dialect.delimiter, 0
+    if declared := EXCEL_DELIMITER_LINE.match(text):
+        delimiter, start = delimiter or declared[1], declared.end()
+    delimiter = delimiter or sniff_delimiter(text, name)
+    rows, comments = Splitter(text, delimiter, name).rows_and_comments(start)
     if not rows:
         raise InputError(f"{name} has no rows. Check that it is the right file, and complete.")
-    while not any(row.cells[0] for row in rows):
-        rows = [Row(number, cells[1:]) for number, cells in rows]
-    return Table(name, rows, comments=comments, delimiter=delimiter)
+    margin = 0
+    while not any(row.cells[margin] for row in rows):
+        margin += 1
+    if margin:
+        rows = [Row(number, cells[margin:]) for number, cells in rows]
+    return Table(
+        name,
+        rows,
+        comments=comments,
+        delimiter=delimiter,
+        decimal=document.dialect.decimal,
+        empty_first_columns=margin,
+    )
 
 
 def frame_table(frame: pd.DataFrame, name: str) -> Table:
@@ -272,37 +371,6 @@ def _cell(value: object, is_missing: bool) -> str:
         return ""
     # pandas turns a column of integer identifiers into floats as soon as one is missing.
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()
-
-
-def _delimiter(lines: list[str]) -> str:
-    content = (line for line in lines if line.strip() and not line.startswith(COMMENT_MARKS))
-    bare = [
-        DECIMAL_COMMA_CELL.sub("0", QUOTED.sub("x", line)).strip(" ")
-        for line in islice(content, DELIMITER_SEARCH_LINES)
-    ]
-    lines_with = {mark: sum(mark in line for line in bare) for mark in "\t;,"}
-    # Text cells often hold commas and semicolons, but never tabs.
-    for mark in ("\t", max(";,", key=lines_with.__getitem__)):
-        if 2 * lines_with[mark] >= len(bare):
-            return mark
-    return "\t" if any("\t" in line.strip() for line in bare) else " "
-
-
-def _split(line: str, later_lines: Iterator[str], delimiter: str) -> list[str]:
-    """The cells of a row. A quoted cell with line breaks draws on `later_lines`."""
-    is_spaced = delimiter == " "
-    if '"' in line:
-        reader = csv.reader(
-            (text + "\n" for text in chain([line.strip(" ")], later_lines)),
-            delimiter=delimiter,
-            escapechar="\\" if is_spaced else None,
-            skipinitialspace=True,
-            strict=True,
-        )
-        cells = next(reader)
-    else:
-        cells = line.split(None if is_spaced else delimiter)
-    return [cell.strip() for cell in cells]
 
 
 def _has_row_names(rows: list[Row], header_width: int, named_rows: bool) -> bool:
