@@ -7,7 +7,8 @@ KERNELS := $(shell find mwcis -name '*.pyx' -o -name '*.pxd')
 
 SANITIZED := build/sanitize
 # These spend their time in pandas and the readers, which the sanitizers only slow down.
-READER_TESTS := $(patsubst %,tests/test_%.py,cli expression network real_files scoring table)
+READER_TESTS := $(patsubst %,tests/test_%.py,cli expression graph_files identifiers network \
+	network_databases network_graphs network_real_files real_files scoring table unpack workbook)
 
 .PHONY: demo test lint sanitize bench build clean
 .DELETE_ON_ERROR:

@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import click
 
 import mwcis
+from mwcis.formats.decode import Dialect
 from mwcis.formats.edges import read_graph, read_structure
 from mwcis.formats.pace import td_text
 from mwcis.methods import METHODS
@@ -19,6 +20,7 @@ from mwcis.report import records, text
 
 BAD_INPUT, NO_SET, INTERRUPTED = 2, 3, 130
 DEFAULT_TIME_LIMIT = 60.0
+NO_UPPER_SIZE = sys.maxsize
 
 log = logging.getLogger("mwcis")
 
@@ -85,16 +87,66 @@ def _print_answer(compute: Callable[[], Any], render: Callable[[Any], str]) -> N
 def _parse_size(ctx: click.Context, param: click.Parameter, value: str) -> int | tuple[int, int]:
     low, colon, high = value.partition(":")
     try:
+        if high.lower() == "all":
+            return int(low), NO_UPPER_SIZE
         return (int(low), int(high)) if colon else int(low)
     except ValueError:
         raise click.BadParameter(
-            f"{value!r} is not a size. Give a whole number such as 15, or a range such as 10:30."
+            f"{value!r} is not a size. Give a whole number such as 15, a range such as 10:30, "
+            "or 1:all for any size."
         ) from None
 
 
 def _size_option(noun: str, **settings: Any) -> Callable[[Any], Any]:
-    explanation = f"The number of {noun}, or a range LOW:HIGH."
+    explanation = f"The number of {noun}, a range LOW:HIGH, or 1:all for any size."
     return click.option("-k", metavar="K", callback=_parse_size, help=explanation, **settings)
+
+
+def _parse_columns(
+    ctx: click.Context, param: click.Parameter, values: tuple[str, ...]
+) -> dict[str, str] | None:
+    columns: dict[str, str] = {}
+    for value in values:
+        role, _, name = value.partition("=")
+        role = role.strip().lower()
+        if not role or not name:
+            raise click.BadParameter(
+                f"{value!r} is not ROLE=NAME. Give a role and a column's name or number, "
+                "such as source=TF or gene=2."
+            )
+        if columns.setdefault(role, name) != name:
+            raise click.BadParameter(f"{role!r} is given two columns. Keep one.")
+    return columns or None
+
+
+def _reading_options(roles: str) -> Callable[[Any], Any]:
+    """The options that say how to read a file, where its content does not."""
+    options = (
+        click.option(
+            "--column",
+            "columns",
+            multiple=True,
+            metavar="ROLE=NAME",
+            callback=_parse_columns,
+            help=f"The name or number of a column; repeatable. Roles: {roles}.",
+        ),
+        click.option("--delimiter", metavar="NAME", help="tab, comma, semicolon or space."),
+        click.option("--decimal", metavar="NAME", help="The decimal mark: point or comma."),
+        click.option("--encoding", metavar="NAME", help="Such as utf-8, utf-16 or cp1252."),
+    )
+
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _take_reading(settings: dict[str, Any]) -> dict[str, Any]:
+    """Remove the reading options from `settings`, as keywords for the graph readers."""
+    dialect = Dialect(*map(settings.pop, ("delimiter", "decimal", "encoding")))
+    return {"columns": settings.pop("columns"), "dialect": dialect}
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -123,14 +175,25 @@ def main() -> None:
 @click.argument("expression")
 @_size_option("genes", default="15")
 @click.option("--scoring", default="consistent", metavar="NAME", help="consistent, ggea or nodes.")
+@click.option(
+    "--min-confidence", metavar="X", help="Drop interactions below this score or level (A to E)."
+)
+@click.option("--sheet", metavar="NAME", help="The workbook's sheet, by name or number.")
+@click.option("--contrast", metavar="NAME", help="The comparison or cluster, if there are several.")
+@click.option("--id-map", metavar="FILE", help="The table's identifiers beside the network's.")
+@_reading_options(
+    "source, target, sign, confidence, references, node; "
+    "gene, log2fc, p, padj, stat, mean, contrast"
+)
 @time_limit_option
 @seed_option
 @json_option
 def find(network: str, expression: str, as_json: bool, **settings: Any) -> None:
     """Find the most deregulated module in a gene network.
 
-    NETWORK is an edge list (source, target, sign) or a SIF file. EXPRESSION is a result table
-    from limma, DESeq2 or edgeR.
+    NETWORK is a database's export, an edge list (source, target, sign), SIF, GraphML or CX2.
+    EXPRESSION is a result table from limma, DESeq2, edgeR, Seurat or Scanpy, as text or a
+    workbook, or a ranked list. Either may be - for standard input.
     """
     from mwcis import bio  # Only the commands that need pandas and SciPy wait for them.
 
@@ -151,28 +214,36 @@ def find(network: str, expression: str, as_json: bool, **settings: Any) -> None:
     metavar="NAME",
     help="induced counts the edges inside the set; incident, all that touch it.",
 )
+@_reading_options("source, target, weight; node, score")
 @time_limit_option
 @seed_option
 @json_option
-def solve(graph: str, scores: str | None, as_json: bool, **settings: Any) -> None:
+def solve(
+    graph: str, scores: str | None, k: int | tuple[int, int], as_json: bool, **settings: Any
+) -> None:
     """Find the heaviest connected set of nodes in a weighted graph.
 
-    GRAPH is an edge list with three columns: source, target, weight.
+    GRAPH is an edge list (source, target, weight), GraphML, Matrix Market, DIMACS .stp or PACE
+    .gr, or - for standard input. With heinz's files, give the node list as --scores.
     """
+    G = read_graph(graph, scores, **_take_reading(settings))
+    if isinstance(k, tuple) and k[1] == NO_UPPER_SIZE:
+        k = k[0], max(k[0], len(G))
     _print_answer(
-        lambda: mwcis.solve(read_graph(graph, scores), progress=sys.stderr.isatty(), **settings),
+        lambda: mwcis.solve(G, k, progress=sys.stderr.isatty(), **settings),
         records.result_json if as_json else text.result_text,
     )
 
 
 @main.command()
 @click.argument("graph")
-def treewidth(graph: str) -> None:
+@_reading_options("source, target")
+def treewidth(graph: str, **settings: Any) -> None:
     """Print a tree decomposition by the min-fill heuristic, as a PACE .td.
 
     GRAPH is a PACE .gr, or any file that solve reads.
     """
-    G = read_structure(graph)
+    G = read_structure(graph, **_take_reading(settings))
     found = mwcis.tree_decomposition(G)
     log.info("Width %d, which is an upper bound on the treewidth.", found.width)
     click.echo(td_text(list(G), found.bags, found.parent))

@@ -17,6 +17,8 @@ FILES = {
     "nan.txt": "a b 1\nb c nan\n",
     "network.sif": "A activates B\nB inhibits C\nC activates D\n",
     "table.csv": "gene,logFC,pvalue\nA,2,1e-9\nB,1,1e-5\nC,1.5,1e-4\nD,0.1,0.9\nE,1,0.1\n",
+    "map.csv": "Trp53,A\n",
+    "odd.csv": "Name|Effect|Chance|cluster\nA|1,500|0,01|x\nB|2,250|0,02|x\nA|0,1|0,9|y\n",
     "mouse.csv": "gene,logFC,pvalue\nTrp53,2,1e-9\n",
 }
 
@@ -42,6 +44,8 @@ def python(*arguments, **environment):
     [
         ("-k 2", "cd", 5),
         ("-k 2:5", "abcde", 7.5),
+        ("-k 1:all", "abcde", 7.5),
+        ("-k 2 --column source=2 --column target=1 --column weight=3 --delimiter space", "cd", 5),
         ("-k 2 --scores scores.txt", "ab", 13),
         ("-k 1 --objective incident", "d", 5.5),
         ("-k 3 --method greedy --seed 4 --time-limit 30", "cde", 5.5),
@@ -70,6 +74,30 @@ def test_find_as_text():
     assert "B inhibits C contradicts -3.89" in lines
     assert lines[-1].endswith("proved optimal.")
     assert "Matched 4 of the network's 4 genes" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "genes"),
+    [
+        ("table.csv -k 1:all --scoring nodes", "ABCD"),
+        ("mouse.csv -k 1 --id-map map.csv", "A"),
+        (
+            "odd.csv -k 2 --delimiter '|' --decimal comma --contrast x "
+            "--column log2fc=Effect --column p=3",
+            "AB",
+        ),
+    ],
+)
+def test_find_with_reading_options(arguments, genes):
+    done = run(f"find network.sif {arguments} --json")
+    assert json.loads(done.stdout)["modules"][0]["genes"] == list(genes)
+
+
+@pytest.mark.parametrize("name", ["network.sif", "table.csv"])
+def test_either_input_can_be_standard_input(name):
+    command = "find network.sif table.csv -k 3"
+    piped = CliRunner().invoke(main, command.replace(name, "-"), input=FILES[name])
+    assert (piped.exit_code, piped.stdout) == (0, run(command).stdout)
 
 
 def test_find_as_json():
@@ -107,6 +135,15 @@ def test_find_as_json():
         ("find network.sif table.csv --scoring best", 2, "'best'"),
         ("find network.sif mouse.csv", 2, "'Trp53'"),
         ("find table.csv network.sif", 2, "network first"),
+        ("find network.sif table.csv --column gene", 2, "ROLE=NAME"),
+        ("find network.sif table.csv --column colour=1", 2, "'colour'"),
+        ("find network.sif table.csv --column p=1 --column p=2", 2, "two columns"),
+        ("find network.sif table.csv --column p=Q", 2, "no column 'Q'"),
+        ("find network.sif table.csv --sheet 2", 2, "not a workbook"),
+        ("find network.sif table.csv --contrast x", 2, "no column of comparisons"),
+        ("find network.sif table.csv --min-confidence 0.5", 2, "confidence"),
+        ("find network.sif table.csv --encoding klingon", 2, "'klingon'"),
+        ("find - -", 2, "only once"),
         ("find network.sif .", 2, "Cannot read ."),
     ],
 )

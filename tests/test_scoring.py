@@ -128,7 +128,7 @@ def test_no_gene_in_common_shows_names_from_each_side():
 
 def test_a_poor_match_gets_a_warning(caplog):
     edges = network(*(("C3", f"GENE{i}", 1) for i in range(20)))
-    genes = pd.DataFrame({"gene": ["C3", *(f"Gene{i}" for i in range(20))], "logFC": 1, "p": 0.1})
+    genes = pd.DataFrame({"gene": ["C3", *(f"OTHER{i}" for i in range(20))], "logFC": 1, "p": 0.1})
     assert list(bio.score_network(edges, genes)) == ["C3"]
     assert "Only 1 gene in common" in caplog.text
 

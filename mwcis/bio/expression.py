@@ -1,126 +1,174 @@
-"""Differential expression tables, as limma, DESeq2 and edgeR write them."""
+"""Differential expression tables, as limma, DESeq2, edgeR, Seurat and Scanpy write them."""
 
 import logging
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from mwcis.bio.expression_columns import ROLES, Columns, find_layout, has_results
+from mwcis.bio.identifiers import warn_of_dates
+from mwcis.bio.probes import is_ranked_list, one_row_each
 from mwcis.errors import InputError
-from mwcis.formats.edges import names_both_ends
-from mwcis.formats.table import NUMBER, FilePath, Table, frame_table, key, read_table
-from mwcis.formats.wording import count, sample
+from mwcis.formats.decode import Dialect, Document, FilePath, load
+from mwcis.formats.table import Table, frame_table, key, read_table
+from mwcis.formats.wording import count
+from mwcis.formats.workbook import read_sheet
 
 log = logging.getLogger(__name__)
 
 ExpressionSource = FilePath | pd.DataFrame
 
-# Symbols come first, because networks mostly use them.
-GENE_KEYS = (
-    *("genesymbol", "symbol", "hgncsymbol", "genename", "externalgenename"),
-    *("gene", "genes", "geneid", "id", "identifier"),
-)
-NUMBER_KEYS = {
-    "log2fc": ("log2fc", "log2foldchange", "logfc"),
-    "p": ("p", "pvalue", "pval"),
-    "padj": ("padj", "adjpval", "adjpvalue", "adjustedpvalue", "fdr", "fdradjustedpvalue"),
-    "stat": ("stat", "t"),
-    "mean": ("mean", "basemean", "aveexpr", "logcpm"),
-}
-COMPARISON_KEYS = ("contrast", "comparison", "cluster", "group", "coef")
+# Fewer genes than this can all be significant, or all go up, by chance.
+FEWEST_TO_JUDGE = 10
+LOOSEST_CUTOFF = 0.1
+LARGEST_LOG2FC = 50
 
 
-def read_expression(source: ExpressionSource) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Results:
+    """The rows of one comparison, before it is settled which column names their genes."""
+
+    name: str
+    account: str
+    numbers: pd.DataFrame
+    namings: dict[str, list[str]]  # By the column's title, the preferred first.
+    notes: list[str]
+
+    def by_gene(self, naming: str) -> pd.DataFrame:
+        """One row for each gene. This logs the account of the table."""
+        log.info("Expression %s; genes in %s, %s", self.account, naming, self.notes[0])
+        for note in self.notes[1:]:
+            log.info("  %s", note)
+        rows = _usable(self.numbers.assign(gene=self.namings[naming]))
+        if rows.empty:
+            raise InputError(
+                f"{self.name} has no row with a gene, a fold change and a p-value. "
+                "Check that it is the complete result of the test."
+            )
+        genes = one_row_each(rows)
+        log.info("  %s", count(len(genes), "gene"))
+        if len(genes) >= FEWEST_TO_JUDGE and rows["gene"].duplicated(keep=False).all():
+            log.warning(
+                "Every gene of %s has several rows, which were taken for probes. If they are "
+                "different comparisons, label them in a column 'contrast' and add --contrast.",
+                self.name,
+            )
+        warn_of_dates(genes.index.tolist(), self.name)
+        _warn_of_doubtful_values(genes, self.name)
+        return genes
+
+
+def read_expression(
+    source: ExpressionSource,
+    *,
+    columns: Columns | None = None,
+    sheet: str | int | None = None,
+    contrast: str | int | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
     """Read the result of one differential expression test.
 
     Parameters
     ----------
     source : path or DataFrame
-        A table with genes, log2 fold changes, and raw or adjusted p-values.
+        A table with genes, log2 fold changes, and raw or adjusted p-values; or a ranked list of
+        genes and signed numbers. A file is text or a workbook, and ``"-"`` is standard input.
+    columns : dict, optional
+        The name or the number (from 1) of the column for any of the roles ``gene``, ``log2fc``,
+        ``p``, ``padj``, ``stat``, ``mean`` and ``contrast``.
+    sheet : str or int, optional
+        The name or the number (from 1) of a workbook's sheet, if several hold results.
+    contrast : str or int, optional
+        The comparison or cluster to read, if the table holds several.
+    delimiter, decimal, encoding : str, optional
+        How the text is written, if its content does not show that.
 
     Returns
     -------
     DataFrame
         One row for each tested gene, sorted by gene: ``log2fc``, ``p`` and ``padj`` (NaN where
-        the table has none), and ``stat`` and ``mean`` if the table has them.
+        the table has none), and ``stat`` and ``mean`` if the table has them. A ranked list's
+        numbers are in both ``log2fc`` and ``stat``.
 
     Raises
     ------
     InputError
-        If a column is missing or a value cannot be used.
+        If a column is missing, a value cannot be used, or the table is ambiguous.
     """
+    dialect = Dialect(delimiter, decimal, encoding)
+    results = read_results(source, checked_roles(columns, ROLES), sheet, contrast, dialect)
+    return results.by_gene(next(iter(results.namings)))
+
+
+def checked_roles(columns: Columns | None, roles: Collection[str]) -> Columns:
+    if columns is None:
+        return {}
+    if not hasattr(columns, "items"):
+        raise InputError(f"columns={columns!r} is not valid. Pass a dict such as {{'gene': 'ID'}}.")
+    if unknown := [str(role) for role in columns if role not in roles]:
+        raise InputError(
+            f"No column has the role {unknown[0]!r} here. Give --column one of {', '.join(roles)}."
+        )
+    return columns
+
+
+def read_results(
+    source: ExpressionSource | Document,
+    columns: Columns,
+    sheet: str | int | None,
+    contrast: str | int | None,
+    dialect: Dialect,
+) -> Results:
+    whole = _as_table(source, columns, sheet, dialect)
+    table, roles, genes, label = find_layout(
+        whole, columns, None if contrast is None else str(contrast)
+    )
+    numbers = pd.DataFrame({role: table.numbers(column) for role, column in roles.items()})
+    for role in ("p", "padj"):
+        if role in roles:
+            _check_probabilities(table, roles[role], numbers[role])
+    notes = []
+    has_p = not roles.keys().isdisjoint({"p", "padj"})
+    if has_p and "stat" in roles and (numbers["log2fc"] < 0).any() > (numbers["stat"] < 0).any():
+        # DESeq2's likelihood-ratio test puts a chi-square here, which is not on the scale of z.
+        notes.append(f"left out {table.title(roles.pop('stat'))}, which has no sign")
+    if key(table.header[roles["log2fc"]]) == "avglogfc" and "log2fc" not in columns:
+        notes.append("converted Seurat's avg_logFC from natural logarithms to base 2")
+        numbers["log2fc"] /= math.log(2)
+    used = ", ".join(f"{role} in {table.title(column)}" for role, column in roles.items())
+    return Results(
+        table.name,
+        table.describe_rows() + ("" if label is None else f" for the comparison {label!r}"),
+        numbers.reindex(columns=list(dict.fromkeys(["log2fc", "p", "padj", *roles]))),
+        {table.title(column): table.texts(column) for column in genes},
+        [used, *notes],
+    )
+
+
+def holds_only_significant(table: pd.DataFrame) -> bool:
+    """Whether a table by gene was cut off at some p-value, and so lacks the unchanged genes."""
+    p = _p_values(table).dropna()
+    # Not the largest, since the correction for several probes lifts a few past the cut-off.
+    return len(p) >= FEWEST_TO_JUDGE and bool(p.quantile(0.95) <= LOOSEST_CUTOFF)
+
+
+def _as_table(
+    source: ExpressionSource | Document, columns: Columns, sheet: str | int | None, dialect: Dialect
+) -> Table:
     if isinstance(source, pd.DataFrame):
         table = frame_table(source, "The expression table")
+    elif (document := load(source, dialect)).kind == "workbook":
+        return read_sheet(document, sheet, lambda top: has_results(top, columns))
     else:
-        table = read_table(source).with_header(_is_header, named_rows=True)
-    columns = _number_columns(table)
-    gene = _gene_column(table)
-    _check_one_comparison(table, table.texts(gene))
-    rows = pd.DataFrame({role: table.numbers(column) for role, column in columns.items()})
-    for role in ("p", "padj"):
-        if role in columns:
-            _check_probabilities(table, columns[role], rows[role])
-    if "stat" in rows and (rows["log2fc"] < 0).any() and not (rows["stat"] < 0).any():
-        # DESeq2's likelihood-ratio test puts a chi-square here, which is not on the scale of z.
-        del rows["stat"], columns["stat"]
-    log.info(
-        "Expression %s; genes in %s, %s",
-        table.describe_rows(),
-        table.title(gene),
-        ", ".join(f"{role} in {table.title(column)}" for role, column in columns.items()),
-    )
-    rows = rows.reindex(columns=list(dict.fromkeys(["log2fc", "p", "padj", *columns])))
-    rows.insert(0, "gene", table.texts(gene))
-    rows = _usable(rows)
-    if rows.empty:
-        raise InputError(
-            f"{table.name} has no row with a gene, a fold change and a p-value. "
-            "Check that it is the complete result of the test."
-        )
-    genes = _one_row_each(rows)
-    log.info("  %s", count(len(genes), "gene"))
-    return genes
-
-
-def _is_header(keys: set[str]) -> bool:
-    return sum(not keys.isdisjoint(names) for names in (GENE_KEYS, *NUMBER_KEYS.values())) >= 2
-
-
-def _number_columns(table: Table) -> dict[str, int]:
-    if names_both_ends(set(map(key, table.header or table.rows[0].cells))):
-        raise InputError(
-            f"{table.name} looks like a network, not an expression table. "
-            "Give the network first and the expression table second."
-        )
-    table.require(NUMBER_KEYS["log2fc"], "log2 fold change", "log2fc, logFC or log2FoldChange")
-    table.require(NUMBER_KEYS["p"] + NUMBER_KEYS["padj"], "p-value", "pvalue, or padj if adjusted")
-    found = {role: table.find(keys) for role, keys in NUMBER_KEYS.items()}
-    return {role: column for role, column in found.items() if column is not None}
-
-
-def _gene_column(table: Table) -> int:
-    """A column with a known name, or else row names, or else a first or unnamed column of text."""
-    if table.find(GENE_KEYS) is None:
-        if not table.header[0]:
-            return 0
-        for column in table.filled_columns():
-            is_candidate = column == 0 or not table.header[column]
-            if is_candidate and not any(map(NUMBER.fullmatch, table.texts(column))):
-                return column
-    return table.require(GENE_KEYS, "gene", "gene")
-
-
-def _check_one_comparison(table: Table, genes: list[str]) -> None:
-    for name in COMPARISON_KEYS:
-        column = table.find([name])
-        if column is None:
-            continue
-        comparisons = sorted(set(table.texts(column)))
-        # A column of this name may only annotate the genes; then no gene has two of its values.
-        if len(set(zip(genes, table.texts(column), strict=True))) > len(set(genes)):
-            raise InputError(
-                f"{table.name} holds several comparisons: {table.title(column)} has "
-                f"{sample(comparisons)}. Keep the rows of one."
-            )
+        table = read_table(document)
+    if sheet is not None:
+        raise InputError(f"{table.name} is not a workbook, so has no sheets. Leave out --sheet.")
+    return table
 
 
 def _check_probabilities(table: Table, column: int, values: pd.Series) -> None:
@@ -134,41 +182,63 @@ def _check_probabilities(table: Table, column: int, values: pd.Series) -> None:
         )
 
 
+def _p_values(rows: pd.DataFrame) -> pd.Series:
+    return rows["p"] if rows["p"].notna().any() else rows["padj"]
+
+
 def _usable(rows: pd.DataFrame) -> pd.DataFrame:
-    p = rows["p"] if rows["p"].notna().any() else rows["padj"]
-    faults = {
-        "without a gene name": rows["gene"] == "",
-        "naming several genes (A///B)": rows["gene"].str.contains("///", regex=False),
-        "without a fold change or p-value": rows["log2fc"].isna() | p.isna(),
-    }
+    if is_ranked_list(rows):
+        untested = "without a finite number", ~np.isfinite(rows["stat"]) | rows["log2fc"].isna()
+    else:
+        is_untested = rows["log2fc"].isna() | _p_values(rows).isna()
+        untested = "without a fold change or p-value", is_untested
+    # R writes NA for every gene that an annotation lacks. One row alone can be a gene of that name.
+    is_na = rows["gene"] == "NA"
+    faults = (
+        ("without a gene name", rows["gene"].isin(["", "---", "#N/A"]) | is_na & (is_na.sum() > 1)),
+        ("naming several genes (A///B)", rows["gene"].str.contains("///", regex=False)),
+        untested,
+    )
     kept = pd.Series(True, index=rows.index)
-    for reason, faulty in faults.items():
+    for reason, faulty in faults:
         if dropped := int((kept & faulty).sum()):
             log.info("  dropped %s %s", count(dropped, "row"), reason)
         kept &= ~faulty
     return rows[kept]
 
 
-def _one_row_each(rows: pd.DataFrame) -> pd.DataFrame:
-    """Choose among each gene's rows, without favouring the genes that have many probes."""
-    total = len(rows)
-    if "mean" in rows:
-        mean = rows["mean"].fillna(-np.inf)
-        rows = rows[mean == mean.groupby(rows["gene"]).transform("max")]
-    # Sorting by every column leaves nothing to the order of the file.
-    order = list(dict.fromkeys(["gene", "p", "padj", *rows.columns]))
-    rows = rows.drop_duplicates().sort_values(order)
-    chosen = rows.drop_duplicates("gene").set_index("gene")
-    tries = rows.groupby("gene").size()
-    for name in ("p", "padj"):
-        # Sidak's 1 - (1 - p)^n, in a form that keeps a tiny p from rounding to 0.
-        with np.errstate(divide="ignore"):
-            corrected = -np.expm1(tries * np.log1p(-chosen[name]))
-        chosen[name] = chosen[name].where(tries == 1, corrected + 0.0)
-    if len(chosen) < total:
-        log.info(
-            "  dropped %s of genes with several, keeping the %s",
-            count(total - len(chosen), "row"),
-            "highest mean" if "mean" in rows else "lowest p, corrected for their number",
+def _warn_of_doubtful_values(genes: pd.DataFrame, name: str) -> None:
+    if is_ranked_list(genes):
+        log.warning(
+            "%s is a ranked list without p-values, so its numbers are used as z-scores. "
+            "Give the test's whole result table if you have it.",
+            name,
         )
-    return chosen
+        return
+    if holds_only_significant(genes):
+        log.warning(
+            "%s seems to hold only significant genes. A module cannot pass through the genes "
+            "that are missing, so give all tested genes if you have them.",
+            name,
+        )
+    if reason := _why_not_logarithms(genes):
+        log.warning(
+            "The fold changes of %s do not look like logarithms: %s. Their signs give the "
+            "directions, and 'ggea' uses their sizes. Give log2 fold changes, or name their "
+            "column with --column log2fc=NAME.",
+            name,
+            reason,
+        )
+
+
+def _why_not_logarithms(genes: pd.DataFrame) -> str:
+    fold = genes["log2fc"][np.isfinite(genes["log2fc"])]
+    if (fold.abs() > LARGEST_LOG2FC).any():
+        return f"they run from {fold.min():,.4g} to {fold.max():,.5g}"
+    if (fold > 0).all() and "stat" in genes and (genes["stat"] < 0).any():
+        return "none is negative, though the statistic is"
+    if len(fold) < FEWEST_TO_JUDGE or holds_only_significant(genes):
+        return ""
+    if (fold > 0).all():
+        return "none is negative"
+    return "none lies between -1 and 1" if (fold.abs() >= 1).all() else ""

@@ -7,8 +7,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.expression import ExpressionSource, read_expression
-from mwcis.bio.network import NetworkSource, read_network
+from mwcis.bio.expression import ExpressionSource
+from mwcis.bio.expression_columns import Columns
+from mwcis.bio.id_map import IdMapSource
+from mwcis.bio.inputs import read_inputs
+from mwcis.bio.network import NetworkSource
 from mwcis.bio.scoring import scored_graph, scoring_named
 from mwcis.errors import Interrupted
 from mwcis.result import Result
@@ -57,6 +60,14 @@ def find_modules(
     time_limit: float | None = None,
     seed: int = 0,
     progress: bool = False,
+    columns: Columns | None = None,
+    min_confidence: float | str | None = None,
+    sheet: str | int | None = None,
+    contrast: str | int | None = None,
+    id_map: IdMapSource | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> Analysis:
     """Find the connected set of `k` genes with the highest value.
 
@@ -66,6 +77,8 @@ def find_modules(
         As in `score_network`.
     k, time_limit, seed, progress
         As in `mwcis.solve`. The time limit starts once the inputs are read and scored.
+    columns, min_confidence, sheet, contrast, id_map, delimiter, decimal, encoding
+        As in `score_network`.
 
     Returns
     -------
@@ -78,11 +91,22 @@ def find_modules(
         On Ctrl-C during the search. Its ``result`` is the analysis so far, or None.
     """
     rule = scoring_named(scoring)
-    interactions = read_network(network)
-    graph = scored_graph(interactions, read_expression(table), rule)
+    inputs = read_inputs(
+        network,
+        table,
+        columns=columns,
+        min_confidence=min_confidence,
+        sheet=sheet,
+        contrast=contrast,
+        id_map=id_map,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    graph = scored_graph(inputs.network, inputs.table, rule)
 
     def analysis(result: Result) -> Analysis:
-        return Analysis([_module(result, interactions)], scoring)
+        return Analysis([_module(result, inputs.network)], scoring)
 
     try:
         return analysis(solve(graph, k, time_limit=time_limit, seed=seed, progress=progress))
@@ -104,7 +128,7 @@ def _module(result: Result, network: pd.DataFrame) -> Module:
 def _edges(graph: nx.Graph, interactions: pd.DataFrame) -> pd.DataFrame:
     """One row for each edge of `graph`, pointing the way its interactions do."""
     arcs = defaultdict(set)
-    for u, v, sign, directed, _ in interactions.itertuples(index=False):
+    for u, v, sign, directed in interactions[["source", "target", "sign", "directed"]].to_numpy():
         # An unsigned row must not lend its direction to another row's sign.
         if directed and graph.edges[u, v]["sign"] in (0, sign):
             arcs[u].add(v)

@@ -10,8 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri_exp
 
-from mwcis.bio.expression import ExpressionSource, read_expression
-from mwcis.bio.network import NetworkSource, genes_of, read_network
+from mwcis.bio.expression import ExpressionSource
+from mwcis.bio.expression_columns import Columns
+from mwcis.bio.id_map import IdMapSource
+from mwcis.bio.inputs import read_inputs
+from mwcis.bio.network import NetworkSource, genes_of
+from mwcis.bio.probes import is_ranked_list
 from mwcis.errors import InputError
 from mwcis.formats.wording import count, sample
 
@@ -20,7 +24,6 @@ log = logging.getLogger(__name__)
 SMALLEST_P = float(np.finfo(float).smallest_subnormal)
 AGREEMENT_REWARD = 0.2
 GGEA_ALPHA = 0.05
-POOR_MATCH = 0.1
 
 
 class Edges(NamedTuple):
@@ -41,7 +44,18 @@ class Scoring(NamedTuple):
 
 
 def score_network(
-    network: NetworkSource, table: ExpressionSource, scoring: str = "consistent"
+    network: NetworkSource,
+    table: ExpressionSource,
+    scoring: str = "consistent",
+    *,
+    columns: Columns | None = None,
+    min_confidence: float | str | None = None,
+    sheet: str | int | None = None,
+    contrast: str | int | None = None,
+    id_map: IdMapSource | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> nx.Graph:
     """Weigh a network by an expression table, ready for `mwcis.solve`.
 
@@ -53,15 +67,31 @@ def score_network(
         ``nodes`` scores each gene by its ``abs(z)``. ``consistent`` also rewards the edges that
         agree with their genes' changes, and charges for those that contradict them. ``ggea`` is
         the edge consistency score of Geistlinger et al. (2011).
+    columns, min_confidence, sheet, contrast, delimiter, decimal, encoding
+        As in the two readers. Each takes the roles in `columns` that are its own.
+    id_map : path, DataFrame or dict, optional
+        Identifiers of the table in one column, and the network's for them in another.
 
     Returns
     -------
     networkx.Graph
-        The genes that both inputs have, with ``score``, ``log2fc``, ``p`` and ``padj``. One edge
-        joins each interacting pair, with ``weight`` and ``sign``.
+        The genes that both inputs have, by the network's names, with ``score``, ``log2fc``, ``p``
+        and ``padj``. One edge joins each interacting pair, with ``weight`` and ``sign``.
     """
     rule = scoring_named(scoring)
-    return scored_graph(read_network(network), read_expression(table), rule)
+    inputs = read_inputs(
+        network,
+        table,
+        columns=columns,
+        min_confidence=min_confidence,
+        sheet=sheet,
+        contrast=contrast,
+        id_map=id_map,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    return scored_graph(inputs.network, inputs.table, rule)
 
 
 def scoring_named(name: str) -> Scoring:
@@ -71,8 +101,8 @@ def scoring_named(name: str) -> Scoring:
 
 
 def scored_graph(network: pd.DataFrame, table: pd.DataFrame, scoring: Scoring) -> nx.Graph:
-    """As `score_network`, for what the two readers return."""
-    matched = _match(genes_of(network), set(table.index.tolist()))
+    """As `score_network`, for what `read_inputs` returns."""
+    matched = sorted(genes_of(network).intersection(table.index.tolist()))
     change = scoring.change(table).loc[matched].dropna()
     if change.empty:
         raise InputError(
@@ -102,34 +132,6 @@ def scored_graph(network: pd.DataFrame, table: pd.DataFrame, scoring: Scoring) -
     return graph
 
 
-def _match(in_network: set[str], in_table: set[str]) -> list[str]:
-    matched = in_network & in_table
-    if len(matched) < POOR_MATCH * min(len(in_network), len(in_table)):
-        names = (
-            f"The network has names like {_spread(in_network - matched)}, and the table like "
-            f"{_spread(in_table - matched)}. Use the same kind of identifier, and the same letter "
-            "case, in both."
-        )
-        if not matched:
-            raise InputError(
-                f"The network and the expression table have no gene in common. {names}"
-            )
-        log.warning("Only %s in common. %s", count(len(matched), "gene"), names)
-    log.info(
-        "Matched %s of the network's %s (%.0f%%)",
-        f"{len(matched):,}",
-        count(len(in_network), "gene"),
-        100 * len(matched) / len(in_network),
-    )
-    return sorted(matched)
-
-
-def _spread(names: set[str], most: int = 4) -> str:
-    """Names from all over the alphabet, since the first few are seldom typical."""
-    step = -(-len(names) // most)
-    return sample(sorted(names)[step // 2 :: step], most)
-
-
 def _signs_by_pair(network: pd.DataFrame, genes: set[str]) -> dict[tuple[str, str], set[int]]:
     signs = defaultdict(set)
     for u, v, sign in network[["source", "target", "sign"]].to_numpy().tolist():
@@ -139,6 +141,8 @@ def _signs_by_pair(network: pd.DataFrame, genes: set[str]) -> dict[tuple[str, st
 
 
 def _z_scores(table: pd.DataFrame) -> pd.Series:
+    if is_ranked_list(table):
+        return np.sign(table["log2fc"]) * table["stat"].abs()
     p = table["p"]
     if p.isna().all():
         log.warning(
@@ -155,6 +159,11 @@ def _z_scores(table: pd.DataFrame) -> pd.Series:
 
 
 def _ggea_changes(table: pd.DataFrame) -> pd.Series:
+    if is_ranked_list(table):
+        raise InputError(
+            "A ranked list has no p-values, which the scoring 'ggea' needs. "
+            "Choose the scoring 'consistent', or give the test's whole result table."
+        )
     padj, fold = table["padj"].to_numpy(), table["log2fc"].to_numpy()
     if np.isnan(padj).all():
         log.info("  adjusted the p-values by Benjamini and Hochberg's method")

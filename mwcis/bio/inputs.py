@@ -1,0 +1,213 @@
+"""Reading a network and an expression table, and matching their genes."""
+
+import logging
+import os
+from collections.abc import Callable
+from dataclasses import asdict
+from itertools import product
+from typing import NamedTuple, TypeVar
+
+import pandas as pd
+
+from mwcis.bio import identifiers
+from mwcis.bio.expression import ExpressionSource, checked_roles, read_results
+from mwcis.bio.expression_columns import ROLES, Columns, has_results
+from mwcis.bio.id_map import IdMap, IdMapSource
+from mwcis.bio.network import NetworkSource, genes_of, read_namings
+from mwcis.bio.network_layout import ROLES as NETWORK_ROLES
+from mwcis.bio.probes import one_row_each
+from mwcis.errors import InputError
+from mwcis.formats.decode import DETECTED, Dialect, load
+from mwcis.formats.table import frame_table, read_table
+from mwcis.formats.wording import count
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+POOR_MATCH = 0.1
+# A less preferred kind of identifier is used only if it matches this many times as many genes.
+CLEARLY_BETTER = 1.1
+
+
+class Inputs(NamedTuple):
+    """What the two readers return, in the network's names.
+
+    The table keeps all its genes, since an adjustment of p-values needs them; those that the
+    network lacks keep their own names. `names` leads from the table's names to the network's.
+    """
+
+    network: pd.DataFrame
+    table: pd.DataFrame
+    names: dict[str, str]
+
+
+def read_inputs(
+    network: NetworkSource,
+    table: ExpressionSource,
+    *,
+    columns: Columns | None = None,
+    min_confidence: float | str | None = None,
+    sheet: str | int | None = None,
+    contrast: str | int | None = None,
+    id_map: IdMapSource | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Inputs:
+    """Read both inputs, by the kinds of identifier that they share."""
+    if sum(map(_is_standard_input, (network, table, id_map))) > 1:
+        raise InputError("Standard input can be read only once. Give '-' for one file at most.")
+    dialect = Dialect(delimiter, decimal, encoding)
+    columns = checked_roles(columns, (*NETWORK_ROLES, *ROLES))
+    of_table = {role: name for role, name in columns.items() if role in ROLES}
+    of_network = {role: name for role, name in columns.items() if role in NETWORK_ROLES}
+    try:
+        results = _in_dialect(
+            table, dialect, lambda d: read_results(table, of_table, sheet, contrast, d)
+        )
+    except InputError:
+        _check_order(network, dialect)
+        raise
+    networks = _in_dialect(
+        network,
+        dialect,
+        lambda d: read_namings(
+            network, columns=of_network or None, min_confidence=min_confidence, **asdict(d)
+        ),
+    )
+    translator = (
+        None if id_map is None else _in_dialect(id_map, dialect, lambda d: IdMap(id_map, d))
+    )
+
+    choices = list(product(networks, results.namings))
+    best, most = choices[0], 0
+    for choice in choices if len(choices) > 1 else ():
+        (_, interactions), naming = choice
+        found = _network_names(set(results.namings[naming]), genes_of(interactions), translator)
+        if (matched := len(set(found.values()))) > CLEARLY_BETTER * most:
+            best, most = choice, matched
+    (description, interactions), naming = best
+    if interactions is not networks[0][1]:
+        log.info("  named the genes by %s instead, to match the table", description)
+    identifiers.warn_of_dates(genes_of(interactions), "The network")
+    return _matched(interactions, results.by_gene(naming), translator)
+
+
+def _is_standard_input(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and os.fspath(source) == "-"
+
+
+def _in_dialect(source: object, dialect: Dialect, read: Callable[[Dialect], T]) -> T:
+    """One set of options serves all files, though it may have been given for only one of them."""
+    try:
+        return read(dialect)
+    except InputError as error:
+        is_file = isinstance(source, str | os.PathLike) and os.path.isfile(source)
+        if dialect == DETECTED or not is_file:
+            raise
+        try:
+            found = read(DETECTED)
+        except InputError:
+            raise error from None
+    log.warning(
+        "%s does not fit --delimiter, --decimal or --encoding, and was read without.", source
+    )
+    return found
+
+
+def _check_order(network: NetworkSource, dialect: Dialect) -> None:
+    """Call this when the second input is no expression table: the first one may be."""
+    if isinstance(network, pd.DataFrame):
+        is_swapped = has_results(frame_table(network, "The network"), {})
+    elif isinstance(network, str | os.PathLike):
+        try:
+            document = load(network, dialect)
+            is_swapped = document.kind == "workbook" or has_results(read_table(document), {})
+        except InputError:
+            return
+    else:
+        return
+    if is_swapped:
+        name = "The first input" if isinstance(network, pd.DataFrame) else os.fspath(network)
+        raise InputError(
+            f"{name} looks like an expression table, so the two inputs seem to be swapped. "
+            "Give the network first and the expression table second."
+        ) from None
+
+
+def _network_names(names: set[str], genes: set[str], id_map: IdMap | None) -> dict[str, str]:
+    """The network's name for each of the table's names that has exactly one."""
+    translations = {} if id_map is None else id_map.translate(names, genes)
+    direct = identifiers.pair_up(names - translations.keys(), genes)
+    return direct | {name: min(found) for name, found in translations.items() if len(found) == 1}
+
+
+def _matched(network: pd.DataFrame, table: pd.DataFrame, id_map: IdMap | None) -> Inputs:
+    genes, own_names = genes_of(network), set(table.index.tolist())
+    names = _network_names(own_names, genes, id_map)
+    translations = {} if id_map is None else id_map.translate(own_names, genes)
+    matched = set(names.values())
+    _check_match(genes, own_names, names, id_map)
+    log.info(
+        "Matched %s of the network's %s (%.0f%%)",
+        f"{len(matched):,}",
+        count(len(genes), "gene"),
+        100 * len(matched) / len(genes),
+    )
+    respelled = sorted(name for name in names.keys() - translations.keys() if names[name] != name)
+    if respelled:
+        log.info(
+            "  %s apart from case, spaces, a version or '.0', such as %r for %r",
+            f"{len(respelled):,}",
+            respelled[0],
+            names[respelled[0]],
+        )
+    ambiguous = translations.keys() - names.keys()
+    if id_map is not None:
+        translated = count(len(translations) - len(ambiguous), "name")
+        log.info("  translated %s by %s", translated, id_map.account)
+    if ambiguous:
+        log.info("  dropped %s with several translations", count(len(ambiguous), "name"))
+    spellings = set(map(identifiers.plain, genes - matched))
+    unmatched = own_names - names.keys() - ambiguous
+    if unsure := [name for name in unmatched if identifiers.plain(name) in spellings]:
+        log.warning(
+            "Left %s unmatched, for which a file has several spellings: %s. Spell them alike in "
+            "both files, or translate them with --id-map.",
+            count(len(unsure), "name"),
+            identifiers.examples(unsure),
+        )
+    if respelled or translations:
+        rows = table.drop(index=list(ambiguous)).rename(index=names)
+        table = one_row_each(rows.reset_index())
+    return Inputs(network, table, names)
+
+
+def _check_match(
+    genes: set[str], own_names: set[str], names: dict[str, str], id_map: IdMap | None
+) -> None:
+    matched = set(names.values())
+    kinds = identifiers.likely_kind(genes), identifiers.likely_kind(own_names)
+    is_two_species = set(kinds) == {identifiers.HUMAN_SYMBOLS, identifiers.MOUSE_SYMBOLS}
+    if len(matched) >= POOR_MATCH * min(len(genes), len(own_names)):
+        if is_two_species and id_map is None:
+            log.warning(
+                "The network seems to have %s, and the table %s. They were matched by spelling, "
+                "which misses orthologues such as TP53 and Trp53. Give those with --id-map FILE.",
+                *kinds,
+            )
+        return
+    remedy = (
+        "Translate them with --id-map FILE, or name other columns with --column."
+        if id_map is None
+        else f"Check that {id_map.name} has a column of each kind."
+    )
+    advice = (
+        f"The network has {count(len(genes), 'gene')} like {identifiers.examples(genes - matched)} "
+        f"(probably {kinds[0]}), and the table {len(own_names):,} like "
+        f"{identifiers.examples(own_names - names.keys())} (probably {kinds[1]}). {remedy}"
+    )
+    if not matched:
+        raise InputError(f"The network and the expression table have no gene in common. {advice}")
+    log.warning("Only %s in common. %s", count(len(matched), "gene"), advice)

@@ -1,0 +1,44 @@
+"""From the rows of a table to one row for each gene."""
+
+import logging
+
+import numpy as np
+import pandas as pd
+
+from mwcis.formats.wording import count
+
+log = logging.getLogger(__name__)
+
+
+def one_row_each(rows: pd.DataFrame) -> pd.DataFrame:
+    """Choose among each gene's rows, without favouring the genes that have many probes."""
+    if is_ranked_list(rows):
+        genes, rule = rows.groupby("gene").median(), "median"
+    else:
+        genes = _best_probes(rows)
+        rule = "highest mean" if "mean" in rows else "lowest p, corrected for their number"
+    if len(genes) < len(rows):
+        dropped = count(len(rows) - len(genes), "row")
+        log.info("  dropped %s of genes with several, keeping the %s", dropped, rule)
+    return genes
+
+
+def is_ranked_list(table: pd.DataFrame) -> bool:
+    return "stat" in table and bool(table["p"].isna().all() and table["padj"].isna().all())
+
+
+def _best_probes(rows: pd.DataFrame) -> pd.DataFrame:
+    if "mean" in rows:
+        mean = rows["mean"].fillna(-np.inf)
+        rows = rows[mean == mean.groupby(rows["gene"]).transform("max")]
+    # Sorting by every column leaves nothing to the order of the file.
+    order = list(dict.fromkeys(["gene", "p", "padj", *rows.columns]))
+    rows = rows.drop_duplicates().sort_values(order)
+    chosen = rows.drop_duplicates("gene").set_index("gene")
+    tries = rows.groupby("gene").size()
+    for name in ("p", "padj"):
+        # Sidak's 1 - (1 - p)^n, in a form that keeps a tiny p from rounding to 0.
+        with np.errstate(divide="ignore"):
+            corrected = -np.expm1(tries * np.log1p(-chosen[name]))
+        chosen[name] = chosen[name].where(tries == 1, corrected + 0.0)
+    return chosen
