@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mwcis.bio.effects import effects_of
 from mwcis.errors import InputError
-from mwcis.formats.table import NUMBER, Row, Table, key, trimmed
+from mwcis.formats.table import MISSING, NUMBER, Row, Table, key, trimmed
 from mwcis.formats.wording import count, sample
 
 log = logging.getLogger(__name__)
@@ -55,6 +55,7 @@ HEADING = re.compile(
     r"((source|target|gene|protein|node|regulator|interactor|partner|symbol|name|id|from|to"
     r"|bait|prey|ligand|receptor|kinase|substrate)s?)+[ab12]?"
 )
+GENES_LIKE_HEADINGS = frozenset({"id1", "id2"})
 NODE_TABLE_START = ["PARTICIPANT", "PARTICIPANT_TYPE"]
 PUBMED_LIST = re.compile(r"\d{6,9}([;,| ]+\d+)*")
 NAME_THE_ENDS = "Name the two ends with --column source=NAME --column target=NAME"
@@ -135,16 +136,21 @@ def _without_node_table(table: Table) -> Table:
 
 def _find_header(table: Table, columns: Columns) -> Table:
     wanted = {key(str(name)) for name in columns.values() if not str(name).isdigit()} - {NO_COLUMN}
-    table = table.with_header(lambda keys: names_network_ends(keys) or bool(wanted & keys))
-    if table.header:
-        return table
-    # A header that mwcis does not know must not pass for an interaction.
-    return table.with_header(
-        lambda keys: (
-            not EXPRESSION_KEYS.isdisjoint(keys)
-            or sum(bool(HEADING.fullmatch(name)) for name in keys) >= 2
-        )
+    table = table.with_header(
+        lambda keys: bool(wanted & keys) or (names_network_ends(keys) and not _states_effect(keys))
     )
+    # A header that mwcis does not know must not pass for an interaction.
+    return table.with_header(_is_unknown_header)
+
+
+def _states_effect(keys: set[str]) -> bool:
+    """`gene1 activates gene2` is an interaction, though it holds two known headings."""
+    return "target" not in keys and any(map(effects_of, keys))
+
+
+def _is_unknown_header(keys: set[str]) -> bool:
+    headings = sum(bool(HEADING.fullmatch(name)) for name in keys - GENES_LIKE_HEADINGS)
+    return not EXPRESSION_KEYS.isdisjoint(keys) or (headings >= 2 and not _states_effect(keys))
 
 
 def _ends(table: Table, roles: Mapping[str, int]) -> list[Ends]:
@@ -177,34 +183,22 @@ def _ends(table: Table, roles: Mapping[str, int]) -> list[Ends]:
     lacking = "target" if "source" in keys or "source" in roles else "source"
     raise InputError(
         f"{table.name} has no {lacking} column that mwcis knows: it starts with "
-        f"{sample(table.header, 12)}. {NAME_THE_ENDS}."
+        f"{sample(table.header, 12)}. {NAME_THE_ENDS}. {SWAPPED}"
     )
 
 
 def _by_position(table: Table, columns: Columns) -> Layout:
     """Without a header, the column that holds the signs tells SIF from an edge list."""
     roles = named_columns(table, columns)
-    width = max(len(trimmed(row.cells)) for row in table.rows)
-    if "sign" not in roles:
-        signs = _sign_position(table, taken=set(roles.values()))
-        roles |= {} if signs is None else {"sign": signs}
-    if roles.get("sign") == 1 and roles.keys() == {"sign"}:
+    if "sign" not in roles and (signs := _sign_position(table, roles)) is not None:
+        roles["sign"] = signs
+    widths = {len(trimmed(row.cells)) for row in table.rows}
+    has_target_lists = not roles and is_switched_off(columns, "sign") and len(widths - {1}) > 1
+    if roles == {"sign": 1} or (has_target_lists and 2 not in widths):
         return _sif(table)
-    free = [column for column in range(width) if column not in roles.values()]
-    for end in ("source", "target"):
-        if end not in roles and free:
-            roles[end] = free.pop(0)
-    for column in free:
-        if "references" not in roles and column > 2 and _holds_pubmed_ids(table, column):
-            roles["references"] = column
-    unexplained = [column for column in free if column not in roles.values()]
-    is_settled = "sign" in roles or is_switched_off(columns, "sign") or not unexplained
-    # With three columns of names, the targets are as likely to be the third as the second.
-    may_be_sif = 2 in unexplained and "target" not in columns and not _holds_numbers(table, 2)
-    is_partial_header = not {"source", "target"}.isdisjoint(map(key, table.rows[0].cells))
-    if may_be_sif and roles.get("source") == 0 and is_switched_off(columns, "sign"):
-        is_settled = False
-    if not is_settled or not roles.keys() >= {"source", "target"} or is_partial_header:
+
+    ignored = _fill_roles(table, roles, max(widths))
+    if not _is_settled(table, roles, ignored, columns):
         raise table.error(
             table.rows[0],
             f"cannot tell the source, target and sign from {sample(trimmed(table.rows[0].cells))}. "
@@ -213,33 +207,60 @@ def _by_position(table: Table, columns: Columns) -> Layout:
         )
     if columns.keys() >= {"source", "target"} and _starts_with_header(table, roles):
         table = table.with_header(lambda _: True)
-        return Layout(table, [Ends(roles["source"], roles["target"])], table.describe_rows(), roles)
-    _refuse_values_as_names(table, roles["target"])
-    required = {column: role for role, column in roles.items() if role != "references"}
-    table = table.with_names([required.get(column, "") for column in range(width)])
-    table = replace(table, header=[""] * width)
-    return Layout(table, [Ends(roles["source"], roles["target"])], table.describe_rows(), roles)
+    else:
+        _refuse_values_as_names(table, roles["target"])
+        required = {column: role for role, column in roles.items() if role != "references"}
+        width = max(max(widths), max(roles.values()) + 1)
+        table = table.with_names([required.get(column, "") for column in range(width)])
+        table = replace(table, header=[""] * width)
+    summary = table.describe_rows()
+    if ignored:
+        summary += f", {count(len(ignored), 'column')} ignored"
+    return Layout(table, [Ends(roles["source"], roles["target"])], summary, roles)
+
+
+def _fill_roles(table: Table, roles: dict[str, int], width: int) -> list[int]:
+    """Give the open roles to the first columns that fit, and return the columns left over."""
+    free = [column for column in range(width) if column not in roles.values()]
+    for end in ("source", "target"):
+        if end not in roles and free:
+            roles[end] = free.pop(0)
+    if "references" not in roles and 3 in free and _holds_pubmed_ids(table, 3):
+        roles["references"] = 3
+    return [column for column in free if column not in roles.values()]
+
+
+def _is_settled(
+    table: Table, roles: Mapping[str, int], ignored: list[int], columns: Columns
+) -> bool:
+    has_partial_header = not {"source", "target"}.isdisjoint(map(key, table.rows[0].cells))
+    if not roles.keys() >= {"source", "target"}:
+        return False
+    if has_partial_header and not columns.keys() >= {"source", "target"}:
+        return False
+    if "sign" in roles or not ignored:
+        return True
+    # Of three columns of text, the targets are as likely to be in the third as in the second.
+    may_be_sif = 2 in ignored and "target" not in columns and not _holds_numbers(table, 2)
+    return is_switched_off(columns, "sign") and not may_be_sif
 
 
 def _cells(table: Table, column: int) -> Counter[str]:
     return Counter(cell for row in table.rows for cell in row.cells[column : column + 1] if cell)
 
 
-def _sign_position(table: Table, taken: set[int]) -> int | None:
+def _sign_position(table: Table, roles: Mapping[str, int]) -> int | None:
     if not any(any(row.cells[2:]) for row in table.rows):
         return None
-    second, third = (
-        sum(
-            n
-            for cell, n in _cells(table, column).items()
-            if effects_of(cell) and column not in taken
-        )
-        for column in (1, 2)
-    )
+    second, third = (0 if i in roles.values() else _count_signs(table, i) for i in (1, 2))
     # The signs must fill most of their column: numbered genes give a few chance matches.
     if second == third or 2 * max(second, third) < _cells(table, 1).total():
         return None
     return 1 if second > third else 2
+
+
+def _count_signs(table: Table, column: int) -> int:
+    return sum(rows for cell, rows in _cells(table, column).items() if effects_of(cell))
 
 
 def _holds_pubmed_ids(table: Table, column: int) -> bool:
@@ -248,7 +269,8 @@ def _holds_pubmed_ids(table: Table, column: int) -> bool:
 
 
 def _holds_numbers(table: Table, column: int) -> bool:
-    return all(map(NUMBER.fullmatch, _cells(table, column)))
+    cells = _cells(table, column)
+    return bool(cells) and all(map(NUMBER.fullmatch, cells))
 
 
 def _starts_with_header(table: Table, roles: Mapping[str, int]) -> bool:
@@ -257,11 +279,11 @@ def _starts_with_header(table: Table, roles: Mapping[str, int]) -> bool:
         return False
     first, below = table.rows[0].cells, replace(table, rows=table.rows[1:])
     return any(
-        cell
+        cell.lower() not in MISSING
         and not effects_of(cell, any_number=True)
         and (column == roles.get("sign") or _holds_numbers(below, column))
         for column, cell in enumerate(first)
-    )
+    ) or not {"source", "target"}.isdisjoint(map(key, first))
 
 
 def _refuse_values_as_names(table: Table, column: int) -> None:
@@ -278,6 +300,12 @@ def _refuse_values_as_names(table: Table, column: int) -> None:
 
 
 def _sif(table: Table) -> Layout:
+    if _holds_numbers(table, 3) and not _holds_numbers(table, 2):
+        raise InputError(
+            f"{table.name} looks like SIF, but column 4 holds numbers such as "
+            f"{sample(_cells(table, 3), 3)} where SIF has more targets. To ignore it, give "
+            "--column source=1 --column sign=2 --column target=3."
+        )
     rows, lone = [], 0
     for row in table.rows:
         source, *rest = trimmed(row.cells)

@@ -69,7 +69,7 @@ def _aspects(content: object, name: str) -> dict[str, list[Item]]:
             f"{name} is JSON but not CX2, whose first item holds 'CXVersion'. "
             "Export the network as CX2, as GraphML or as a table of edges."
         )
-    aspects = defaultdict(list)
+    aspects: dict[str, list[Item]] = defaultdict(list)
     for fragment in content[1:]:
         for aspect, items in _object(fragment, name).items():
             if aspect in ("attributeDeclarations", "nodes", "edges", "status"):
