@@ -141,6 +141,7 @@ def test_random_tables_in_random_dialects_are_read_back(
         (b"a,b,1\n\x81,b,2", "--encoding"),
         ('{"nodes": []}', "JSON"),
         ("node,score\na,1\n", "after --scores"),
+        pytest.param(b"a,b,1\n" * 1000 + bytes(100), "damaged", id="zeros at the end"),
         (b"\x89HDF\r\n\x00\x00", "binary"),
     ],
 )
@@ -206,6 +207,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, dialect, message):
     ("text", "warning"),
     [
         ("a;b;1.234\n", "--decimal comma"),
+        ("a,7,1\n7.0,b,2\n", "'7', '7.0' are read as two nodes"),
         ("a,b,1\n#1,b,2\n", "may be data, first on line 2"),
         ('source,target,weight,note\na,b,1,"\nb,c,2,"\n', "line 2: a quote joins 2 lines"),
         ("3 3 2\n1 2 5\n2 3 6\n", "line 1 is read as an edge"),

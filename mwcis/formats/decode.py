@@ -25,7 +25,7 @@ OLD_WORKBOOK_SIGNATURE = b"\xd0\xcf\x11\xe0"
 SIGNATURE_CHARACTERS = 1 << 20
 # Each of these splits into cells well enough to pass for a table, and would then be misread.
 SIGNATURES = {
-    "binary": r"(?s:.{0,4000}?)\x00|%PDF-",
+    "binary": r"%PDF-",
     "xml": r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|html|gexf|graph\b)",
     "json": r'\s*(\[\s*[\[{]|\{\s*")',
     "stp": r"\s*(33D32945|SECTION[ \t]+(Comments?|Graph)\s*\n)",
@@ -36,7 +36,7 @@ KIND_NAMES = {
     "table": "a table",
     "workbook": "a workbook",
     "xls": "an old .xls workbook or a workbook with a password",
-    "binary": "a binary file",
+    "binary": "a binary or damaged file",
     "xml": "an XML or HTML file",
     "json": "a JSON file",
     "stp": "a DIMACS .stp file",
@@ -104,6 +104,8 @@ class Document:
             return "workbook"
         if self.content.startswith(OLD_WORKBOOK_SIGNATURE):
             return "xls"
+        if "\x00" in self.text:
+            return "binary"
         start = self.text[:SIGNATURE_CHARACTERS]
         matching = (kind for kind, mark in SIGNATURES.items() if re.match(mark, start, re.I))
         return next(matching, "table")

@@ -51,7 +51,22 @@ def read_edge_list(table: Table, columns: Columns) -> Listing:
         *(table.describe_rows(), table.title(source), table.title(target)),
         "no weights" if weight is None else f"weights in {table.title(weight)}",
     )
-    return Listing(table.name, sorted({node for edge in edges for node in edge}), edges, weights)
+    nodes = sorted({node for edge in edges for node in edge})
+    _warn_of_twins(nodes, table.name)
+    return Listing(table.name, nodes, edges, weights)
+
+
+def _warn_of_twins(nodes: list[str], name: str) -> None:
+    """Spreadsheets and data frames change the case of a name, and turn 7 into 7.0."""
+    spellings: dict[str, str] = {}
+    for node in nodes:
+        twin = spellings.setdefault(node.casefold().removesuffix(".0"), node)
+        if twin != node:
+            log.warning(
+                "%s: %s are read as two nodes. If they are one, spell them alike.",
+                *(name, sample([twin, node])),
+            )
+            return
 
 
 def _with_header(table: Table, columns: Columns, is_weighted: bool) -> Table:
