@@ -88,6 +88,11 @@ def test_exports_are_read_unedited(save, text):
     assert bio.read_network(save(network.to_csv(index=False))).equals(network)
 
 
+@pytest.mark.parametrize("text", [STRING, TRRUST], ids=["string", "trrust"])
+def test_a_title_is_skipped(save, text):
+    assert bio.read_network(save("My network\n\n" + text)).to_numpy().tolist() == EXPECTED[text]
+
+
 @pytest.mark.parametrize(
     ("arrow", "expected"),
     [
@@ -137,6 +142,7 @@ def test_a_gap_in_one_kind_of_identifier_drops_the_row_with_a_warning(save, capl
         (REACTOME, 0.9, {"A", "B", "E"}),
         (STRING, 0.7, {"B"}),
         (STRING, "700", {"B"}),
+        (STRING.replace("0.699", "8.8"), 0.7, {"B", "C"}),
         (STRING_DOWNLOAD, "0.7", {"B"}),
         (STRING_DOWNLOAD, 700, {"B"}),
     ],

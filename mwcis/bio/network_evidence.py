@@ -66,7 +66,8 @@ def _at_least(table: Table, column: int, minimum: float | str) -> list[bool]:
     if key(table.header[column]) == "combinedscore":
         # STRING writes the same score as 0.7 on its site and as 700 in its downloads.
         threshold /= STRING_SCALE if threshold > 1 else 1
-        if any(score > 1 for score in scores):
+        given = [score for score in scores if not math.isnan(score)]
+        if all(map(float.is_integer, given)) and any(score > 1 for score in given):
             scores = [score / STRING_SCALE for score in scores]
     return [score >= threshold for score in scores]
 

@@ -119,6 +119,8 @@ def table_layout(table: Table, columns: Columns) -> Layout:
         )
     table = _find_header(_without_node_table(table), columns)
     if not table.header:
+        table = _find_header(_without_titles(table), columns)
+    if not table.header:
         return _by_position(table, columns)
     roles = named_columns(table, columns)
     return Layout(table, _ends(table, roles), table.describe_rows(), roles)
@@ -132,6 +134,23 @@ def _without_node_table(table: Table) -> Table:
     nodes = len(table.rows) - len(edges) - 1
     log.info("%s: skipped the table of %s after the edges", table.name, count(nodes, "node"))
     return replace(table, rows=edges)
+
+
+def _without_titles(table: Table) -> Table:
+    """Skip the lines above a header that looks like a comment, or else leading lone cells."""
+    header = next((r for r in table.comments if names_network_ends(set(map(key, r.cells)))), None)
+
+    def is_title(row: Row) -> bool:
+        filled = sum(map(bool, row.cells))
+        if header is None or row.number > header.number:
+            return filled == 1 and bool(row.cells[0])
+        return filled < len(header.cells) and not any(map(effects_of, row.cells))
+
+    titles = len(list(takewhile(is_title, table.rows)))
+    if titles in (0, len(table.rows)):
+        return table
+    log.info("%s: skipped %s above the interactions", table.name, count(titles, "line"))
+    return replace(table, rows=table.rows[titles:])
 
 
 def _find_header(table: Table, columns: Columns) -> Table:
