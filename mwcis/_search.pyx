@@ -141,14 +141,16 @@ cdef class Search:
     def survivors(self):
         """Try each vertex once, one level deep. Flag all that may be in a set above the cutoff.
 
-        If the meter stops this, it returns None. The search is used up afterwards.
+        If the meter stops this, it returns None. Otherwise only `bound` is of use afterwards.
         """
         flags = np.zeros(self.graph.n, np.uint8)
         cdef uint8_t[::1] alive = flags
         cdef int32_t v
+        cdef double highest = -INFINITY
         with nogil:
             while self._next_branch():
                 if self.open and self.fork_count:
+                    highest = max(highest, self.branch.at.bound)
                     for v in range(self.branch.at.taken):
                         alive[self.branch.taken[v]] = True
                     for v in range(self.branch.at.n):
@@ -157,6 +159,7 @@ cdef class Search:
                     self.open = False
                 elif self.open and not self.meter.stopped:
                     self._fork()
+        self.open, self.branch.at.bound = True, highest
         return None if self.meter.stopped else flags.view(bool)
 
     cdef bint _next_branch(self) noexcept nogil:

@@ -105,17 +105,17 @@ def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 
     return False if tree.finished else None
 
 
-def survivors(problem: Problem, improver: LocalSearch) -> Flags:
-    """Flag the best set so far, and each vertex that the bounds allow in a better one.
+def survivors(problem: Problem, improver: LocalSearch) -> tuple[Flags, float]:
+    """Flag the best set so far, and each vertex that the bounds allow in a better one; and a bound.
 
     Each vertex is tried once as the root, and no deeper. If the stop comes first, all survive.
     """
-    kept = Search(improver, problem.unit.integral, below_every_set(problem)).survivors()
-    if kept is None:
-        return np.ones(problem.n, bool)
+    tree = Search(improver, problem.unit.integral, below_every_set(problem))
+    if (kept := tree.survivors()) is None:
+        return np.ones(problem.n, bool), math.inf
     if improver.best.vertices is not None:
         kept[improver.best.vertices] = True
-    return kept
+    return kept, tree.bound
 
 
 def below_every_set(problem: Problem) -> float:

@@ -174,6 +174,7 @@ def test_survivors_hold_every_set_that_is_better_than_the_best_found(case):
     tree, best = bare_search(problem, above, rules=~Rule.ROUNDING)
     alive = {v for v, flag in zip(G, tree.survivors(), strict=True) if flag}
     for nodes, value in values.items():
+        assert value <= tree.bound * problem.unit.size + 1e-7
         assert nodes <= alive or value < above or value <= best.value * problem.unit.size + 1e-7
 
 

@@ -35,11 +35,12 @@ def solve_with(
             "direction. Use 'backes', 'dcut' or 'search'."
         )
     improver = start_local_search(problem, Graph(problem), stop, seed, hint)
-    simple_bound, kept = problem.simple_bound(), np.ones(problem.n, bool)
-    with stop.watching(lambda: problem.in_user_unit(improver.best.value, simple_bound)):
+    known_bound, kept = problem.simple_bound(), np.ones(problem.n, bool)
+    with stop.watching(lambda: problem.in_user_unit(improver.best.value, known_bound)):
         improver.run(_START_STEPS * (problem.n + len(problem.heads)))
         if presolve:
-            kept = survivors(problem, improver)
+            kept, found_bound = survivors(problem, improver)
+            known_bound = min(known_bound, found_bound)
     start, start_value = improver.best.vertices, improver.best.value
     if not kept.any():
         return Answer(None, -math.inf, True, {})
@@ -49,7 +50,7 @@ def solve_with(
 
         def standing() -> tuple[float, float]:
             value, bound = program.progress()
-            return problem.in_user_unit(max(value, start_value), min(bound, simple_bound))
+            return problem.in_user_unit(max(value, start_value), min(bound, known_bound))
 
         with stop.watching(standing), suppress(OutOfTime):
             program.build(formulation, strong)
@@ -59,7 +60,7 @@ def solve_with(
             program.solve(seed)
         found = program.vertices()
         # A set with a deleted vertex is no better than the start, so SCIP's bound holds for all.
-        bound, root_bound = (min(b, simple_bound) for b in (program.bound(), program.root_bound()))
+        bound, root_bound = (min(b, known_bound) for b in (program.bound(), program.root_bound()))
         statistics = program.counts() | {
             "root_bound": root_bound * problem.unit.size,
             "vertices_left": rest.n,
