@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mwcis.bio.network_layout import names_network_ends
 from mwcis.errors import InputError
 from mwcis.formats.numerals import MISSING, is_number
-from mwcis.formats.table import Table, key, trimmed
+from mwcis.formats.table import HEADER_SEARCH_ROWS, Table, key, trimmed
 from mwcis.formats.wording import count, sample
 
 Columns = Mapping[str, str | int]
@@ -39,6 +39,11 @@ RANKING_KEYS = ("score", "metric", "rankmetric")
 CONTRAST_KEYS = ("contrast", "comparison", "coef")
 GROUP_KEYS = ("cluster", "group", "celltype")
 MARKER_TABLE_KEYS = frozenset({"pvaladj", "pvalsadj"})
+# Columns of a matrix that can hold numbers, or nothing, and yet are not samples.
+ANNOTATION_KEYS = (
+    *("description", "probe", "probeid", "probeset", "probesetid", "idref", "chr", "chrom"),
+    *("chromosome", "start", "end", "strand", "length", "genelength", "width", "gweight"),
+)
 FEWEST_SAMPLES = 4
 # Entrez numbers run into the hundreds of millions, and no table of genes has this many rows.
 LARGEST_ROW_NUMBER = 100_000
@@ -51,6 +56,15 @@ class Layout(NamedTuple):
     numbers: dict[str, int]
     genes: list[int]
     contrast: str | None
+
+
+class MatrixLayout(NamedTuple):
+    """The columns of a sample matrix: those that name genes, the samples, and all the others."""
+
+    table: Table
+    genes: list[int]
+    samples: dict[str, int]
+    annotations: list[int]
 
 
 def with_header(table: Table, columns: Columns) -> Table:
@@ -123,7 +137,7 @@ def _refuse_sample_labels(table: Table) -> None:
     if len(table.rows) == 2 and table.comments and re.fullmatch(r"\d+ \d+ 1\s*", counts):
         raise InputError(
             f"{table.name} holds sample labels (.cls), not the result of a test. "
-            "Give a table with genes, log2 fold changes and p-values."
+            "Give the matrix of samples in its place, and add --groups with this file."
         )
 
 
@@ -169,8 +183,8 @@ def _ranking(table: Table, numbers: dict[str, int], chosen: dict[str, int]) -> d
     if len(numeric) >= max(FEWEST_SAMPLES, len(filled) - 3) and not numbers:
         raise InputError(
             f"{table.name} looks like a matrix of {count(len(numeric), 'sample')} "
-            f"({sample((table.header[i] for i in numeric), 3)}), not the result of a test. Compare "
-            "the groups with limma, DESeq2 or edgeR, and give that table. If it is one already, "
+            f"({sample((table.header[i] for i in numeric), 3)}), not the result of a test. Add "
+            "--groups FILE, with each sample's group. If it is a result table, "
             "add --column log2fc=NAME --column p=NAME."
         )
     raise _missing(table, "log2 fold change", "log2fc")
@@ -324,3 +338,78 @@ def _choose(table: Table, labels: Sequence[str], wanted: str | None, place: str)
         f"{table.name} has no comparison {wanted!r}: {place} {sample(labels, 50)}. "
         "Give --contrast one of those."
     )
+
+
+def has_samples(table: Table) -> bool:
+    """Whether the top of a sheet looks like a matrix of samples."""
+    numbers = sum(map(is_number, table.rows[-1].cells))
+    return numbers >= FEWEST_SAMPLES and not has_results(table, {})
+
+
+def find_matrix_layout(table: Table, columns: Columns) -> MatrixLayout:
+    if has_results(table, {}):
+        raise InputError(
+            f"{table.name} has fold changes, so it is the result of a test and not a matrix of "
+            "samples. Leave out --groups, or give the matrix."
+        )
+    if others := [role for role in columns if role != "gene"]:
+        raise InputError(
+            f"A matrix of samples has no column for {others[0]!r}. Leave out --column "
+            f"{others[0]}=..., or leave out --groups if {table.name} is a result table."
+        )
+    table = _with_sample_names(table)
+    chosen = [table.column(columns["gene"])] if columns else []
+    filled = table.filled_columns()
+    known = {*GENE_KEYS, *ANNOTATION_KEYS}
+    samples = [
+        i
+        for i, name in enumerate(table.header)
+        if i not in chosen
+        and key(name) not in known
+        and (i > 0 or not _is_unnamed(table, i))
+        and (_holds_values(table, i) if i in filled else name)
+    ]
+    if len(samples) < FEWEST_SAMPLES:
+        raise InputError(
+            f"{table.name} has {count(len(samples), 'column')} of numbers, too few for a matrix "
+            "of samples. Give a row for each gene and a column for each sample, after the "
+            "network; or leave out --groups if it is a result table."
+        )
+    genes = chosen or _gene_columns(table, samples)
+    by_name: dict[str, int] = {}
+    for column in samples:
+        name = table.header[column]
+        if not name or name in by_name:
+            fault = f"repeats the name {name!r}" if name else "has no name"
+            raise InputError(
+                f"{table.name}: column {_number(table, column)} {fault}. "
+                "Give each sample a name of its own."
+            )
+        by_name[name] = column
+    return MatrixLayout(table, genes, by_name, [i for i in filled if i not in samples])
+
+
+def _holds_values(table: Table, column: int) -> bool:
+    present = [cell for cell in table.texts(column) if cell.lower() not in MISSING]
+    # Cells from all over the column, since a sorted file has the odd ones together.
+    spread = present[:: len(present) // 500 + 1]
+    return 2 * sum(map(is_number, spread)) >= len(spread)
+
+
+def _with_sample_names(table: Table) -> Table:
+    """The header is the first full row; a title, or the sizes in a .gct, are shorter."""
+    if table.header:
+        return table
+    _refuse_sample_labels(table)
+    top = table.rows[: HEADER_SEARCH_ROWS - 1]
+    width = max(len(trimmed(row.cells)) for row in top)
+    header = next(row for row in top if 2 * len(trimmed(row.cells)) > width)
+    numbers = [cell for cell in header.cells[1:] if is_number(cell)]
+    has_title = key(header.cells[0]) in ("", *GENE_KEYS, *ANNOTATION_KEYS)
+    if 2 * len(numbers) >= width and not has_title:
+        raise table.error(
+            header,
+            f"expected the names of the samples, but found {sample(header.cells)}. Add a header "
+            "that does not start with #. If this is the header, name its first column 'gene'.",
+        )
+    return table.with_header(set(map(key, header.cells)).__eq__, named_rows=True)

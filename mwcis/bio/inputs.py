@@ -10,12 +10,14 @@ from typing import NamedTuple, TypeVar
 import pandas as pd
 
 from mwcis.bio import identifiers
-from mwcis.bio.expression import ExpressionSource, checked_roles, read_results
+from mwcis.bio.expression import ExpressionSource, Results, checked_roles, read_results
 from mwcis.bio.expression_columns import ROLES, Columns, has_results
+from mwcis.bio.groups import Comparison, Labels, LabelSource, design_of, read_labels
 from mwcis.bio.id_map import IdMap, IdMapSource
 from mwcis.bio.network import NetworkSource, genes_of, read_namings
 from mwcis.bio.network_layout import ROLES as NETWORK_ROLES
 from mwcis.bio.probes import one_row_each
+from mwcis.bio.samples import Matrix, Samples, read_layout, read_matrix
 from mwcis.errors import InputError
 from mwcis.formats.decode import DETECTED, Dialect, load
 from mwcis.formats.table import frame_table, read_table
@@ -35,17 +37,22 @@ class Inputs(NamedTuple):
 
     The table keeps all its genes, since an adjustment of p-values needs them; those that the
     network lacks keep their own names. `names` leads from the table's names to the network's.
+    With a matrix of samples, the table is `samples.table()`.
     """
 
     network: pd.DataFrame
     table: pd.DataFrame
     names: dict[str, str]
+    samples: Samples | None = None
 
 
 def read_inputs(
     network: NetworkSource,
     table: ExpressionSource,
     *,
+    groups: LabelSource | None = None,
+    compare: Comparison | None = None,
+    blocks: LabelSource | None = None,
     columns: Columns | None = None,
     min_confidence: float | str | None = None,
     sheet: str | int | None = None,
@@ -55,17 +62,25 @@ def read_inputs(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Inputs:
-    """Read both inputs, by the kinds of identifier that they share."""
-    if sum(map(_is_standard_input, (network, table, id_map))) > 1:
+    """Read both inputs, by the kinds of identifier that they share.
+
+    With `groups`, `table` is a matrix of samples, in which two groups are compared.
+    """
+    if sum(map(_is_standard_input, (network, table, id_map, groups, blocks))) > 1:
         raise InputError("Standard input can be read only once. Give '-' for one file at most.")
+    _check_options(groups, compare, blocks, contrast)
     dialect = Dialect(delimiter, decimal, encoding)
     columns = checked_roles(columns, (*NETWORK_ROLES, *ROLES))
     of_table = {role: name for role, name in columns.items() if role in ROLES}
     of_network = {role: name for role, name in columns.items() if role in NETWORK_ROLES}
+    results: Results | Matrix
     try:
-        results = _in_dialect(
-            table, dialect, lambda d: read_results(table, of_table, sheet, contrast, d)
-        )
+        if groups is None:
+            results = _in_dialect(
+                table, dialect, lambda d: read_results(table, of_table, sheet, contrast, d)
+            )
+        else:
+            results = _read_samples(table, groups, compare, blocks, of_table, sheet, dialect)
     except InputError:
         _check_order(network, dialect)
         raise
@@ -92,6 +107,40 @@ def read_inputs(
         log.info("  named the genes by %s instead, to match the table", description)
     identifiers.warn_of_dates(genes_of(interactions), "The network")
     return _matched(interactions, results.by_gene(naming), translator)
+
+
+def _check_options(groups: object, compare: object, blocks: object, contrast: object) -> None:
+    if groups is not None and contrast is not None:
+        raise InputError(
+            "--contrast is for a result table, and --groups for a matrix of samples. "
+            "Choose two groups of a matrix with --compare CASE:CONTROL."
+        )
+    for option, value in (("--compare", compare), ("--blocks", blocks)):
+        if groups is None and value is not None:
+            raise InputError(
+                f"{option} is for a matrix of samples, and needs their groups. Add --groups FILE, "
+                f"or leave out {option} if you have a result table."
+            )
+
+
+def _read_samples(
+    table: ExpressionSource,
+    groups: LabelSource,
+    compare: Comparison | None,
+    blocks: LabelSource | None,
+    columns: Columns,
+    sheet: str | int | None,
+    dialect: Dialect,
+) -> Matrix:
+    layout = _in_dialect(table, dialect, lambda d: read_layout(table, columns, sheet, d))
+    samples, name = list(layout.samples), layout.table.name.replace("The matrix", "the matrix")
+
+    def labels(source: LabelSource, option: str) -> Labels:
+        return _in_dialect(source, dialect, lambda d: read_labels(source, option, samples, name, d))
+
+    of_groups = labels(groups, "--groups")
+    of_blocks = None if blocks is None else labels(blocks, "--blocks")
+    return read_matrix(layout, design_of(of_groups, compare, of_blocks))
 
 
 def _is_standard_input(source: object) -> bool:
@@ -143,8 +192,9 @@ def _network_names(names: set[str], genes: set[str], id_map: IdMap | None) -> di
     return direct | {name: min(found) for name, found in translations.items() if len(found) == 1}
 
 
-def _matched(network: pd.DataFrame, table: pd.DataFrame, id_map: IdMap | None) -> Inputs:
-    genes, own_names = genes_of(network), set(table.index.tolist())
+def _matched(network: pd.DataFrame, data: pd.DataFrame | Samples, id_map: IdMap | None) -> Inputs:
+    index = data.genes if isinstance(data, Samples) else data.index
+    genes, own_names = genes_of(network), set(index.tolist())
     names = _network_names(own_names, genes, id_map)
     translations = {} if id_map is None else id_map.translate(own_names, genes)
     matched = set(names.values())
@@ -178,10 +228,13 @@ def _matched(network: pd.DataFrame, table: pd.DataFrame, id_map: IdMap | None) -
             count(len(unsure), "name"),
             identifiers.examples(unsure),
         )
+    if isinstance(data, Samples):
+        samples = data.renamed(names, ambiguous) if respelled or translations else data
+        return Inputs(network, samples.table(), names, samples)
     if respelled or translations:
-        rows = table.drop(index=list(ambiguous)).rename(index=names)
-        table = one_row_each(rows.reset_index())
-    return Inputs(network, table, names)
+        rows = data.drop(index=list(ambiguous)).rename(index=names)
+        data = one_row_each(rows.reset_index())
+    return Inputs(network, data, names)
 
 
 def _check_match(
