@@ -102,6 +102,22 @@ def _size_option(noun: str, **settings: Any) -> Callable[[Any], Any]:
     return click.option("-k", metavar="K", callback=_parse_size, help=explanation, **settings)
 
 
+def _parse_sweep(ctx: click.Context, param: click.Parameter, value: str | None) -> range:
+    sizes = (1, 0) if value is None else _parse_size(ctx, param, value)
+    if value and not (isinstance(sizes, tuple) and sizes[0] <= sizes[1] < NO_UPPER_SIZE):
+        raise click.BadParameter(f"{value!r} is not a range of sizes. Give one such as 10:30.")
+    assert isinstance(sizes, tuple)
+    return range(sizes[0], sizes[1] + 1)
+
+
+def _genes_option(name: str, explanation: str) -> Callable[[Any], Any]:
+    def split(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> list[str]:
+        return [gene for value in values for gene in value.split(",") if gene.strip()]
+
+    explanation += "; with commas, or repeated."
+    return click.option(name, multiple=True, metavar="GENES", callback=split, help=explanation)
+
+
 def _parse_columns(
     ctx: click.Context, param: click.Parameter, values: tuple[str, ...]
 ) -> dict[str, str] | None:
@@ -155,7 +171,7 @@ time_limit_option = click.option(
     "--time-limit",
     default=DEFAULT_TIME_LIMIT,
     metavar="SECONDS",
-    help="Stop the search then, with the best answer so far.",
+    help="Stop then, with the best answer so far.",
 )
 
 
@@ -175,6 +191,22 @@ def main() -> None:
 @click.argument("expression")
 @_size_option("genes", default="15")
 @click.option("--scoring", default="consistent", metavar="NAME", help="consistent, ggea or nodes.")
+@click.option("--modules", default=1, metavar="N", help="How many modules to find.")
+@click.option("--max-overlap", default=0, metavar="N", help="The genes that two modules may share.")
+@click.option("--permutations", default=199, metavar="N", help="The most shuffles; 0 for no test.")
+@click.option("--shuffle", metavar="WHAT", help="genes, labels or signs: the null hypothesis.")
+@click.option("--stability", default=0, metavar="N", help="Re-solves on disturbed data.")
+@click.option("--sweep", metavar="LOW:HIGH", callback=_parse_sweep, help="Also solve each size.")
+@_genes_option("--include", "Genes that the module must hold")
+@_genes_option("--exclude", "Genes that it must not hold")
+@click.option("--rooted", is_flag=True, help="One gene has to reach all others along the arrows.")
+@_genes_option("--roots", "Genes that may be that root, such as FOXA2 or FOXA2:down")
+@click.option("--keep-unmeasured", is_flag=True, help="Keep unmeasured genes, as connectors.")
+@click.option("--groups", metavar="FILE", help="Each sample's group, if EXPRESSION is a matrix.")
+@click.option("--compare", metavar="CASE:CONTROL", help="The two groups to compare.")
+@click.option("--blocks", metavar="FILE", help="Each sample's pair or batch.")
+@click.option("--jobs", type=int, metavar="N", help="Cores for the shuffles; all by default.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run the shuffles on this Dask cluster.")
 @click.option(
     "--min-confidence", metavar="X", help="Drop interactions below this score or level (A to E)."
 )
@@ -193,7 +225,7 @@ def find(network: str, expression: str, as_json: bool, **settings: Any) -> None:
 
     NETWORK is a database's export, an edge list (source, target, sign), SIF, GraphML or CX2.
     EXPRESSION is a result table from limma, DESeq2, edgeR, Seurat or Scanpy, as text or a
-    workbook, or a ranked list. Either may be - for standard input.
+    workbook, a ranked list, or a sample matrix with --groups. Either may be - for standard input.
     """
     from mwcis import bio  # Only the commands that need pandas and SciPy wait for them.
 

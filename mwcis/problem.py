@@ -207,6 +207,20 @@ class Problem:
         unit = find_unit(weights, scores)
         return replace(self, weights=unit.measure(weights), scores=unit.measure(scores), unit=unit)
 
+    def without_graph(self) -> Self:
+        """The same problem, light enough to send to another process. It gives no `Result`."""
+        return replace(self, source=self.source._replace(graph=nx.Graph()))
+
+    def apart_from(self, vertices: Indices, max_overlap: int) -> Self:
+        """The problem for sets that share at most so many of these, included ones aside."""
+        vertices = vertices[~self.included[vertices]]
+        # Sharing every vertex would let the same set come back.
+        if (limit := min(max_overlap, len(vertices) - 1)) > 0:
+            return replace(self, overlaps=(*self.overlaps, Overlap(vertices, limit)))
+        excluded = self.excluded.copy()
+        excluded[vertices] = True
+        return replace(self, excluded=excluded)
+
     def restricted(self, kept: Flags) -> Self:
         """The problem on the kept vertices, in their order. They must hold the included ones."""
         renamed, tails = (np.cumsum(kept) - 1).astype(np.int32), self.tails

@@ -2,6 +2,7 @@
 
 import enum
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -81,11 +82,18 @@ class Run:
         return self.problem.unit.round_down(self.tree.bound)
 
 
-def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 0) -> bool | None:
+class Reach(NamedTuple):
+    """`reached` is None while the question is open. `best` is the value of the best set seen."""
+
+    reached: bool | None
+    best: float
+
+
+def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 0) -> Reach:
     """Whether some feasible set is worth `value`, in the user's unit, up to rounding.
 
-    The search ends at the first such set. It returns None if about `steps` steps, or the time
-    that `stop` allows, do not settle the question. `Problem.reweighted` makes problems for it.
+    The search ends at the first such set, after about `steps` steps, or at the stop.
+    `Problem.reweighted` makes problems for it.
     """
     target = value / problem.unit.size
     target -= 1e-9 * max(abs(target), 1)
@@ -97,12 +105,11 @@ def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 
     with stop.watching(lambda: problem.in_user_unit(improver.best.value, tree.bound)):
         while improver.best.value < target and not tree.finished:
             if stop.meter.steps >= until or stop.due():
-                return None
+                break
             improver.run(min(_IMPROVER_TURN * size, until - stop.meter.steps), target)
             tree.run(min(_TREE_TURN * size, until - stop.meter.steps), target)
-    if improver.best.value >= target:
-        return True
-    return False if tree.finished else None
+    reached = True if improver.best.value >= target else False if tree.finished else None
+    return Reach(reached, improver.best.value * problem.unit.size)
 
 
 def survivors(problem: Problem, improver: LocalSearch) -> tuple[Flags, float]:

@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -13,7 +12,7 @@ from mwcis import arguments
 from mwcis.convert import Indices, Weight
 from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound, interruptible
 from mwcis.methods import METHODS
-from mwcis.problem import Overlap, Problem
+from mwcis.problem import Problem
 from mwcis.result import Answer, Result, build_result
 from mwcis.stop import Stop
 
@@ -182,21 +181,10 @@ def top(
                     raise
                 break
             results.append(result)
-            own = vertices[~problem.included[vertices]]
-            if not len(own):
+            if problem.included[vertices].all():
                 break
-            problem = _limit_overlap(problem, own, max_overlap)
+            problem = problem.apart_from(vertices, max_overlap)
         return results
-
-
-def _limit_overlap(problem: Problem, vertices: Indices, max_overlap: int) -> Problem:
-    # Sharing every vertex would let the same set come back.
-    limit = min(max_overlap, len(vertices) - 1)
-    if limit:
-        return replace(problem, overlaps=(*problem.overlaps, Overlap(vertices, limit)))
-    excluded = problem.excluded.copy()
-    excluded[vertices] = True
-    return replace(problem, excluded=excluded)
 
 
 class _Runner:

@@ -199,21 +199,24 @@ def test_reaches_agrees_with_enumeration(case, margin):
     optimum = naive.optimum(G, k, **variant)
     assume(optimum is not None)
     answer = search.reaches(prepare(G, k, **variant), optimum + margin, 10**12, Stop())
-    assert answer is (margin <= 0)
+    assert answer.reached is (margin <= 0)
 
 
 def test_reaches_is_undecided_within_a_small_budget_whatever_the_clock():
     problem = prepare(random_graph(0, 80, 400, lambda rng: 1, nothing), 9)
     optimum = mwcis.solve(problem.source.graph, 9).value
     stops = [Stop(), Stop()]
-    assert [search.reaches(problem, optimum + 1, 50_000, stop) for stop in stops] == [None, None]
+    assert [search.reaches(problem, optimum + 1, 50_000, stop).reached for stop in stops] == [
+        None,
+        None,
+    ]
     assert stops[0].meter.steps == stops[1].meter.steps < 1_000_000
 
 
 def test_reaches_stops_at_the_first_set_that_will_do():
     problem = prepare(random_graph(0, 80, 400, lambda rng: 1, nothing), 9)
     stop = Stop()
-    assert search.reaches(problem, 9, 10**12, stop)
+    assert search.reaches(problem, 9, 10**12, stop).reached
     assert stop.meter.steps < 10_000
 
 
@@ -223,8 +226,8 @@ def test_a_reweighted_problem_shares_its_arrays_and_answers_for_the_new_weights(
     changed = problem.reweighted(other.weights * other.unit.size, other.scores * other.unit.size)
     assert changed.heads is problem.heads
     optimum = naive.optimum(H, 5)
-    assert search.reaches(changed, optimum, 10**12, Stop()) is True
-    assert search.reaches(changed, optimum + 1e-6, 10**12, Stop()) is False
+    assert search.reaches(changed, optimum, 10**12, Stop()).reached is True
+    assert search.reaches(changed, optimum + 1e-6, 10**12, Stop()).reached is False
 
 
 def test_an_unfinished_search_in_a_reference_cycle_is_collected():

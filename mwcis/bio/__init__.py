@@ -3,6 +3,6 @@
 from mwcis.bio.expression import read_expression
 from mwcis.bio.modules import find_modules
 from mwcis.bio.network import read_network
-from mwcis.bio.scoring import score_network
+from mwcis.bio.study import score_network
 
 __all__ = ["find_modules", "read_expression", "read_network", "score_network"]

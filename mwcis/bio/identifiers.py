@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 
@@ -38,7 +39,7 @@ DAY_NUMBER = re.compile(r"(3[6-9]|4\d)\d{3}")
 
 def plain(name: str) -> str:
     """The name without what varies between files: case, spaces, a version or a final `.0`."""
-    name = "".join(name.split()).casefold()
+    name = unicodedata.normalize("NFC", "".join(name.split())).casefold()
     stem = ENSEMBL_VERSION.fullmatch(name) or WHOLE_FLOAT.fullmatch(name)
     return stem[1] if stem else name
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from mwcis.bio.modules import Analysis, Module
+    from mwcis.bio.analysis import Analysis, Module
     from mwcis.result import Result
 
 FORMAT = 1
@@ -27,17 +27,28 @@ def result_json(result: Result) -> str:
 
 
 def analysis_json(analysis: Analysis, planted: frozenset[str] | None = None) -> str:
-    modules = [
-        {
-            "genes": sorted(module.genes),
-            **_quality(module),
-            "changes": module.changes.reset_index().to_dict("records"),
-            "edges": module.edges.to_dict("records"),
-        }
-        for module in analysis.modules
-    ]
     known_answer = {} if planted is None else {"planted": sorted(planted)}
-    return _dump(scoring=analysis.scoring, modules=modules, **known_answer)
+    return _dump(
+        scoring=analysis.scoring,
+        shuffle=analysis.shuffle,
+        agreement=analysis.agreement,
+        resolves=analysis.resolves,
+        modules=[_module_record(module) for module in analysis.modules],
+        sweep=[_module_record(module) for module in analysis.sweep.values()],
+        **known_answer,
+    )
+
+
+def _module_record(module: Module) -> dict[str, Any]:
+    test = ("p_value", "verdict", "shuffles", "undecided", "null_values", "agreement")
+    return {
+        "genes": sorted(module.genes),
+        **_quality(module),
+        **{name: getattr(module, name) for name in test},
+        "roots": sorted(module.roots),
+        "changes": module.changes.reset_index().to_dict("records"),
+        "edges": module.edges.to_dict("records"),
+    }
 
 
 def _quality(answer: Result | Module) -> dict[str, Any]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from mwcis.formats.wording import count
 
 if TYPE_CHECKING:
-    from mwcis.bio.modules import Analysis, Module
+    from mwcis.bio.analysis import Analysis, Module
     from mwcis.result import Result
 
 UNPROVED = {
@@ -21,6 +22,12 @@ UNPROVED = {
 }
 ONE_WAY = {1: "activates", -1: "inhibits", 0: "acts on"}
 BOTH_WAYS = {1: "activates (both ways)", -1: "inhibits (both ways)", 0: "interacts with"}
+NULLS = {
+    "genes": "the genes' changes among similar genes",
+    "labels": "the sample labels",
+    "signs": "the edges' signs",
+}
+STATED = {1: "stated up", -1: "stated down", 0: ""}
 AGREEMENT = {1: "agrees", -1: "contradicts", 0: "-"}
 
 
@@ -46,7 +53,74 @@ def result_text(result: Result) -> str:
 
 
 def analysis_text(analysis: Analysis) -> str:
-    return _paragraphs(*(_module_text(module, analysis.scoring) for module in analysis.modules))
+    parts = []
+    for number, module in enumerate(analysis.modules, 1):
+        heading = f"Module {number}" if len(analysis.modules) > 1 else ""
+        parts += [heading, *_module_tables(module), "\n".join(findings(analysis, module))]
+    return _paragraphs(*parts, _sweep_text(analysis))
+
+
+def findings(analysis: Analysis, module: Module) -> list[str]:
+    """What there is to say about a module, in sentences."""
+    tally = Counter(module.edges["agreement"])
+    neither = f", {tally[0]} neither" if tally[0] else ""
+    said = [
+        f"{count(len(module.genes), 'gene')} and {count(len(module.edges), 'edge')} "
+        f"({tally[1]} agreeing, {tally[-1]} contradicting{neither}), scoring '{analysis.scoring}'."
+    ]
+    if not math.isnan(module.agreement):
+        said.append(
+            f"Of the signed edges, {module.agreement:.0%} agree with the data, against "
+            f"{analysis.agreement:.0%} in the whole network."
+        )
+        if analysis.scoring != "nodes" and analysis.shuffle != "signs":
+            said[-1] += " The scoring selects for that; --shuffle signs tests it."
+    if module.roots:
+        said.append(f"Candidate roots: {printable(', '.join(sorted(module.roots)))}.")
+    if analysis.resolves:
+        said.append(
+            f"Stability is the share of {count(analysis.resolves, 're-solve')} on disturbed data "
+            "in which a gene returns; hubs return often under the null too."
+        )
+    return [*said, _verdict(module), _significance(analysis, module)]
+
+
+def _significance(analysis: Analysis, module: Module) -> str:
+    if module.verdict is None:
+        overlaps = analysis.modules[0].verdict is not None
+        return "No p-value" + (": it overlaps an earlier module." if overlaps else ".")
+    said = (
+        f"{module.verdict.capitalize()}: p = {module.p_value:.3g}, from "
+        f"{count(module.shuffles, 'shuffle')} of {NULLS[str(analysis.shuffle)]}."
+    )
+    if module.undecided:
+        said += f" {module.undecided} undecided count as hits; a longer --time-limit decides more."
+    elif module.verdict == "inconclusive":
+        said += " Allow more time." if module.status != "optimal" else " Use more --permutations."
+    return said
+
+
+def sizes_by_gene(analysis: Analysis) -> dict[str, list[int]]:
+    """The sizes of the sweep at which each gene is in, for the most lasting genes first."""
+    sizes: dict[str, list[int]] = {}
+    for k, module in analysis.sweep.items():
+        for gene in module.genes:
+            sizes.setdefault(gene, []).append(k)
+    return dict(sorted(sizes.items(), key=lambda item: (-len(item[1]), item[1], item[0])))
+
+
+def _sweep_text(analysis: Analysis) -> str:
+    values = [[str(k), f"{m.value:.6g}", m.status] for k, m in analysis.sweep.items()]
+    genes = [[gene, _spans(sizes)] for gene, sizes in sizes_by_gene(analysis).items()]
+    return _paragraphs(
+        _columns(">><", ["size", "value", "status"], values),
+        _columns("<<", ["gene", "in at sizes"], genes),
+    )
+
+
+def _spans(sizes: list[int]) -> str:
+    runs = ([k for _, k in run] for _, run in groupby(enumerate(sizes), lambda at: at[1] - at[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def recovery_text(analysis: Analysis, planted: frozenset[str]) -> str:
@@ -55,27 +129,35 @@ def recovery_text(analysis: Analysis, planted: frozenset[str]) -> str:
     return f"Recovered {len(found)} of the {len(planted)} planted genes.{missed}"
 
 
-def _module_text(module: Module, scoring: str) -> str:
+def gene_cells(module: Module) -> dict[str, list[str]]:
+    """The columns of a module's gene table, as text, with the strongest gene first."""
     changes = module.changes.sort_values(["score", "p"], ascending=[False, True], kind="stable")
-    genes = [
-        [gene, f"{log2fc:+.2f}", _probability(p), _probability(padj), f"{score:.2f}"]
-        for gene, log2fc, p, padj, score in changes.itertuples()
-    ]
-    edges = [
+    forms = {"log2fc": "+.2f", "p": ".2g", "padj": ".2g", "score": ".2f"}
+    forms |= {"stability": ".0%", "null_stability": ".0%"}
+    cells = {"gene": changes.index.tolist()}
+    for name, form in forms.items():
+        if name in changes and (name != "score" or changes[name].any()):
+            cells[name] = ["NA" if math.isnan(x) else format(x, form) for x in changes[name]]
+    notes = zip(changes["connector"], changes["activity"], strict=True)
+    cells["note"] = ["connector" if connects else STATED[activity] for connects, activity in notes]
+    return cells
+
+
+def edge_cells(module: Module) -> list[list[str]]:
+    columns = ["source", "target", "sign", "directed", "agreement", "weight"]
+    return [
         [u, (ONE_WAY if directed else BOTH_WAYS)[sign], v, AGREEMENT[agreement], f"{weight:+.2f}"]
-        for u, v, sign, directed, agreement, weight in module.edges.itertuples(index=False)
+        for u, v, sign, directed, agreement, weight in module.edges[columns].itertuples(index=False)
     ]
-    shown = 5 if changes["score"].any() else 4
-    header = ["gene", "log2fc", "p", "padj", "score"][:shown]
-    tally = Counter(module.edges["agreement"])
-    neither = f", {tally[0]} neither" if tally[0] else ""
-    return _paragraphs(
-        _columns("<>>>>"[:shown], header, [row[:shown] for row in genes]),
-        _columns("<<<<>", ["edge", "", "", "with the data", "weight"], edges),
-        f"{count(len(genes), 'gene')} and {count(len(edges), 'edge')} "
-        f"({tally[1]} agreeing, {tally[-1]} contradicting{neither}), scoring '{scoring}'.\n"
-        f"{_verdict(module)}",
-    )
+
+
+def _module_tables(module: Module) -> list[str]:
+    cells = {name: column for name, column in gene_cells(module).items() if any(column)}
+    alignments = "".join("<" if name in ("gene", "note") else ">" for name in cells)
+    return [
+        _columns(alignments, list(cells), list(map(list, zip(*cells.values(), strict=True)))),
+        _columns("<<<<>", ["edge", "", "", "with the data", "weight"], edge_cells(module)),
+    ]
 
 
 def _verdict(answer: Result | Module) -> str:
@@ -85,10 +167,6 @@ def _verdict(answer: Result | Module) -> str:
         f"Value {answer.value:.6g}, {UNPROVED[answer.status]}: "
         f"the optimum is at most {answer.bound:.6g} (gap {answer.gap:.2%})."
     )
-
-
-def _probability(p: float) -> str:
-    return "NA" if math.isnan(p) else f"{p:.2g}"
 
 
 def _columns(alignments: str, header: list[str], rows: Sequence[list[str]]) -> str:

@@ -1,0 +1,196 @@
+"""A network and a table, joined as arrays that can be weighed again for each shuffle."""
+
+import logging
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from mwcis.bio.expression import ExpressionSource
+from mwcis.bio.expression_columns import Columns
+from mwcis.bio.id_map import IdMapSource
+from mwcis.bio.inputs import Inputs, read_inputs
+from mwcis.bio.network import NetworkSource, genes_of
+from mwcis.bio.probes import is_ranked_list
+from mwcis.bio.scoring import SCORINGS, Edges, Weights, scoring_named, strong_change
+from mwcis.convert import Flags, Floats
+from mwcis.errors import InputError
+from mwcis.formats.wording import count
+
+log = logging.getLogger(__name__)
+
+
+def score_network(
+    network: NetworkSource,
+    table: ExpressionSource,
+    scoring: str = "consistent",
+    *,
+    columns: Columns | None = None,
+    min_confidence: float | str | None = None,
+    sheet: str | int | None = None,
+    contrast: str | int | None = None,
+    id_map: IdMapSource | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> nx.Graph:
+    """Weigh a network by an expression table, ready for `mwcis.solve`.
+
+    Parameters
+    ----------
+    network, table
+        Whatever `read_network` and `read_expression` take.
+    scoring : {"consistent", "ggea", "nodes"}
+        ``nodes`` scores each gene by its ``abs(z)``. ``consistent`` measures that against the
+        study's strongest genes, rewards the edges that agree with their genes' changes, and
+        charges for those that contradict them. ``ggea`` is the edge consistency score of
+        Geistlinger et al. (2011).
+    columns, min_confidence, sheet, contrast, delimiter, decimal, encoding
+        As in the two readers. Each takes the roles in `columns` that are its own.
+    id_map : path, DataFrame or dict, optional
+        Identifiers of the table in one column, and the network's for them in another.
+
+    Returns
+    -------
+    networkx.Graph
+        The genes that both inputs have, by the network's names, with ``score``, ``log2fc``, ``p``
+        and ``padj``. One edge joins each interacting pair, with ``weight`` and ``sign``.
+    """
+    scoring_named(scoring)
+    inputs = read_inputs(
+        network,
+        table,
+        columns=columns,
+        min_confidence=min_confidence,
+        sheet=sheet,
+        contrast=contrast,
+        id_map=id_map,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    return Study.join(inputs, scoring).graph()
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Genes are numbered by name, so that nothing depends on the order of a file."""
+
+    scoring: str
+    genes: pd.Index
+    table: pd.DataFrame
+    measured: Flags
+    # 1 or -1 where the user has stated a gene's activity, which then stands in for its change.
+    stated: np.ndarray
+    edges: Edges
+    # Whether an edge acts from its tail to its head, and the other way.
+    forward: Flags
+    backward: Flags
+
+    @classmethod
+    def join(
+        cls,
+        inputs: Inputs,
+        scoring: str,
+        also: Collection[str] = (),
+        activities: Mapping[str, int] | None = None,
+    ) -> Self:
+        """The network's measured genes, and `also` these even if they are not. Logs an account."""
+        in_network, table = genes_of(inputs.network), inputs.table
+        matched = sorted(in_network.intersection(table.index.tolist()))
+        usable = SCORINGS[scoring].change(table).loc[matched].dropna().index
+        if usable.empty:
+            raise InputError(
+                "No gene of the network has an adjusted p-value, which this scoring needs. "
+                "Choose the scoring 'consistent', which uses the raw ones."
+            )
+        genes = pd.Index(sorted({*usable, *also}), name="gene")
+        stated = np.array([(activities or {}).get(gene, 0) for gene in genes])
+        edges, forward, backward = _edges_among(genes, inputs.network)
+        study = cls(scoring, genes, table, genes.isin(usable), stated, edges, forward, backward)
+        study._log_account(len(in_network), len(matched))
+        return study
+
+    def change(self, table: pd.DataFrame | None = None) -> Floats:
+        """Each gene's signed change by this table, or by the study's own; 0 if it has none."""
+        change = SCORINGS[self.scoring].change(self.table if table is None else table)
+        return np.where(self.measured, change.reindex(self.genes, fill_value=0).fillna(0), 0.0)
+
+    def with_activities(self, change: Floats) -> Floats:
+        """A stated activity counts as a strong change."""
+        return np.where(self.stated, self.stated * strong_change(change[self.measured]), change)
+
+    def weigh(self, change: Floats, edges: Edges) -> Weights:
+        strong = strong_change(change[self.measured])
+        return SCORINGS[self.scoring].weigh(self.with_activities(change), strong, edges)
+
+    def rows(self) -> pd.DataFrame:
+        """By gene: log2fc, p, padj and score."""
+        sizes, zero, _ = self.weigh(self.change(), self.edges)
+        return self.table[["log2fc", "p", "padj"]].reindex(self.genes).assign(score=sizes - zero)
+
+    def graph(self, directed: bool = False) -> nx.Graph:
+        """If `directed`, an edge that acts both ways is two arcs, and the first has its weight."""
+        graph: nx.Graph = nx.DiGraph() if directed else nx.Graph()
+        graph.add_nodes_from(self.rows().to_dict("index").items())
+        weights = self.weigh(self.change(), self.edges).edges + 0.0  # This turns -0.0 into 0.0.
+        ends = self.genes[self.edges.tails], self.genes[self.edges.heads]
+        columns = (*ends, weights, self.edges.sign, self.forward, self.backward)
+        for u, v, weight, sign, forward, backward in zip(
+            *(c.tolist() for c in columns), strict=True
+        ):
+            if forward or not directed:
+                graph.add_edge(u, v, weight=weight, sign=sign)
+            if backward and directed:
+                graph.add_edge(v, u, weight=0.0 if forward else weight, sign=sign)
+        return graph
+
+    def _log_account(self, in_network: int, matched: int) -> None:
+        if left_out := matched - int(self.measured.sum()):
+            log.info(
+                "  %s without an adjusted p-value, taken as not measured", count(left_out, "gene")
+            )
+        if dropped := in_network - len(self.genes):
+            log.info("  dropped %s that the table does not measure", count(dropped, "gene"))
+        if kept := int((~self.measured).sum()):
+            log.info("  kept %s as unchanged, to connect others", count(kept, "unmeasured gene"))
+        log.info("  %s among them", count(len(self.edges.sign), "edge"))
+        if conflicts := int(self.edges.conflicting.sum()):
+            log.info("  %s with both signs, kept at weight 0", count(conflicts, "edge"))
+        if self.scoring == "ggea" and self.table["padj"].isna().all():
+            log.info("  adjusted the p-values by Benjamini and Hochberg's method")
+        if (
+            self.scoring != "ggea"
+            and self.table["p"].isna().all()
+            and not is_ranked_list(self.table)
+        ):
+            log.warning(
+                "The table has only adjusted p-values, which understate the changes. "
+                "Add the raw p-values if you have them."
+            )
+
+
+def _edges_among(genes: pd.Index, network: pd.DataFrame) -> tuple[Edges, Flags, Flags]:
+    sources, targets = (genes.get_indexer(pd.Index(network[end])) for end in ("source", "target"))
+    inside = (sources >= 0) & (targets >= 0)
+    sources, targets = sources[inside], targets[inside]
+    signs, directed = network["sign"].to_numpy()[inside], network["directed"].to_numpy(bool)[inside]
+    codes = np.minimum(sources, targets) * len(genes) + np.maximum(sources, targets)
+    pairs, pair_of = np.unique(codes, return_inverse=True)
+
+    def any_row(rows: Flags) -> Flags:
+        return np.bincount(pair_of[rows], minlength=len(pairs)) > 0
+
+    tails, heads = (ends.astype(np.int32) for ends in np.divmod(pairs, len(genes)))
+    activates, inhibits = any_row(signs > 0), any_row(signs < 0)
+    sign, degree = activates.astype(int) - inhibits, np.bincount(np.r_[tails, heads])
+    edges = Edges(
+        tails, heads, sign, activates & inhibits, np.maximum(degree[tails], degree[heads])
+    )
+    # An unsigned row must not lend its direction to another row's sign.
+    arrows = directed & ((sign[pair_of] == 0) | (sign[pair_of] == signs))
+    forward, backward = any_row(arrows & (sources < targets)), any_row(arrows & (sources > targets))
+    return edges, forward | ~backward, backward | ~forward
