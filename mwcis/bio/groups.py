@@ -29,6 +29,7 @@ CONTROL_WORDS = frozenset(
 # Not every word for a missing number, since "none" can be a treatment.
 NO_LABEL = frozenset({"", "na", "nan", "n/a", "#n/a", "<na>"})
 FEWEST_IN_GROUP = 3
+MOST_NAMED = 200
 CLS_START = re.compile(r"\s*\d+[ \t]+\d+[ \t]+1[ \t]*\n\s*#")
 
 
@@ -102,8 +103,8 @@ def _by_position(document: Document, samples: Sequence[str], matrix: str) -> Lab
     if len(labels) != len(samples):
         raise InputError(
             f"{name} has {count(len(labels), 'label')}, but {matrix} has "
-            f"{count(len(samples), 'column')} of numbers: {sample(samples, 100)}. Give one label "
-            "for each sample, and remove the columns of numbers that are not samples."
+            f"{count(len(samples), 'column')} of numbers: {sample(samples, MOST_NAMED)}. "
+            "Give one label for each sample, and remove the columns that are not samples."
         )
     named = _class_names(labels, classes, name)
     return Labels(name, dict(zip(samples, named, strict=True)), tuple(classes))
@@ -131,11 +132,17 @@ def _by_name(table: Table, option: str, samples: Sequence[str], matrix: str) -> 
         if name in labels:
             raise table.error(row, f"the sample {name!r} is listed again. Give it one row.")
         labels[name] = row.cells[labelling]
+    if labels.keys().isdisjoint(samples):
+        raise InputError(
+            f"{table.name} lists samples like {sample(labels)}, but {matrix} has columns like "
+            f"{sample(samples)}. Spell each sample alike in both. If the matrix has a row for "
+            "each sample, transpose it."
+        )
     faults = []
     if unknown := sorted(labels.keys() - set(samples)):
-        faults.append(f"The matrix has no sample {sample(unknown, len(unknown))}.")
+        faults.append(f"The matrix has no sample {sample(unknown, MOST_NAMED)}.")
     if unlisted := sorted(set(samples) - labels.keys()):
-        faults.append(f"No row is given for {sample(unlisted, len(unlisted))}.")
+        faults.append(f"No row is given for {sample(unlisted, MOST_NAMED)}.")
     if faults:
         raise InputError(
             f"{table.name} does not fit {matrix}. {' '.join(faults)} Spell each sample alike in "
@@ -222,7 +229,7 @@ def design_of(groups: Labels, compare: Comparison | None, blocks: Labels | None)
 def _check_filled(labels: Labels, samples: list[str], noun: str) -> None:
     if empty := sorted(name for name in samples if labels.of_sample[name].lower() in NO_LABEL):
         raise InputError(
-            f"{labels.name} gives no {noun} for {sample(empty, len(empty))}. Fill it in. To leave "
+            f"{labels.name} gives no {noun} for {sample(empty, MOST_NAMED)}. Fill it in. To leave "
             "a sample out, give it a group of its own and add --compare."
         )
 

@@ -77,16 +77,23 @@ class Samples:
         """A bootstrap sample: of whole blocks if most are pairs, else within group and block."""
         members = self._members()
         if 2 * sum(len(block) == 2 for block in members) > len(members):
-            drawn = [members[i] for i in _varied_draw(np.arange(len(members)), rng)]
+            while not _is_varied(chosen := rng.choice(len(members), len(members))):
+                continue
+            drawn = [members[i] for i in chosen]
             rows = np.concatenate(drawn)
             blocks = np.repeat(np.arange(len(drawn)), list(map(len, drawn)))
             return replace(
                 self, values=self.values[rows], is_case=self.is_case[rows], blocks=blocks
             )
-        rows = np.arange(len(self.is_case))
-        for block in members:
-            for alike in (block[self.is_case[block]], block[~self.is_case[block]]):
-                rows[alike] = _varied_draw(alike, rng)
+        strata = [block[self.is_case[block] == side] for block in members for side in (True, False)]
+        # Welch's test needs variance in each group, and the test within blocks only somewhere.
+        enough = any if self.blocked else all
+        while True:
+            drawn = [rng.choice(stratum, len(stratum)) for stratum in strata]
+            if enough(map(_is_varied, drawn)):
+                break
+        rows = np.empty(len(self.is_case), dtype=int)
+        rows[np.concatenate(strata)] = np.concatenate(drawn)
         return replace(self, values=self.values[rows])
 
     def renamed(self, names: Mapping[str, str], dropped: Collection[str]) -> "Samples":
@@ -101,12 +108,8 @@ class Samples:
         return [np.flatnonzero(self.blocks == block) for block in np.unique(self.blocks)]
 
 
-def _varied_draw(items: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """A draw with replacement, but not of one item throughout, which would have no variance."""
-    while True:
-        drawn = rng.choice(items, len(items))
-        if len(items) == 1 or (drawn != drawn[0]).any():
-            return drawn
+def _is_varied(drawn: np.ndarray) -> bool:
+    return bool((drawn != drawn[0]).any())
 
 
 def _welch_test(values: np.ndarray, is_case: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -305,6 +308,15 @@ def _refuse_counts(values: np.ndarray, name: str) -> None:
 
 def _refuse_mixed_scales(rows: pd.DataFrame, name: str) -> None:
     """One stray cell must not have logarithms taken twice, nor one sample be on its own scale."""
+    values = rows.to_numpy()
+    is_large = np.abs(values) > LARGEST_LOGARITHM
+    if len(np.unique(values[is_large])) == 1:
+        row, column = np.argwhere(is_large)[0]
+        raise InputError(
+            f"{name} seems to hold logarithms, apart from the value {values[row, column]:g}, first "
+            f"for {rows.index[row]!r} in {rows.columns[column]!r}. Correct it, or write NA if it "
+            "stands for a missing value."
+        )
     largest = rows.abs().max()
     small = largest.index[largest <= LARGEST_LOGARITHM]
     if len(small) and largest.max() > 10 * largest[small].max():
