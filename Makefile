@@ -6,9 +6,12 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNELS := $(shell find mwcis -name '*.pyx' -o -name '*.pxd')
 
 SANITIZED := build/sanitize
-# These spend their time in pandas and the readers, which the sanitizers only slow down.
-READER_TESTS := $(patsubst %,tests/test_%.py,cli expression graph_files identifiers network \
-	network_databases network_graphs network_real_files real_files scoring table unpack workbook)
+# These spend their time in pandas, the readers and Dask, which the sanitizers only slow down.
+UNSANITIZED_TESTS := $(patsubst %,tests/test_%.py,cli expression graph_files identifiers modules \
+	network network_databases network_graphs network_real_files real_files samples scoring \
+	significance table unpack workbook workers)
+# These spend theirs in LP solvers. The same file's tests of the flow kernel stay in.
+LP_TESTS := $(addprefix tests/test_relaxation.py::test_,lemma separation the_order_of_the_bounds)
 
 .PHONY: demo test lint sanitize bench build clean
 .DELETE_ON_ERROR:
@@ -34,7 +37,7 @@ sanitize: build $(VENV)/test.txt
 	ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc \
 	MWCIS_SANITIZE=1 PYTHONSAFEPATH=1 PYTHONPATH="$(CURDIR)/$(SANITIZED)/lib:$(CURDIR)/.ci" \
 	$(BIN)/pytest -p require_sanitizers --capture=sys \
-		$(addprefix --ignore=,$(READER_TESTS)) $(ARGS)
+		$(addprefix --ignore=,$(UNSANITIZED_TESTS)) $(addprefix --deselect=,$(LP_TESTS)) $(ARGS)
 
 bench: build $(VENV)/bench.txt
 	$(BIN)/python -m benchmarks $(ARGS)

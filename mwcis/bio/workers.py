@@ -27,11 +27,15 @@ Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
+VERSION = metadata.version("mwcis")
 # More would keep the cores busier behind a slow job, and waste more at an early stop.
 JOBS_AHEAD_PER_THREAD = 4
 # How long a scheduler may stay silent, or be without workers.
 PATIENCE_SECONDS = 10.0
 POLL_SECONDS = 0.2
+
+# Filled on a cluster's workers, where a shared object may arrive after the order to cancel it.
+_cancelled_keys: set[str] = set()
 
 
 class Workers:
@@ -179,7 +183,8 @@ class _Cluster:
         try:
             self._await_workers()
             self._check_versions()
-            with joblib.parallel_config("dask", client=self._client):
+            # By default, Dask runs jobs that arrive within 0.1 s of each other in any order.
+            with joblib.parallel_config("dask", client=self._client, fifo_timeout="0 ms"):
                 self._backend, _ = joblib.parallel.get_active_backend()
             self._backend.start_call()
         except BaseException:
@@ -187,9 +192,10 @@ class _Cluster:
             raise
 
     def submit(self, function: Callable[..., Any], shared: object, item: object) -> Future:
+        sent = self._send(shared)
         # Bytes, because joblib would scatter a large item, and Dask would look into a tuple.
-        call = pickle.dumps((function, item))
-        return _submit(self._backend, _run_pickled, self._send(shared), call)
+        call = pickle.dumps((sent.key, function, item))
+        return _submit(self._backend, _run_pickled, sent, call)
 
     def result(self, job: Future) -> Any:
         from distributed import KilledWorker
@@ -260,15 +266,13 @@ class _Cluster:
             raise self._lost() from error
 
     def _check_versions(self) -> None:
-        ours = metadata.version("mwcis")
-        for worker, theirs in self._client.run(
-            metadata.version, "mwcis", on_error="return"
-        ).items():
+        versions = self._client.run(metadata.version, "mwcis", on_error="return")
+        for worker, theirs in versions.items():
             # Dask itself deals with a worker that cannot be reached.
-            if theirs != ours and not isinstance(theirs, OSError):
+            if theirs != VERSION and not isinstance(theirs, OSError):
                 found = f"mwcis {theirs}" if isinstance(theirs, str) else "no mwcis"
                 raise InputError(
-                    f"The worker at {worker} has {found}. Install mwcis {ours} on every worker."
+                    f"The worker at {worker} has {found}. Install mwcis {VERSION} on every worker."
                 )
 
     def _lost(self) -> InputError:
@@ -298,8 +302,8 @@ def _submit(backend: Any, function: Callable[..., Any], *arguments: object) -> A
 
 
 def _run_pickled(shared: object, call: bytes) -> Any:
-    function, item = pickle.loads(call)
-    return function(shared, item)
+    key, function, item = pickle.loads(call)
+    return None if key in _cancelled_keys else function(shared, item)
 
 
 def _cancel(shared: object) -> None:
@@ -309,5 +313,6 @@ def _cancel(shared: object) -> None:
 
 def _cancel_copies(keys: list[str], dask_worker: Any) -> None:
     """Dask passes the worker to a parameter of this name."""
+    _cancelled_keys.update(keys)
     for key in keys:
         _cancel(dask_worker.data.get(key))
