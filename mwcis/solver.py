@@ -176,6 +176,8 @@ def top(
         while len(results) < n:
             try:
                 result, vertices = runner.run(problem.sized(low, high), None, n - len(results))
+            except Interrupted as stop:
+                raise Interrupted(results[0] if results else stop.result) from None
             except (InfeasibleError, NoSolutionFound):
                 if not results:
                     raise

@@ -8,7 +8,6 @@ import pytest
 from click.testing import CliRunner
 
 import mwcis
-from mwcis.bio import modules
 from mwcis.cli import main
 
 FILES = {
@@ -69,10 +68,11 @@ def test_solve_as_text():
 def test_find_as_text():
     done = run("find network.sif table.csv -k 3")
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
-    assert lines[1] == "A +2.00 1e-09 NA 6.11"
-    assert "A activates B agrees +0.88" in lines
+    assert lines[1] == "A +2.00 1e-09 NA -3.83"
+    assert "A activates B agrees +4.42" in lines
     assert "B inhibits C contradicts -3.89" in lines
-    assert lines[-1].endswith("proved optimal.")
+    assert lines[-2].endswith("proved optimal.")
+    assert lines[-1].startswith("Not significant: p = ")
     assert "Matched 4 of the network's 4 genes" in done.stderr
 
 
@@ -100,10 +100,24 @@ def test_either_input_can_be_standard_input(name):
     assert (piped.exit_code, piped.stdout) == (0, run(command).stdout)
 
 
+def test_find_with_everything_that_the_user_knows():
+    options = "-k 2 --roots a:down,B --exclude d --sweep 1:3 --stability 5 --shuffle signs --jobs 1"
+    text = run(f"find network.sif table.csv {options}").stdout
+    for phrase in (
+        "stated down",
+        "Candidate roots: A.",
+        "in at sizes",
+        "the edges' signs",
+        "5 re-",
+    ):
+        assert phrase in text
+
+
 def test_find_as_json():
     record = json.loads(run("find network.sif table.csv -k 2 --scoring nodes --json").stdout)
     (module,) = record.pop("modules")
-    assert record == {"format": 1, "scoring": "nodes"}
+    assert (record["format"], record["scoring"], record["shuffle"]) == (1, "nodes", "genes")
+    assert (module["verdict"], module["undecided"]) == ("not significant", 0)
     assert (module["genes"], module["status"], module["gap"]) == (["A", "B"], "optimal", 0)
     assert module["value"] == pytest.approx(module["bound"])
     assert module["changes"][0] == {
@@ -112,9 +126,12 @@ def test_find_as_json():
         "p": 1e-9,
         "padj": None,
         "score": pytest.approx(6.109, abs=1e-3),
+        "connector": False,
+        "activity": 0,
     }
     assert module["edges"] == [
         {"source": "A", "target": "B", "sign": 1, "directed": True, "agreement": 1, "weight": 0}
+        | {"references": ""}
     ]
 
 
@@ -156,15 +173,18 @@ def test_mistakes_get_a_message_and_an_exit_code(command, code, message):
 @pytest.mark.parametrize("has_answer", [True, False])
 @pytest.mark.parametrize(
     ("caller", "command", "answer"),
-    [(mwcis, "solve graph.txt", '"c"'), (modules, "find network.sif table.csv", '"A"')],
+    [
+        ("mwcis.solve", "solve graph.txt", '"c"'),
+        ("mwcis.solver.top", "find network.sif table.csv", '"A"'),
+    ],
 )
 def test_ctrl_c_prints_the_best_answer_so_far(monkeypatch, caller, command, answer, has_answer):
     solve = mwcis.solve
 
-    def interrupted(*arguments, **settings):
-        raise mwcis.Interrupted(solve(*arguments, **settings) if has_answer else None)
+    def interrupted(G, k, *_, **__):
+        raise mwcis.Interrupted(solve(G, k) if has_answer else None)
 
-    monkeypatch.setattr(caller, "solve", interrupted)
+    monkeypatch.setattr(caller, interrupted)
     done = run(f"{command} -k 2 --json")
     assert done.exit_code == 130
     assert (answer in done.stdout) == has_answer

@@ -163,7 +163,7 @@ def test_a_ranked_list_is_scored_by_its_numbers(read, header, caplog):
     assert table["p"].isna().all()
     assert "used as z-scores" in caplog.text
     network = pd.DataFrame({"source": ["A"], "target": ["B"], "sign": [1]})
-    assert bio.find_modules(network, table, 2).modules[0].value == 3 + 2 - 2
+    assert bio.find_modules(network, table, 2, scoring="nodes").modules[0].value == 3 + 2
     with pytest.raises(InputError, match="no p-values"):
         bio.score_network(network, table, "ggea")
 

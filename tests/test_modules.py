@@ -56,7 +56,7 @@ def test_edges_keep_their_direction_and_say_whether_they_agree():
     network = pd.DataFrame(map(list, rows), columns=["source", "target", "sign"])
     table = pd.DataFrame({"log2fc": [1, 1, 1, 1, -1], "p": 0.01}, index=list("ABCDE"))
     edges = bio.find_modules(network, table, 5).modules[0].edges
-    assert edges.drop(columns="weight").to_numpy().tolist() == [
+    assert edges.drop(columns=["weight", "references"]).to_numpy().tolist() == [
         ["B", "A", 1, True, 1],
         ["B", "C", -1, False, -1],
         ["C", "D", 0, True, 0],

@@ -77,14 +77,14 @@ def test_the_adjustment_matches_scipy(p):
 @pytest.mark.parametrize(
     ("z", "signs", "weight"),
     [
-        ((3, 2), [1], 0.4),
-        ((3, -2), [-1], 0.4),
-        ((-3, -2), [1], 0.4),
+        ((3, 2), [1], 2),
+        ((3, -2), [-1], 2),
+        ((-3, -2), [1], 2),
         ((3, -2), [1], -2),
         ((3, 2), [-1], -2),
         ((3, 0), [-1], 0),
         ((3, 2), [0], 0),
-        ((3, 2), [1, 1], 0.4),
+        ((3, 2), [1, 1], 2),
         ((3, 2), [0, -1], -2),
         ((3, 2), [1, -1], 0),
     ],
@@ -93,8 +93,46 @@ def test_consistent_and_nodes(z, signs, weight):
     edges = network(*((*ends, sign) for ends, sign in zip(["AB", "BA"], signs, strict=False)))
     for scoring, expected in ("consistent", weight), ("nodes", 0):
         graph = bio.score_network(edges, with_z(*z), scoring)
-        assert scores(graph) == pytest.approx({"A": abs(z[0]), "B": abs(z[1])})
         assert graph.size("weight") == pytest.approx(expected)
+    assert scores(graph) == pytest.approx({"A": abs(z[0]), "B": abs(z[1])})
+
+
+def star(leaves, sign=1):
+    return network(*(("hub", f"g{i}", sign) for i in range(leaves)))
+
+
+def star_table(z):
+    names = ["hub", *(f"g{i}" for i in range(len(z) - 1))]
+    return pd.DataFrame({"log2fc": z, "p": 2 * norm.sf(np.abs(z)), "stat": z}, index=names)
+
+
+def test_consistent_follows_its_formula():
+    z = np.r_[3, 2, -1, 12, np.full(13, 4)]  # A quarter of these genes lie at or above 4.
+    graph = bio.score_network(star(16), star_table(z))
+    reward, zero = 0.5, 4 * 1.5
+    expected = {"hub": 3 - zero, "g0": 2 - zero, "g2": 4 * (2 - 4 / 12) - zero}
+    assert {gene: scores(graph)[gene] for gene in expected} == pytest.approx(expected)
+    weights = [graph["hub"][gene]["weight"] for gene in ("g0", "g1", "g2")]
+    assert weights == pytest.approx([reward * 2, -1, reward * 3])
+
+
+def test_one_extreme_gene_does_not_outweigh_a_module():
+    genes = [f"g{i:03}" for i in range(200)]
+    z = np.random.default_rng(0).normal(size=200)
+    z[20:25], z[150] = 4, 37
+    table = pd.DataFrame({"log2fc": z, "p": 2 * norm.sf(np.abs(z))}, index=genes)
+    edges = pd.DataFrame({"source": genes[:-1], "target": genes[1:], "sign": 1})
+    found = {
+        s: bio.find_modules(edges, table, 5, scoring=s, permutations=0)
+        for s in ("consistent", "nodes")
+    }
+    assert found["consistent"].modules[0].genes == set(genes[20:25])
+    assert "g150" in found["nodes"].modules[0].genes
+
+
+def test_a_study_of_many_significant_genes_has_no_ties():
+    score = scores(bio.score_network(star(499), star_table(np.linspace(6, 90, 500))))
+    assert len(set(score.values())) > 450
 
 
 def test_ggea_does_not_reward_a_pair_with_both_signs():
@@ -105,14 +143,16 @@ def test_ggea_does_not_reward_a_pair_with_both_signs():
 def test_a_p_of_zero_uses_the_statistic_and_ranks_first_without_it():
     edges = network(("A", "B", 1), ("B", "C", 1))
     genes = table(log2fc=[-2, 2, 2], p=[0, 1e-300, 0], stat=[-80, 99, 20])
-    score = scores(bio.score_network(edges, genes))
+    score = scores(bio.score_network(edges, genes, "nodes"))
     assert score == pytest.approx({"A": 80, "B": norm.isf(0.5e-300), "C": 38.485}, abs=1e-3)
-    assert scores(bio.score_network(edges, genes.drop(columns="stat")))["A"] == score["C"]
+    assert scores(bio.score_network(edges, genes.drop(columns="stat"), "nodes"))["A"] == score["C"]
 
 
 def test_adjusted_p_alone_is_used_with_a_warning(caplog):
     genes = with_z(3, 2).rename(columns={"p": "padj"})
-    assert scores(bio.score_network(network(("A", "B", 1)), genes))["A"] == pytest.approx(3)
+    assert scores(bio.score_network(network(("A", "B", 1)), genes, "nodes"))["A"] == pytest.approx(
+        3
+    )
     assert "only adjusted p-values" in caplog.text
 
 

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from mwcis import arguments
 from mwcis.bio import knowledge
@@ -10,6 +9,7 @@ from mwcis.bio.analysis import Analysis
 from mwcis.bio.expression import ExpressionSource
 from mwcis.bio.expression_columns import Columns
 from mwcis.bio.finder import Finder
+from mwcis.bio.groups import Comparison, LabelSource
 from mwcis.bio.id_map import IdMapSource
 from mwcis.bio.inputs import read_inputs
 from mwcis.bio.network import NetworkSource, genes_of
@@ -36,9 +36,9 @@ def find_modules(
     rooted: bool = False,
     roots: Iterable[str] | Mapping[str, str | None] | None = None,
     keep_unmeasured: bool = False,
-    groups: Any = None,
-    compare: str | tuple[str, str] | None = None,
-    blocks: Any = None,
+    groups: LabelSource | None = None,
+    compare: Comparison | None = None,
+    blocks: LabelSource | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     jobs: int | None = None,

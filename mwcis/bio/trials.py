@@ -63,7 +63,7 @@ class Trials:
                 reach = reach._replace(best=max(reach.best, run.standing()[0]))
             return reach
         finally:
-            self._end(stop)
+            self.running.discard(stop)
 
     def members(self, job: tuple[Draw, int, int]) -> Indices | None:
         """The genes of so many modules with this overlap, or None if the time ran out."""
@@ -87,7 +87,7 @@ class Trials:
                     break
             return None if stop.meter.stopped else np.unique(np.concatenate(found))
         finally:
-            self._end(stop)
+            self.running.discard(stop)
 
     def _drawn(self, draw: Draw) -> Problem:
         rng = np.random.default_rng([self.seed, draw.number, *draw.source.encode()])
@@ -99,12 +99,6 @@ class Trials:
         self.running.add(stop)
         stop.meter.stopped = self.cancelled
         return stop
-
-    def _end(self, stop: Stop) -> None:
-        self.running.discard(stop)
-        # On one core a job runs in the main thread, and its kernel is the one to see Ctrl-C.
-        if stop.interrupted or stop.meter.error is not None:
-            raise stop.meter.error or KeyboardInterrupt
 
     def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"running": set()}
