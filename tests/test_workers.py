@@ -1,5 +1,6 @@
 """Jobs on threads and on a real Dask cluster, which listens on the loopback address only."""
 
+import json
 import os
 import signal
 import socket
@@ -10,13 +11,19 @@ import time
 from contextlib import contextmanager
 from itertools import count, takewhile
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
-from distributed import LocalCluster
+from click.testing import CliRunner
+from distributed import Client, LocalCluster, WorkerPlugin
+from scipy.stats import norm
 
 import mwcis
+from mwcis import bio
 from mwcis.bio import workers as workers_module
 from mwcis.bio.workers import JOBS_AHEAD_PER_THREAD, Workers
+from mwcis.cli import main
 
 # Only a failing test waits this long.
 GIVE_UP_SECONDS = 30
@@ -333,3 +340,63 @@ def test_threads_load_no_dask():
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "joblib" in loaded
     assert not {"dask", "distributed"} & loaded
+
+
+@pytest.fixture(scope="module", params=[0, 5], ids=["noise", "planted"])
+def study(request, tmp_path_factory):
+    """On noise the test stops early, with jobs under way. With a module it runs to the end."""
+    graph = nx.relabel_nodes(nx.barabasi_albert_graph(200, 2, seed=0), "G{}".format)
+    z = pd.Series(np.random.default_rng(0).normal(size=len(graph)), list(graph))
+    z[list(nx.dfs_preorder_nodes(graph, "G199"))[:6]] += request.param
+    folder = tmp_path_factory.mktemp("study")
+    network, table = folder / "network.csv", folder / "table.csv"
+    nx.to_pandas_edgelist(graph).assign(sign=1).to_csv(network, index=False)
+    changes = pd.DataFrame({"log2fc": z, "p": 2 * norm.sf(z.abs())})
+    changes.to_csv(table, index_label="gene")
+    return network, table
+
+
+def numbers(study, **place):
+    analysis = bio.find_modules(*study, 6, modules=2, permutations=59, stability=8, seed=3, **place)
+    return [
+        (module.p_value, module.shuffles, module.undecided, module.changes["stability"].to_dict())
+        for module in analysis.modules
+    ]
+
+
+class DiesAtItsTenthJob(WorkerPlugin):
+    def __init__(self, marker):
+        self.marker = marker
+        self.started = 0
+
+    def transition(self, key, start, finish, **details):
+        self.started += finish == "executing"
+        if self.started == 10:
+            die_once(self.marker)
+
+
+def test_the_same_seed_gives_the_same_analysis_everywhere(study, cluster, request):
+    expected = numbers(study, jobs=1)
+    _, shuffles, undecided, _ = expected[0]
+    assert (shuffles < 59, undecided) == (request.node.callspec.id == "noise", 0)
+    assert numbers(study, jobs=2) == expected
+    assert numbers(study, scheduler=cluster.scheduler_address) == expected
+
+
+def test_the_death_of_a_worker_does_not_change_the_analysis(study, tmp_path):
+    marker = tmp_path / "died"
+    with local_cluster(2) as cluster:
+        with Client(cluster, set_as_default=False) as client:
+            client.register_plugin(DiesAtItsTenthJob(marker))
+        assert numbers(study, scheduler=cluster.scheduler_address) == numbers(study, jobs=1)
+    assert marker.exists()
+
+
+def test_the_command_gives_the_same_p_value_everywhere(study, cluster):
+    def verdict(*options):
+        command = ["find", *map(str, study), "-k", "6", "--permutations", "39", "--json", *options]
+        outcome = CliRunner().invoke(main, command, catch_exceptions=False)
+        best = json.loads(outcome.stdout)["modules"][0]
+        return best["genes"], best["p_value"], best["shuffles"]
+
+    assert verdict("--scheduler", cluster.scheduler_address) == verdict("--jobs", "1")
