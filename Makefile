@@ -6,10 +6,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNELS := $(shell find mwcis -name '*.pyx' -o -name '*.pxd')
 
 SANITIZED := build/sanitize
-# These spend their time in pandas, the readers and Dask, which the sanitizers only slow down.
-UNSANITIZED_TESTS := $(patsubst %,tests/test_%.py,cli expression graph_files identifiers modules \
-	network network_databases network_graphs network_real_files real_files samples scoring \
-	significance table unpack workbook workers)
+# The other tests spend their time in pandas, Dask and figures, which the sanitizers only slow down.
+KERNEL_TESTS := $(patsubst %,tests/test_%.py,bad_input conventions decomposition dp exact heuristics \
+	ilp kernels ktree relaxation search stopping sweep_top)
 # These spend theirs in LP solvers. The same file's tests of the flow kernel stay in.
 LP_TESTS := $(addprefix tests/test_relaxation.py::test_,lemma separation the_order_of_the_bounds)
 
@@ -24,7 +23,7 @@ test: build $(VENV)/test.txt
 
 lint: $(VENV)/lint.txt
 	$(BIN)/ruff check .
-	$(BIN)/cython-lint $(KERNELS)
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(KERNELS)
 	$(BIN)/mypy
 
 # Python itself is not instrumented, so the runtime has to be preloaded, and libstdc++ with it for
@@ -37,7 +36,7 @@ sanitize: build $(VENV)/test.txt
 	ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc \
 	MWCIS_SANITIZE=1 PYTHONSAFEPATH=1 PYTHONPATH="$(CURDIR)/$(SANITIZED)/lib:$(CURDIR)/.ci" \
 	$(BIN)/pytest -p require_sanitizers --capture=sys \
-		$(addprefix --ignore=,$(UNSANITIZED_TESTS)) $(addprefix --deselect=,$(LP_TESTS)) $(ARGS)
+		$(KERNEL_TESTS) $(addprefix --deselect=,$(LP_TESTS)) $(ARGS)
 
 bench: build $(VENV)/bench.txt
 	$(BIN)/python -m benchmarks $(ARGS)

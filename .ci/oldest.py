@@ -1,0 +1,9 @@
+"""Print the oldest declared version of each dependency, as requirements for pip."""
+
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
+for requirement in project["dependencies"] + project["optional-dependencies"]["cluster"]:
+    name, version = requirement.split(">=")
+    print(f"{name}=={version}")
