@@ -20,7 +20,7 @@ def check_examples(text, names):
     assert not failed
 
 
-@pytest.mark.parametrize("function", [mwcis.solve, mwcis.sweep, mwcis.top])
+@pytest.mark.parametrize("function", [f for f in vars(mwcis).values() if inspect.isfunction(f)])
 def test_docstring_examples(function):
     check_examples(function.__doc__, {"nx": nx, function.__name__: function})
 
