@@ -1,9 +1,11 @@
 """What a method returns, and the checked `Result` that the user gets."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -11,6 +13,9 @@ import numpy as np
 from mwcis.convert import Indices, constant_weight
 from mwcis.problem import Problem, Source
 from mwcis.stop import Stop, relative_gap
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Status = Literal["optimal", "within_gap", "time_limit", "interrupted", "heuristic"]
 
@@ -60,6 +65,8 @@ class Result:
     statistics: dict[str, Any]
     root: Hashable | None
     _subgraph: nx.Graph = field(repr=False)
+    _weight: Any = "weight"
+    _score: Hashable | None = "score"
 
     @property
     def gap(self) -> float:
@@ -69,6 +76,35 @@ class Result:
     def subgraph(self) -> nx.Graph:
         """A copy of the subgraph that the nodes induce, with its attributes."""
         return self._subgraph.copy()
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the nodes, coloured by score, and their edges, by the sign and size of the weight.
+
+        Parallel and opposite edges are drawn as one, with the sum of their weights.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The picture is scaled to fit. By default, a new pyplot figure of its natural size.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Raises
+        ------
+        InputError
+            If there are more than 500 nodes.
+        """
+        from mwcis.report import figure
+
+        diagram = figure.result_diagram(self._subgraph, self._weight, self._score, self.root)
+        return figure.plot(diagram, ax)
+
+    def _repr_html_(self) -> str:
+        from mwcis.report import display
+
+        return display.result_html(self)
 
     def __repr__(self) -> str:
         return (
@@ -101,6 +137,8 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
         statistics=answer.statistics,
         root=None if root is None else source.labels[root],
         _subgraph=_induced_copy(source.graph, nodes, induced),
+        _weight=source.weight,
+        _score=source.score,
         seconds=stop.elapsed,
     )
 

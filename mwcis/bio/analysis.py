@@ -1,7 +1,10 @@
 """What `find_modules` returns."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,6 +12,9 @@ import pandas as pd
 from mwcis.bio.scoring import agreement, z_scores
 from mwcis.bio.study import Study
 from mwcis.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # The z of p = 0.05.
 UNCHANGED_BELOW = 1.959964
@@ -59,6 +65,31 @@ class Module:
         """The share that agrees, of the edges that agree or contradict; NaN with none."""
         return agreeing_share(self.edges["agreement"].to_numpy())
 
+    def to_frame(self) -> pd.DataFrame:
+        """A copy of `changes`, one row for each gene, with the strongest gene first."""
+        return self.changes.sort_values(["score", "p"], ascending=[False, True], kind="stable")
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the genes, coloured by fold change, and their edges, with a legend.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The picture is scaled to fit. By default, a new pyplot figure of its natural size.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from mwcis.report import figure
+
+        return figure.plot(figure.module_diagram(self), ax)
+
+    def _repr_html_(self) -> str:
+        from mwcis.report import display
+
+        return display.module_html(self)
+
     def __repr__(self) -> str:
         test = "" if self.p_value is None else f", p = {self.p_value:.3g}, {self.verdict}"
         return f"<Module: {len(self.genes)} genes, value {self.value:.6g}, {self.status}{test}>"
@@ -91,6 +122,11 @@ class Analysis:
     background: frozenset[str]
     sweep: dict[int, Module] = field(default_factory=dict)
     resolves: int = 0
+
+    def _repr_html_(self) -> str:
+        from mwcis.report import display
+
+        return display.analysis_html(self)
 
     def __repr__(self) -> str:
         return f"<Analysis by {self.scoring!r}: {', '.join(map(repr, self.modules))}>"

@@ -1,0 +1,194 @@
+"""The picture of a module or a result, and any figure as SVG or PNG."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import re
+from collections import defaultdict
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
+from matplotlib.figure import Figure
+
+from mwcis.convert import constant_weight
+from mwcis.errors import InputError
+from mwcis.report import canvas, layout
+from mwcis.report.diagram import Box, Diagram, Head, Link, Scale
+
+if TYPE_CHECKING:
+    from mwcis.bio.analysis import Module
+
+Pair = tuple[int, int]
+
+UNMEASURED = "#d4d4d4"
+LARGEST_LOG2FC = 10
+CONNECTOR_OPACITY = 0.4
+HEADS: dict[int, Head] = {1: "arrow", -1: "bar", 0: None}
+BY_AGREEMENT = {
+    1: Link(colour="#4a4a4a"),
+    -1: Link(colour=canvas.ORANGE, width=1.5, dashed=True),
+    0: Link(colour=canvas.PALE),
+}
+BY_SIGN = {1: Link(colour="#4a4a4a"), -1: BY_AGREEMENT[-1], 0: Link(colour=canvas.PALE)}
+THINNEST, THICKEST = 0.5, 2.6
+MOST_NODES = 500
+PNG_DPI = 300
+MOST_PNG_PIXELS = 25e6
+
+
+def colours(module: Module) -> dict[str, str]:
+    """Each gene's colour by its fold change, as "#rrggbb"; grey if it was not measured."""
+    scale, changes = _fold_change_scale(module), module.changes["log2fc"]
+    return {
+        gene: UNMEASURED if np.isnan(changes[gene]) else scale.colour(changes[gene])
+        for gene in sorted(module.genes)
+    }
+
+
+def module_figure(module: Module) -> Figure:
+    diagram = module_diagram(module)
+    with canvas.fixed_style():
+        figure = canvas.blank_figure(*diagram.size)
+        diagram.draw(figure.add_axes((0, 0, 1, 1)))
+    return figure
+
+
+def plot(diagram: Diagram, ax: Axes | None) -> Axes:
+    """Without axes, draw on a new pyplot figure, which notebooks and `plt.show` find."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        inches = np.divide(diagram.size, canvas.POINTS_PER_INCH)
+        ax = pyplot.figure(figsize=tuple(inches), layout="none").add_axes((0, 0, 1, 1))
+    return diagram.draw(ax)
+
+
+def module_diagram(module: Module) -> Diagram:
+    labels, centres, fills = layout.gene_labels(module), layout.positions(module), colours(module)
+    changes = module.changes
+    measured, connector = changes["log2fc"].notna(), changes["connector"]
+    boxes = [
+        Box(
+            label,
+            centres[gene],
+            _paled(fills[gene]) if connector[gene] and measured[gene] else fills[gene],
+            faint=bool(connector[gene]),
+            root=gene in module.roots,
+        )
+        for gene, label in labels.items()
+    ]
+    index = {gene: i for i, gene in enumerate(labels)}
+    columns = ["source", "target", "sign", "directed", "agreement"]
+    links = []
+    for u, v, sign, directed, agreement in module.edges[columns].itertuples(index=False):
+        heads = (None if directed else HEADS[sign], HEADS[sign])
+        links.append(replace(BY_AGREEMENT[agreement], ends=(index[u], index[v]), heads=heads))
+    return Diagram(boxes, links, _module_key(module), _fold_change_scale(module))
+
+
+def _module_key(module: Module) -> dict[str, Box | Link]:
+    """Only what the picture holds."""
+    changes, signs, agreements = module.changes, module.edges["sign"], module.edges["agreement"]
+    entries: list[tuple[str, Box | Link, object]] = [
+        ("activates", replace(BY_AGREEMENT[1], heads=(None, "arrow")), (signs > 0).any()),
+        ("inhibits", replace(BY_AGREEMENT[1], heads=(None, "bar")), (signs < 0).any()),
+        ("contradicts the data", BY_AGREEMENT[-1], (agreements < 0).any()),
+        ("no sign or no change", BY_AGREEMENT[0], (agreements == 0).any()),
+        ("connector", Box(faint=True), changes["connector"].any()),
+        ("not measured", Box(fill=UNMEASURED), changes["log2fc"].isna().any()),
+        ("candidate root", Box(root=True), module.roots),
+        ("stated active", Box("▲"), (changes["activity"] > 0).any()),
+        ("stated inactive", Box("▼"), (changes["activity"] < 0).any()),
+    ]
+    return {meaning: sample for meaning, sample, present in entries if present}
+
+
+def _fold_change_scale(module: Module) -> Scale:
+    changes = module.changes["log2fc"].to_numpy(float)
+    return Scale.covering("log₂ fold change", changes, most=LARGEST_LOG2FC)
+
+
+def _paled(colour: str) -> str:
+    red, green, blue = (1 - CONNECTOR_OPACITY * (1 - part) for part in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
+def result_diagram(graph: nx.Graph, weight: Any, score: Any, root: object) -> Diagram:
+    """`weight` and `score` mean what they do in `solve`."""
+    if len(graph) > MOST_NODES:
+        raise InputError(
+            f"{len(graph):,} nodes are too many to draw with labels; the most is {MOST_NODES}. "
+            "Draw result.subgraph() with a tool for large graphs."
+        )
+    weights, arcs = _merged_edges(graph, weight)
+    labels = [canvas.shown_name(node) for node in graph]
+    records = graph.nodes.values()
+    scores = np.array([0 if score is None else data.get(score, 0) for data in records], float)
+    scale, centres = Scale.covering("score", scores), layout.place(labels, weights)
+    boxes = [
+        Box(labels[i], centres[i], scale.colour(scores[i]), root=node is root)
+        for i, node in enumerate(graph)
+    ]
+    heaviest = max(map(abs, weights.values()), default=0.0)
+    links = []
+    for (u, v), total in weights.items():
+        heads = HEADS[u != v and (v, u) in arcs], HEADS[(u, v) in arcs]
+        links.append(replace(_weighted_link(total, heaviest), ends=(u, v), heads=heads))
+    extremes = [max(weights.values()), min(weights.values())] if weights else []
+    key: dict[str, Box | Link] = {
+        f"weight {total:.3g}": _weighted_link(total, heaviest) for total in extremes
+    }
+    if root is not None:
+        key["root"] = Box(root=True)
+    return Diagram(boxes, links, key, scale if scores.any() else None)
+
+
+def _merged_edges(graph: nx.Graph, weight: Any) -> tuple[dict[Pair, float], set[Pair]]:
+    """By the nodes' indices: the total weight of each joined pair, and the arcs."""
+    index = {node: i for i, node in enumerate(graph)}
+    constant = constant_weight(weight)
+    weights: dict[Pair, float] = defaultdict(float)
+    for u, v, data in graph.edges(data=True):
+        pair = min(index[u], index[v]), max(index[u], index[v])
+        weights[pair] += float(data[weight] if constant is None else constant)
+    arcs = {(index[u], index[v]) for u, v in graph.edges()} if graph.is_directed() else set()
+    return weights, arcs
+
+
+def _weighted_link(weight: float, heaviest: float) -> Link:
+    share = abs(weight) / heaviest if heaviest else 0.0
+    return replace(BY_SIGN[int(np.sign(weight))], width=THINNEST + (THICKEST - THINNEST) * share)
+
+
+def as_svg(figure: Figure) -> str:
+    """One `<svg>` element, fit both for a file and for a page that holds several."""
+    buffer = io.StringIO()
+    with canvas.fixed_style():
+        unstamped = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+        figure.savefig(buffer, format="svg", metadata=unstamped)
+    svg = buffer.getvalue()
+    svg = svg[svg.index("<svg") :]
+    # Inside a page, matplotlib's style sheet would apply to the whole page.
+    svg = re.sub(r"\s*<defs>\s*<style.*?</style>\s*</defs>", "", svg, count=1, flags=re.DOTALL)
+    return _with_own_ids(svg.replace("<svg", '<svg stroke-linejoin="round"', 1))
+
+
+def _with_own_ids(svg: str) -> str:
+    """Start every id with a digest of the picture. Only tags change, never a gene's name."""
+    prefix = f"f{hashlib.sha256(svg.encode()).hexdigest()[:10]}-"
+    before_id = re.compile(r' id="|url\(#|href="#')
+    return re.sub(r"<[^>]*>", lambda tag: before_id.sub(rf"\g<0>{prefix}", tag[0]), svg)
+
+
+def as_png(figure: Figure) -> bytes:
+    """At 300 dots per inch, or fewer if the figure is as large as a poster."""
+    buffer = io.BytesIO()
+    dpi = min(PNG_DPI, int(np.sqrt(MOST_PNG_PIXELS / figure.get_size_inches().prod())))
+    with canvas.fixed_style():
+        figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+    return buffer.getvalue()
