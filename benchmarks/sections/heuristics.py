@@ -16,7 +16,8 @@ HEURISTICS = {
     "treewidth, width 10": {"width": 10},
     "vertex-score": {},
 }
-REAL = (("omnipath/mov10", "consistent"), ("omnipath/panc1", "ggea"))
+# A shortfall is a share of the optimum, so it needs scorings whose values are positive.
+REAL = (("omnipath/mov10", "nodes"), ("omnipath/panc1", "ggea"))
 
 
 def run(settings: Settings) -> None:
