@@ -238,3 +238,9 @@ def test_a_truncated_archive_is_never_a_shorter_table(read):
     for end in range(len(packed)):
         with pytest.raises(InputError):
             read(packed[:end])
+
+
+@pytest.mark.parametrize(("unchanged", "is_cut"), [(10, True), (100, False)])
+def test_a_list_cut_by_fold_change_holds_only_significant_genes(unchanged, is_cut):
+    p = np.r_[np.linspace(0, 0.01, 700), np.linspace(0.01, 0.3, 200), np.linspace(0, 1, unchanged)]
+    assert holds_only_significant(pd.DataFrame({"p": p, "padj": p})) == is_cut

@@ -24,6 +24,7 @@ ExpressionSource = FilePath | pd.DataFrame
 # Fewer genes than this can all be significant, or all go up, by chance.
 FEWEST_TO_JUDGE = 10
 LOOSEST_CUTOFF = 0.1
+FEWEST_TO_COUNT, FEWEST_ABOVE_HALF = 200, 0.02
 LARGEST_LOG2FC = 50
 
 
@@ -151,8 +152,11 @@ def read_results(
 
 
 def holds_only_significant(table: pd.DataFrame) -> bool:
-    """Whether a table by gene was cut off at some p-value, and so lacks the unchanged genes."""
+    """Whether a table by gene was cut down to its changed genes."""
     p = _p_values(table).dropna()
+    # Half of all unchanged genes have p above 0.5. A list cut by fold change has next to none.
+    if len(p) >= FEWEST_TO_COUNT and (p > 0.5).mean() < FEWEST_ABOVE_HALF:
+        return True
     # Not the largest, since the correction for several probes lifts a few past the cut-off.
     return len(p) >= FEWEST_TO_JUDGE and bool(p.quantile(0.95) <= LOOSEST_CUTOFF)
 
