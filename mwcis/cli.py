@@ -2,25 +2,31 @@
 
 import io
 import logging
+import os
 import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import click
 
 import mwcis
-from mwcis.formats.decode import Dialect
+from mwcis import options
+from mwcis.formats.decode import Document, load, noting_checksums
 from mwcis.formats.edges import read_graph, read_structure
 from mwcis.formats.pace import td_text
 from mwcis.methods import METHODS
 from mwcis.report import records, text
+from mwcis.report.folder import PAGE, RESULT, check_folder, write_folder
+from mwcis.report.run import Run, input_records, noting_account
 
 BAD_INPUT, NO_SET, INTERRUPTED = 2, 3, 130
-DEFAULT_TIME_LIMIT = 60.0
-NO_UPPER_SIZE = sys.maxsize
+OUT_HELP = "Write a report, tables, figures and Cytoscape files to this folder."
+
+T = TypeVar("T")
 
 log = logging.getLogger("mwcis")
 
@@ -69,110 +75,19 @@ def _fail(code: int, error: Exception) -> NoReturn:
     sys.exit(code)
 
 
-def _print_answer(compute: Callable[[], Any], render: Callable[[Any], str]) -> None:
-    """Print the answer or, after Ctrl-C, the best one so far."""
-
-    def show(answer: Any) -> None:
-        click.echo(err=True)
-        click.echo(render(answer))
-
+def _computed(compute: Callable[[], T], render: Callable[[T], str]) -> T:
+    """The answer. After Ctrl-C, the best one so far is printed instead."""
     try:
-        show(compute())
+        return compute()
     except mwcis.Interrupted as stop:
         if stop.result is not None:
-            show(stop.result)
+            _show(render(stop.result))
         raise
 
 
-def _parse_size(ctx: click.Context, param: click.Parameter, value: str) -> int | tuple[int, int]:
-    low, colon, high = value.partition(":")
-    try:
-        if high.lower() == "all":
-            return int(low), NO_UPPER_SIZE
-        return (int(low), int(high)) if colon else int(low)
-    except ValueError:
-        raise click.BadParameter(
-            f"{value!r} is not a size. Give a whole number such as 15, a range such as 10:30, "
-            "or 1:all for any size."
-        ) from None
-
-
-def _size_option(noun: str, **settings: Any) -> Callable[[Any], Any]:
-    explanation = f"The number of {noun}, a range LOW:HIGH, or 1:all for any size."
-    return click.option("-k", metavar="K", callback=_parse_size, help=explanation, **settings)
-
-
-def _parse_sweep(ctx: click.Context, param: click.Parameter, value: str | None) -> range:
-    sizes = (1, 0) if value is None else _parse_size(ctx, param, value)
-    if value and not (isinstance(sizes, tuple) and sizes[0] <= sizes[1] < NO_UPPER_SIZE):
-        raise click.BadParameter(f"{value!r} is not a range of sizes. Give one such as 10:30.")
-    assert isinstance(sizes, tuple)
-    return range(sizes[0], sizes[1] + 1)
-
-
-def _genes_option(name: str, explanation: str) -> Callable[[Any], Any]:
-    def split(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> list[str]:
-        return [gene for value in values for gene in value.split(",") if gene.strip()]
-
-    explanation += "; with commas, or repeated."
-    return click.option(name, multiple=True, metavar="GENES", callback=split, help=explanation)
-
-
-def _parse_columns(
-    ctx: click.Context, param: click.Parameter, values: tuple[str, ...]
-) -> dict[str, str] | None:
-    columns: dict[str, str] = {}
-    for value in values:
-        role, _, name = value.partition("=")
-        role = role.strip().lower()
-        if not role or not name:
-            raise click.BadParameter(
-                f"{value!r} is not ROLE=NAME. Give a role and a column's name or number, "
-                "such as source=TF or gene=2."
-            )
-        if columns.setdefault(role, name) != name:
-            raise click.BadParameter(f"{role!r} is given two columns. Keep one.")
-    return columns or None
-
-
-def _reading_options(roles: str) -> Callable[[Any], Any]:
-    """The options that say how to read a file, where its content does not."""
-    options = (
-        click.option(
-            "--column",
-            "columns",
-            multiple=True,
-            metavar="ROLE=NAME",
-            callback=_parse_columns,
-            help=f"The name or number of a column; repeatable. Roles: {roles}.",
-        ),
-        click.option("--delimiter", metavar="NAME", help="tab, comma, semicolon or space."),
-        click.option("--decimal", metavar="NAME", help="The decimal mark: point or comma."),
-        click.option("--encoding", metavar="NAME", help="Such as utf-8, utf-16 or cp1252."),
-    )
-
-    def decorate(command: Any) -> Any:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
-
-
-def _take_reading(settings: dict[str, Any]) -> dict[str, Any]:
-    """Remove the reading options from `settings`, as keywords for the graph readers."""
-    dialect = Dialect(*map(settings.pop, ("delimiter", "decimal", "encoding")))
-    return {"columns": settings.pop("columns"), "dialect": dialect}
-
-
-json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-seed_option = click.option("--seed", default=0, help="Seed for the random choices.")
-time_limit_option = click.option(
-    "--time-limit",
-    default=DEFAULT_TIME_LIMIT,
-    metavar="SECONDS",
-    help="Stop then, with the best answer so far.",
-)
+def _show(answer: str) -> None:
+    click.echo(err=True)
+    click.echo(answer)
 
 
 @click.group(
@@ -189,18 +104,20 @@ def main() -> None:
 @main.command()
 @click.argument("network")
 @click.argument("expression")
-@_size_option("genes", default="15")
+@options.size_option("genes", default="15")
 @click.option("--scoring", default="consistent", metavar="NAME", help="consistent, ggea or nodes.")
 @click.option("--modules", default=1, metavar="N", help="How many modules to find.")
 @click.option("--max-overlap", default=0, metavar="N", help="The genes that two modules may share.")
 @click.option("--permutations", default=199, metavar="N", help="The most shuffles; 0 for no test.")
 @click.option("--shuffle", metavar="WHAT", help="genes, labels or signs: the null hypothesis.")
 @click.option("--stability", default=0, metavar="N", help="Re-solves on disturbed data.")
-@click.option("--sweep", metavar="LOW:HIGH", callback=_parse_sweep, help="Also solve each size.")
-@_genes_option("--include", "Genes that the module must hold")
-@_genes_option("--exclude", "Genes that it must not hold")
+@click.option(
+    "--sweep", metavar="LOW:HIGH", callback=options.parse_sweep, help="Also solve each size."
+)
+@options.genes_option("--include", "Genes that the module must hold")
+@options.genes_option("--exclude", "Genes that it must not hold")
 @click.option("--rooted", is_flag=True, help="One gene has to reach all others along the arrows.")
-@_genes_option("--roots", "Genes that may be that root, such as FOXA2 or FOXA2:down")
+@options.genes_option("--roots", "Genes that may be that root, such as FOXA2 or FOXA2:down")
 @click.option("--keep-unmeasured", is_flag=True, help="Keep unmeasured genes, as connectors.")
 @click.option("--groups", metavar="FILE", help="Each sample's group, if EXPRESSION is a matrix.")
 @click.option("--compare", metavar="CASE:CONTROL", help="The two groups to compare.")
@@ -213,31 +130,27 @@ def main() -> None:
 @click.option("--sheet", metavar="NAME", help="The workbook's sheet, by name or number.")
 @click.option("--contrast", metavar="NAME", help="The comparison or cluster, if there are several.")
 @click.option("--id-map", metavar="FILE", help="The table's identifiers beside the network's.")
-@_reading_options(
+@options.reading_options(
     "source, target, sign, confidence, references, node; "
     "gene, log2fc, p, padj, stat, mean, contrast"
 )
-@time_limit_option
-@seed_option
-@json_option
-def find(network: str, expression: str, as_json: bool, **settings: Any) -> None:
+@options.time_limit_option
+@options.seed_option
+@options.out_option(OUT_HELP)
+@options.json_option
+def find(**settings: Any) -> None:
     """Find the most deregulated module in a gene network.
 
     NETWORK is a database's export, an edge list (source, target, sign), SIF, GraphML or CX2.
     EXPRESSION is a result table from limma, DESeq2, edgeR, Seurat or Scanpy, as text or a
     workbook, a ranked list, or a sample matrix with --groups. Either may be - for standard input.
     """
-    from mwcis import bio  # Only the commands that need pandas and SciPy wait for them.
-
-    _print_answer(
-        lambda: bio.find_modules(network, expression, progress=sys.stderr.isatty(), **settings),
-        records.analysis_json if as_json else text.analysis_text,
-    )
+    _analyse(**settings)
 
 
 @main.command()
 @click.argument("graph")
-@_size_option("nodes", required=True)
+@options.size_option("nodes", required=True)
 @click.option("--scores", metavar="FILE", help="Node scores, in two columns: node, score.")
 @click.option("--method", default="auto", metavar="NAME", help=f"One of {', '.join(METHODS)}.")
 @click.option(
@@ -246,10 +159,10 @@ def find(network: str, expression: str, as_json: bool, **settings: Any) -> None:
     metavar="NAME",
     help="induced counts the edges inside the set; incident, all that touch it.",
 )
-@_reading_options("source, target, weight; node, score")
-@time_limit_option
-@seed_option
-@json_option
+@options.reading_options("source, target, weight; node, score")
+@options.time_limit_option
+@options.seed_option
+@options.json_option
 def solve(
     graph: str, scores: str | None, k: int | tuple[int, int], as_json: bool, **settings: Any
 ) -> None:
@@ -258,24 +171,23 @@ def solve(
     GRAPH is an edge list (source, target, weight), GraphML, Matrix Market, DIMACS .stp or PACE
     .gr, or - for standard input. With heinz's files, give the node list as --scores.
     """
-    G = read_graph(graph, scores, **_take_reading(settings))
-    if isinstance(k, tuple) and k[1] == NO_UPPER_SIZE:
+    G = read_graph(graph, scores, **options.take_reading(settings))
+    if isinstance(k, tuple) and k[1] == options.NO_UPPER_SIZE:
         k = k[0], max(k[0], len(G))
-    _print_answer(
-        lambda: mwcis.solve(G, k, progress=sys.stderr.isatty(), **settings),
-        records.result_json if as_json else text.result_text,
-    )
+    render = records.result_json if as_json else text.result_text
+    result = _computed(lambda: mwcis.solve(G, k, progress=sys.stderr.isatty(), **settings), render)
+    _show(render(result))
 
 
 @main.command()
 @click.argument("graph")
-@_reading_options("source, target")
+@options.reading_options("source, target")
 def treewidth(graph: str, **settings: Any) -> None:
     """Print a tree decomposition by the min-fill heuristic, as a PACE .td.
 
     GRAPH is a PACE .gr, or any file that solve reads.
     """
-    G = read_structure(graph, **_take_reading(settings))
+    G = read_structure(graph, **options.take_reading(settings))
     found = mwcis.tree_decomposition(G)
     log.info("Width %d, which is an upper bound on the treewidth.", found.width)
     click.echo(td_text(list(G), found.bags, found.parent))
@@ -283,27 +195,87 @@ def treewidth(graph: str, **settings: Any) -> None:
 
 @main.command()
 @click.argument("folder", metavar="[DIR]", default="mwcis-demo")
-@json_option
-def demo(folder: str, as_json: bool) -> None:
+@options.out_option(OUT_HELP)
+@options.json_option
+def demo(folder: str, out: Path | None, as_json: bool) -> None:
     """Simulate a study and find its planted module.
 
     Writes a network and an expression table to DIR (default: mwcis-demo), and runs find on them.
     """
-    from mwcis import bio
     from mwcis.bio.demo import write_study
 
     network, expression, planted = write_study(Path(folder))
+    files = [str(network), str(expression)]
+    out_arguments = [] if out is None else ["--out", str(out)]
     log.info("Simulated a study with a planted module of %d genes. Running:", len(planted))
-    log.info("  %s", shlex.join(["mwcis", "find", str(network), str(expression)]))
+    log.info("  %s", shlex.join(["mwcis", "find", *files, *out_arguments]))
+    defaults = find.make_context("find", ["--", *files]).params
+    _analyse(planted=planted, **defaults | {"out": out, "as_json": as_json})
+
+
+@main.command()
+@click.argument("result")
+@options.out_option("The folder to write to; by default that of RESULT.")
+def report(result: str, out: Path | None) -> None:
+    """Make the report, tables and figures again from a result.json.
+
+    RESULT is the result.json that find --out wrote. The input files are not needed.
+    """
+    document = load(result)
+    if out is None:
+        path = Path(os.path.expanduser(result))
+        out = path.parent
+        if path.name != RESULT and os.path.lexists(out / RESULT):
+            raise mwcis.InputError(
+                f"The report of {result} would replace {out / RESULT}. Name a folder with --out."
+            )
+    _write_outputs(out, document)
+
+
+def _analyse(
+    network: str,
+    expression: str,
+    out: Path | None,
+    as_json: bool,
+    planted: frozenset[str] | None = None,
+    **settings: Any,
+) -> None:
+    from mwcis import bio  # Only the commands that need pandas and SciPy wait for them.
 
     def render(analysis: Any) -> str:
         if as_json:
             return records.analysis_json(analysis, planted)
-        return f"{text.analysis_text(analysis)}\n{text.recovery_text(analysis, planted)}"
+        recovery = "" if planted is None else f"\n{text.recovery_text(analysis, planted)}"
+        return text.analysis_text(analysis) + recovery
 
-    _print_answer(
-        lambda: bio.find_modules(
-            network, expression, time_limit=DEFAULT_TIME_LIMIT, progress=sys.stderr.isatty()
-        ),
-        render,
-    )
+    if out is not None:
+        check_folder(out)
+    with noting_account() as account, noting_checksums() as checksums:
+        analysis = _computed(
+            lambda: bio.find_modules(network, expression, progress=sys.stderr.isatty(), **settings),
+            render,
+        )
+    try:
+        _show(render(analysis))
+    finally:  # A pipe that closes early, as into `head`, must not cost the files.
+        if out is not None:
+            recorded = options.as_recorded(settings)
+            paths = {"network": network, "expression": expression}
+            paths |= {role: recorded.pop(role) for role in ("groups", "blocks", "id_map")}
+            run = Run(
+                analysis=analysis,
+                version=version("mwcis"),
+                seed=settings["seed"],
+                settings=recorded,
+                inputs=input_records(paths, checksums),
+                account=account,
+                planted=planted,
+            )
+            _write_outputs(out, Document(RESULT, f"{records.run_json(run)}\n".encode()))
+
+
+def _write_outputs(out: Path, result: Document) -> None:
+    from mwcis.report.outputs import files_from  # Only now is matplotlib worth its time.
+
+    write_folder(out, files_from(result))
+    log.info("Wrote the report, tables and figures. Open %s", out / PAGE)

@@ -1,9 +1,13 @@
 """A file as a document: its bytes, its text, and the format that its content shows."""
 
 import codecs
+import hashlib
 import logging
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -81,6 +85,8 @@ class Dialect:
 
 DETECTED = Dialect()
 
+_checksums: ContextVar[dict[str, str] | None] = ContextVar("checksums", default=None)
+
 
 @dataclass(frozen=True)
 class Document:
@@ -146,7 +152,21 @@ def load(source: FilePath | Document, dialect: Dialect = DETECTED) -> Document:
         raise InputError(f"Cannot read a {type(source).__name__}. Pass a path or a DataFrame.")
     path = os.fspath(source)
     name = "Standard input" if path == "-" else path
-    return Document(name, read_bytes(path, name), dialect)
+    content = read_bytes(path, name)
+    if (checksums := _checksums.get()) is not None:
+        checksums[path] = hashlib.sha256(content).hexdigest()
+    return Document(name, content, dialect)
+
+
+@contextmanager
+def noting_checksums() -> Iterator[dict[str, str]]:
+    """The SHA-256 of all that is loaded meanwhile, by path. A pipe cannot be read again for it."""
+    checksums: dict[str, str] = {}
+    token = _checksums.set(checksums)
+    try:
+        yield checksums
+    finally:
+        _checksums.reset(token)
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -11,6 +11,7 @@ import numpy as np
 
 if TYPE_CHECKING:
     from mwcis.bio.analysis import Analysis, Module
+    from mwcis.report.run import Run
     from mwcis.result import Result
 
 FORMAT = 1
@@ -27,16 +28,32 @@ def result_json(result: Result) -> str:
 
 
 def analysis_json(analysis: Analysis, planted: frozenset[str] | None = None) -> str:
-    known_answer = {} if planted is None else {"planted": sorted(planted)}
+    return _dump(**_analysis_record(analysis, planted))
+
+
+def run_json(run: Run) -> str:
+    """The text of result.json, which `stored.read_run` reads."""
     return _dump(
-        scoring=analysis.scoring,
-        shuffle=analysis.shuffle,
-        agreement=analysis.agreement,
-        resolves=analysis.resolves,
-        modules=[_module_record(module) for module in analysis.modules],
-        sweep=[_module_record(module) for module in analysis.sweep.values()],
-        **known_answer,
+        version=run.version,
+        seed=run.seed,
+        settings=run.settings,
+        inputs=run.inputs,
+        account=run.account,
+        **_analysis_record(run.analysis, run.planted),
+        background=sorted(run.analysis.background),
     )
+
+
+def _analysis_record(analysis: Analysis, planted: frozenset[str] | None) -> dict[str, Any]:
+    return {
+        "scoring": analysis.scoring,
+        "shuffle": analysis.shuffle,
+        "agreement": analysis.agreement,
+        "resolves": analysis.resolves,
+        "modules": [_module_record(module) for module in analysis.modules],
+        "sweep": [_module_record(module) for module in analysis.sweep.values()],
+        **({} if planted is None else {"planted": sorted(planted)}),
+    }
 
 
 def _module_record(module: Module) -> dict[str, Any]:

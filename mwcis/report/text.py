@@ -109,9 +109,16 @@ def sizes_by_gene(analysis: Analysis) -> dict[str, list[int]]:
     return dict(sorted(sizes.items(), key=lambda item: (-len(item[1]), item[1], item[0])))
 
 
+def sweep_cells(analysis: Analysis) -> tuple[list[list[str]], list[list[str]]]:
+    """Two tables: each size with its value and status, and each gene with its sizes."""
+    return (
+        [[str(k), f"{m.value:.6g}", m.status] for k, m in analysis.sweep.items()],
+        [[gene, _spans(sizes)] for gene, sizes in sizes_by_gene(analysis).items()],
+    )
+
+
 def _sweep_text(analysis: Analysis) -> str:
-    values = [[str(k), f"{m.value:.6g}", m.status] for k, m in analysis.sweep.items()]
-    genes = [[gene, _spans(sizes)] for gene, sizes in sizes_by_gene(analysis).items()]
+    values, genes = sweep_cells(analysis)
     return _paragraphs(
         _columns(">><", ["size", "value", "status"], values),
         _columns("<<", ["gene", "in at sizes"], genes),
@@ -151,11 +158,17 @@ def edge_cells(module: Module) -> list[list[str]]:
     ]
 
 
-def _module_tables(module: Module) -> list[str]:
+def gene_table(module: Module) -> tuple[list[str], list[list[str]]]:
+    """The header and rows of `gene_cells`, without its empty columns."""
     cells = {name: column for name, column in gene_cells(module).items() if any(column)}
-    alignments = "".join("<" if name in ("gene", "note") else ">" for name in cells)
+    return list(cells), list(map(list, zip(*cells.values(), strict=True)))
+
+
+def _module_tables(module: Module) -> list[str]:
+    header, rows = gene_table(module)
+    alignments = "".join("<" if name in ("gene", "note") else ">" for name in header)
     return [
-        _columns(alignments, list(cells), list(map(list, zip(*cells.values(), strict=True)))),
+        _columns(alignments, header, rows),
         _columns("<<<<>", ["edge", "", "", "with the data", "weight"], edge_cells(module)),
     ]
 

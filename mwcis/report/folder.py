@@ -1,0 +1,147 @@
+"""Replacing one run's files in a folder by another's: all of them or none, and no one else's."""
+
+import hashlib
+import json
+import os
+import re
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from mwcis.errors import InputError
+
+PAGE, RESULT = "report.html", "result.json"
+# The checksum of each file that mwcis wrote. It tells them from the user's, and from edited ones.
+LEDGER = ".mwcis-files.json"
+# Every name that a run can write. Some file systems ignore case.
+OUTPUT_NAME = re.compile(
+    r"report\.html|result\.json|(modules|genes|edges|sweep)\.tsv|modules\.gmt|background\.txt"
+    r"|module\d+\.(cx2|graphml)|(module\d+|module\d+-null|sweep)\.(svg|png)",
+    re.IGNORECASE,
+)
+SCRATCH_PREFIX = ".mwcis-unfinished-"
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse now what `write_folder` would refuse after the solve. Nothing is left behind."""
+    with _failure_explained(folder):
+        nearest = next(path for path in (folder, *folder.absolute().parents) if _exists(path))
+        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=nearest) as scratch:
+            _write(Path(scratch, "probe"), b"probe")
+        if nearest == folder:
+            _earlier_files(folder, {})
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Put `files` in the place of the earlier run's."""
+    with _failure_explained(folder), _ctrl_c_deferred():
+        folder.mkdir(parents=True, exist_ok=True)
+        earlier = _earlier_files(folder, files)
+        # What is there without being ours has the right content already, and stays the user's.
+        new = {name: files[name] for name in files if name in earlier or not _exists(folder / name)}
+        ledger = json.dumps({name: _checksum(new[name]) for name in sorted(new)}, indent=2)
+        new = {LEDGER: ledger.encode(), **new}
+        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=folder) as scratch:
+            for name, content in new.items():
+                _write(Path(scratch, name), content)
+            # The ledger leaves last and arrives first, so it is true even after a power cut.
+            _move_all(
+                [(folder / name, Path(scratch, f"earlier-{name}")) for name in earlier]
+                + [(Path(scratch, name), folder / name) for name in new]
+            )
+
+
+def _earlier_files(folder: Path, wanted: Mapping[str, bytes]) -> list[str]:
+    """The names that mwcis wrote, with the ledger last. Any other file in the way is an error."""
+    ledger = _read_ledger(folder / LEDGER)
+    earlier = []
+    for path in sorted(folder.iterdir()):
+        if not OUTPUT_NAME.fullmatch(path.name):
+            continue
+        if not path.is_file():
+            raise _in_the_way(path)
+        content = path.read_bytes()
+        if ledger.get(path.name) == _checksum(content) and not path.is_symlink():
+            earlier.append(path.name)
+        elif content != wanted.get(path.name):
+            raise _in_the_way(path)
+    return [*earlier, LEDGER] if _exists(folder / LEDGER) else earlier
+
+
+def _read_ledger(path: Path) -> dict[str, str]:
+    if not _exists(path):
+        return {}
+    try:
+        ledger = json.loads(path.read_bytes()) if path.is_file() else None
+    except (ValueError, RecursionError):
+        ledger = None
+    if not isinstance(ledger, dict):
+        raise _in_the_way(path)
+    return ledger
+
+
+def _in_the_way(path: Path) -> InputError:
+    return InputError(
+        f"{path} is in the way: mwcis did not write it, or it was changed since. "
+        "Move it, or name another folder with --out."
+    )
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Take all moves back if one fails, as on Windows for a table that is open in Excel."""
+    for done, (source, target) in enumerate(moves):
+        try:
+            os.replace(source, target)
+        except OSError:
+            for origin, moved in reversed(moves[:done]):
+                os.replace(moved, origin)
+            raise
+
+
+def _write(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())  # A network drive may report a full disk only now.
+
+
+def _exists(path: Path) -> bool:
+    """Unlike `Path.exists`, this sees a broken link, and raises for a path that cannot exist."""
+    try:
+        path.lstat()
+    except FileNotFoundError:
+        return False
+    return True
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@contextmanager
+def _failure_explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror or error}. No file there was changed. "
+            "Name another folder with --out."
+        ) from None
+
+
+@contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield  # Only the main thread is ever interrupted.
+        return
+    pressed: list[int] = []
+    previous = signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if pressed:
+        signal.raise_signal(signal.SIGINT)

@@ -1,0 +1,136 @@
+"""What the page says in sentences: each module's verdict, and the methods."""
+
+from pathlib import PureWindowsPath
+
+from mwcis.bio.analysis import Analysis, Module
+from mwcis.formats.wording import count
+from mwcis.report.run import Run
+from mwcis.report.text import NULLS
+
+MEANINGS = {
+    "significant": "Shuffled data seldom hold a module as good as this one.",
+    "not significant": "Shuffled data hold a module as good too often to rule out chance. "
+    "Even pure noise has a best module, so do not read much into these genes.",
+    "inconclusive": "The test could not settle whether chance explains this module.",
+    None: "This module was not compared with shuffled data, and even pure noise has a best module.",
+}
+CAVEATS = {
+    "genes": "The test ignores the correlation between genes, so co-expressed neighbours can look "
+    "significant.",
+    "labels": "It says that the groups differ, as seen through the best module.",
+    "signs": "It tests only whether the edges' signs agree with the changes.",
+}
+SCORINGS = {
+    "consistent": "genes score by the size of their z-value, an interaction whose sign agrees "
+    "with the changes of its genes adds to that, and one that contradicts them subtracts",
+    "nodes": "genes score by the size of their z-value, and signs are ignored",
+    "ggea": "interactions score by the edge consistency of Gene Graph Enrichment Analysis "
+    "(Geistlinger et al., 2011)",
+}
+
+
+def verdict(module: Module) -> str:
+    if module.verdict is None:
+        return "Not tested"
+    return f"{module.verdict.capitalize()}, p = {module.p_value:.3g}"
+
+
+def meaning(module: Module) -> str:
+    unproved = " The search stopped early, so a better module may exist."
+    return MEANINGS[module.verdict] + ("" if module.status == "optimal" else unproved)
+
+
+def caveat(analysis: Analysis) -> str:
+    """What a p-value of this analysis does not say; nothing if it has none."""
+    if not any(module.verdict for module in analysis.modules):
+        return ""
+    return (
+        "A p-value is for a module as a whole, not for each gene, and says nothing about cause. "
+        + CAVEATS[str(analysis.shuffle)]
+    )
+
+
+def file_name(run: Run, role: str) -> str:
+    path = next((file["path"] for file in run.inputs if file["role"] == role), "")
+    # A Windows path splits at both kinds of slash, so the page is the same on every system.
+    return "standard input" if path == "-" else PureWindowsPath(path).name
+
+
+def methods(run: Run) -> str:
+    """A paragraph for a paper."""
+    sentences = [*_search(run), *_constraints(run), *_checks(run)]
+    return " ".join([*sentences, f"The random seed was {run.seed}."])
+
+
+def _search(run: Run) -> list[str]:
+    analysis = run.analysis
+    low, high = run.settings["k"]
+    sizes = count(low, "gene") if low == high else f"{low} to {high} genes"
+    if high is None:
+        sizes = f"at least {count(low, 'gene')}"
+    scoring = f", in which {SCORINGS[analysis.scoring]}" if analysis.scoring in SCORINGS else ""
+    said = [
+        f"We used mwcis {run.version} to find the connected set of {sizes} with the highest value "
+        "(the maximum-weight connected k-induced subgraph; Althaus et al., 2014).",
+        f"The network ({file_name(run, 'network')}) and the expression data "
+        f"({file_name(run, 'expression')}) shared {count(len(analysis.background), 'gene')}.",
+        f"The scoring was '{analysis.scoring}'{scoring}.",
+    ]
+    if len(analysis.modules) > 1:
+        overlap = run.settings["max_overlap"]
+        shared = f"at most {count(overlap, 'gene')}" if overlap else "no gene"
+        aside = ", apart from the required ones" if run.settings["include"] else ""
+        said.append(
+            f"We took {len(analysis.modules)} modules in turn, each sharing {shared} with any "
+            f"earlier one{aside}."
+        )
+    unproved = [
+        f"Module {number} was not proved optimal (gap {module.gap:.2%})."
+        for number, module in enumerate(analysis.modules, 1)
+        if module.status != "optimal"
+    ]
+    subject = "Each" if len(analysis.modules) > 1 else "The"
+    return said + (unproved or [f"{subject} module was proved optimal."])
+
+
+def _constraints(run: Run) -> list[str]:
+    settings, said = run.settings, []
+    if settings["keep_unmeasured"]:
+        said.append("Unmeasured genes of the network were kept as unchanged.")
+    if settings["include"]:
+        said.append(f"A module had to hold {', '.join(settings['include'])}.")
+    if settings["exclude"]:
+        said.append(f"We excluded {', '.join(settings['exclude'])}.")
+    if settings["rooted"] or settings["roots"]:
+        among = f" (of {', '.join(settings['roots'])})" if settings["roots"] else ""
+        said.append(f"One gene{among} had to reach all others along the interactions' directions.")
+    return said
+
+
+def _checks(run: Run) -> list[str]:
+    analysis, said = run.analysis, []
+    roles = {file["role"] for file in run.inputs}
+    if any(module.verdict for module in analysis.modules):
+        blocks = " within blocks" if analysis.shuffle == "labels" and "blocks" in roles else ""
+        said.append(
+            f"For significance we shuffled {NULLS[str(analysis.shuffle)]}{blocks} up to "
+            f"{count(run.settings['permutations'], 'time')}, searched each shuffle in the same "
+            "way, and counted those whose best module reached the observed value, with "
+            "sequential stopping (Besag and Clifford, 1991)."
+        )
+        if any(module.undecided for module in analysis.modules):
+            said.append("Shuffles left undecided at the time limit counted as reaching it.")
+    else:
+        said.append("Significance was not tested.")
+    if analysis.sweep:
+        first, last = min(analysis.sweep), max(analysis.sweep)
+        said.append(f"We also searched each size from {first} to {last}.")
+    if analysis.resolves:
+        disturbed = (
+            "resampled samples" if "groups" in roles else "z-values with N(0, 1) noise added"
+        )
+        said.append(
+            f"A gene's stability is the share of {count(analysis.resolves, 're-solve')} on "
+            f"{disturbed} in which it returned."
+        )
+    return said

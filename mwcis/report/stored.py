@@ -1,0 +1,219 @@
+"""Reading result.json. Every format that was ever written has to open here."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from mwcis.bio.analysis import Analysis, Module
+from mwcis.errors import InputError
+from mwcis.formats.decode import Document
+from mwcis.report.records import FORMAT
+from mwcis.report.run import Run
+from mwcis.report.text import NULLS, UNPROVED
+
+# The figures square their numbers.
+LARGEST_NUMBER = 1e150
+
+
+@dataclass(frozen=True)
+class Nullable:
+    shape: Any
+
+
+# A shape is a type, a tuple of the allowed values, a list of one shape, or a dict of shapes.
+SIGN = (1, -1, 0)
+NUMBER = Nullable(float)
+CHANGE = {
+    "gene": str,
+    "log2fc": NUMBER,
+    "p": NUMBER,
+    "padj": NUMBER,
+    "score": float,
+    "connector": bool,
+    "activity": SIGN,
+}
+STABILITY = {"stability": NUMBER, "null_stability": NUMBER}
+EDGE = {
+    "source": str,
+    "target": str,
+    "sign": SIGN,
+    "directed": bool,
+    "agreement": SIGN,
+    "weight": float,
+    "references": str,
+}
+MODULE = {
+    "genes": [str],
+    "value": float,
+    "bound": NUMBER,
+    "gap": NUMBER,
+    "status": ("optimal", *UNPROVED),
+    "p_value": NUMBER,
+    "verdict": ("significant", "not significant", "inconclusive", None),
+    "shuffles": int,
+    "undecided": int,
+    "null_values": [NUMBER],
+    "roots": [str],
+    "changes": [CHANGE],
+    "edges": [EDGE],
+}
+SETTINGS = {
+    "k": [Nullable(int)],
+    "max_overlap": int,
+    "permutations": int,
+    "include": [str],
+    "exclude": [str],
+    "rooted": bool,
+    "roots": [str],
+    "keep_unmeasured": bool,
+}
+RUN = {
+    "version": str,
+    "seed": int,
+    "settings": SETTINGS,
+    "inputs": [{"role": str, "path": str, "sha256": str}],
+    "account": [{"level": ("info", "warning"), "message": str}],
+    "scoring": str,
+    "shuffle": (*NULLS, None),
+    "agreement": NUMBER,
+    "resolves": int,
+    "modules": [MODULE],
+    "sweep": [MODULE],
+    "background": [str],
+}
+
+
+class _Damage(Exception):
+    """What is wrong with the file, as a clause."""
+
+
+def read_run(document: Document) -> Run:
+    try:
+        record = _parsed(document.content)
+        _check_format(record, document.name)
+        return _run(record)
+    except _Damage as damage:
+        raise InputError(
+            f"{document.name} is damaged, or is not a result.json of mwcis: {damage}. "
+            "Give the file that mwcis find --out DIR wrote."
+        ) from None
+
+
+def _parsed(content: bytes) -> Any:
+    try:
+        return json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise _Damage(f"it is not complete JSON ({error})") from None
+
+
+def _check_format(record: Any, name: str) -> None:
+    _check(record, {"format": int})
+    if record["format"] > FORMAT:
+        raise InputError(
+            f"{name} has format {record['format']}, from a newer mwcis; this one reads up to "
+            f"format {FORMAT}. Upgrade mwcis."
+        )
+    _require(record["format"] >= 1, f"there is no format {record['format']}")
+
+
+def _run(record: dict[str, Any]) -> Run:
+    _check(record, RUN)
+    _check(planted := record.get("planted"), Nullable([str]), "planted")
+    _require(record["modules"], "it has no module")
+    sizes = record["settings"]["k"]
+    _require(len(sizes) == 2 and sizes[0] is not None, "settings.k is not a range of sizes")
+    modules, swept = (
+        [_module(module, f"{key}[{i}]") for i, module in enumerate(record[key])]
+        for key in ("modules", "sweep")
+    )
+    tested = any(module.verdict for module in modules)
+    _require(record["shuffle"] or not tested, "it has a verdict but no shuffle")
+    analysis = Analysis(
+        modules=modules,
+        scoring=record["scoring"],
+        shuffle=record["shuffle"],
+        agreement=_number(record["agreement"], math.nan),
+        background=frozenset(record["background"]),
+        sweep={len(module.genes): module for module in swept},
+        resolves=record["resolves"],
+    )
+    return Run(
+        analysis=analysis,
+        planted=None if planted is None else frozenset(planted),
+        **{key: record[key] for key in ("version", "seed", "settings", "inputs", "account")},
+    )
+
+
+def _module(record: dict[str, Any], where: str) -> Module:
+    genes, changes = frozenset(record["genes"]), record["changes"]
+    _require(genes, f"{where} has no genes")
+    _require(
+        sorted(change["gene"] for change in changes) == sorted(genes),
+        f"{where}.changes does not list its genes",
+    )
+    pairs = {frozenset((edge["source"], edge["target"])) for edge in record["edges"]}
+    _require(
+        len(pairs) == len(record["edges"]) and all(len(pair & genes) == 2 for pair in pairs),
+        f"{where}.edges does not list distinct pairs of its genes",
+    )
+    _require(
+        (record["verdict"] is None) == (record["p_value"] is None),
+        f"{where} has only one of verdict and p_value",
+    )
+    change_shape = CHANGE | (STABILITY if "stability" in changes[0] else {})
+    _check(changes, [change_shape], f"{where}.changes")
+    return Module(
+        genes=genes,
+        value=float(record["value"]),
+        bound=_number(record["bound"], math.inf),
+        gap=_number(record["gap"], math.inf),
+        changes=_frame(changes, change_shape).set_index("gene"),
+        edges=_frame(record["edges"], EDGE),
+        roots=frozenset(record["roots"]),
+        null_values=tuple(_number(value, -math.inf) for value in record["null_values"]),
+        **{key: record[key] for key in ("status", "p_value", "verdict", "shuffles", "undecided")},
+    )
+
+
+def _number(value: float | None, if_null: float) -> float:
+    return if_null if value is None else float(value)
+
+
+def _frame(rows: list[dict[str, Any]], shapes: dict[str, Any]) -> pd.DataFrame:
+    types = {NUMBER: float, SIGN: int}
+    frame = pd.DataFrame(rows, columns=list(shapes))
+    return frame.astype({name: types.get(shape, shape) for name, shape in shapes.items()})
+
+
+def _check(value: Any, shape: Any, where: str = "") -> None:
+    """Keys that the shape lacks are passed over, since a later version may add some."""
+    if isinstance(shape, Nullable):
+        if value is not None:
+            _check(value, shape.shape, where)
+    elif isinstance(shape, dict):
+        _require(isinstance(value, dict), f"{where or 'it'} is not an object")
+        for key, inner in shape.items():
+            _require(key in value, f"{where or 'it'} has no {key!r}")
+            _check(value[key], inner, f"{where}.{key}" if where else key)
+    elif isinstance(shape, list):
+        _require(isinstance(value, list), f"{where} is not a list")
+        for i, item in enumerate(value):
+            _check(item, shape[0], f"{where}[{i}]")
+    elif not _fits(value, shape):
+        raise _Damage(f"{where} cannot be {json.dumps(value):.40}")
+
+
+def _fits(value: Any, shape: type | tuple[Any, ...]) -> bool:
+    if isinstance(shape, tuple):
+        return value in shape
+    if shape is float:
+        return type(value) in (int, float) and abs(value) < LARGEST_NUMBER
+    return type(value) is shape and (shape is not int or value >= 0)
+
+
+def _require(condition: object, otherwise: str) -> None:
+    if not condition:
+        raise _Damage(otherwise)

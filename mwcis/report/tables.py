@@ -1,0 +1,101 @@
+"""An analysis as tables for spreadsheets, and as gene lists for enrichment tools."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from mwcis.bio.analysis import Analysis, Module
+from mwcis.report.text import printable
+
+# A spreadsheet evaluates a cell that starts with one of the first four, even inside quotes.
+# The apostrophe is marked too, so that taking one off always gives the name back.
+MARKED_STARTS = ("=", "+", "-", "@", '"', "'")
+QUALITY = ("value", "bound", "gap", "status")
+TEST = ("p_value", "verdict", "shuffles", "undecided", "agreement")
+
+
+def module_name(number: int) -> str:
+    return f"module{number}"
+
+
+def modules_tsv(analysis: Analysis) -> str:
+    return _tsv(
+        ["module", "size", *QUALITY, *TEST],
+        (
+            [number, len(module.genes), *(getattr(module, name) for name in QUALITY + TEST)]
+            for number, module in enumerate(analysis.modules, 1)
+        ),
+    )
+
+
+def genes_tsv(analysis: Analysis) -> str:
+    rows = [
+        {"module": number, **row}
+        for number, module in enumerate(analysis.modules, 1)
+        for row in gene_rows(module)
+    ]
+    return _tsv(list(rows[0]), ([row.get(name) for name in rows[0]] for row in rows))
+
+
+def edges_tsv(analysis: Analysis) -> str:
+    return _tsv(
+        ["module", *analysis.modules[0].edges.columns],
+        (
+            [number, *edge.values()]
+            for number, module in enumerate(analysis.modules, 1)
+            for edge in module.edges.to_dict("records")
+        ),
+    )
+
+
+def sweep_tsv(analysis: Analysis) -> str:
+    return _tsv(
+        ["size", *QUALITY, "gene"],
+        (
+            [size, *(getattr(module, name) for name in QUALITY), gene]
+            for size, module in analysis.sweep.items()
+            for gene in sorted(module.genes)
+        ),
+    )
+
+
+def modules_gmt(analysis: Analysis) -> str:
+    lines = (
+        [module_name(number), module.verdict or "not tested", *map(_text, sorted(module.genes))]
+        for number, module in enumerate(analysis.modules, 1)
+    )
+    return "".join("\t".join(line) + "\n" for line in lines)
+
+
+def background_list(analysis: Analysis) -> str:
+    return "".join(f"{_text(gene)}\n" for gene in sorted(analysis.background))
+
+
+def gene_rows(module: Module) -> list[Mapping[Any, Any]]:
+    changes = module.changes.assign(root=module.changes.index.isin(module.roots))
+    return list(changes.reset_index().to_dict("records"))
+
+
+def _tsv(header: list[str], rows: Iterable[list[Any]]) -> str:
+    table = io.StringIO()
+    writer = csv.writer(table, delimiter="\t", lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(map(_cell, row) for row in rows)
+    return table.getvalue()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return _text(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return "NA"
+    return str(value)
+
+
+def _text(text: str) -> str:
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(MARKED_STARTS) else text
