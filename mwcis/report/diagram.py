@@ -23,12 +23,15 @@ Head = Literal["arrow", "bar"] | None
 # Red against blue stays distinct under the common kinds of colour blindness.
 COLOURS = colormaps["RdBu_r"]
 LARGEST_LIMIT_TO_TYPICAL = 2
-BENDS = (0.0, 0.08, -0.08, 0.16, -0.16, 0.26, -0.26)
+BENDS = (0.0, 0.08, -0.08, 0.16, -0.16, 0.26, -0.26, 0.38, -0.38)
+MOST_LINKS_TO_BEND = 400
 LINK_GAP = 1.8
+# In steps of a route.
+BAR_SETBACK = 5
 MARGIN = 8.0
 KEY_SIZE, KEY_ROW, KEY_SAMPLE, KEY_SPACE = 7.0, 13.0, 20.0, 12.0
-BAR_WIDTH, BAR_HEIGHT, BAR_STEPS = 84.0, 7.0, 42
-BAR_BLOCK = (BAR_WIDTH + 30, 3 * KEY_ROW)
+SCALE_WIDTH, SCALE_HEIGHT, SCALE_STEPS = 84.0, 7.0, 42
+SCALE_BLOCK = (SCALE_WIDTH + 30, 3 * KEY_ROW)
 NARROWEST = 330.0
 
 
@@ -111,7 +114,7 @@ class Diagram:
             pen.colour_bar(self.scale, *self.key_corner)
         for (meaning, sample), (x, y) in zip(self.key.items(), self.key_places, strict=True):
             if isinstance(sample, Link):
-                pen.link(sample, np.linspace((x, y), (x + KEY_SAMPLE, y), 21))
+                pen.link(sample, np.linspace((x, y), (x + KEY_SAMPLE, y), 41))
             else:
                 pen.box(replace(sample, centre=(x + KEY_SAMPLE / 2, y)), np.array([9, 4.5]))
             pen.text(x + KEY_SAMPLE + 4, y, meaning, size=KEY_SIZE)
@@ -119,7 +122,7 @@ class Diagram:
 
     def _arrange_key(self, width: float) -> tuple[list[np.ndarray], float]:
         """Fill columns to the right of the colour bar, in as few rows as fit."""
-        left, height = BAR_BLOCK if self.scale else (0.0, 0.0)
+        left, height = SCALE_BLOCK if self.scale else (0.0, 0.0)
         texts = [text_width(meaning) * KEY_SIZE / FONT_SIZE for meaning in self.key]
         for rows in range(3 if self.scale else 1, len(texts) + 4):
             columns = [max(texts[i : i + rows]) for i in range(0, len(texts), rows)]
@@ -130,7 +133,7 @@ class Diagram:
         return [self.key_corner + offset for offset in offsets], max(height, rows * KEY_ROW)
 
     def _route(self, u: int, v: int) -> np.ndarray:
-        """Points from box to box, along the flattest arc that passes under the fewest others."""
+        """Points half a point apart, on the flattest arc that passes under the fewest boxes."""
         start, end = self.centres[u], self.centres[v]
         if u == v:
             angles = np.linspace(-np.pi / 2, np.pi, 40)
@@ -139,7 +142,7 @@ class Diagram:
         along = np.linspace(0, 1, int(2 * np.hypot(*(end - start))))[:, None]
         sideways = 2 * along * (1 - along) * (end - start)[::-1] * (-1, 1)
         tried = []
-        for bend in BENDS:
+        for bend in BENDS if len(self.links) <= MOST_LINKS_TO_BEND else BENDS[:1]:
             points = start + along * (end - start) + bend * sideways
             points = points[~self._inside(points, [u, v]).any(axis=1)]
             hidden = self._inside(points[::6], slice(None)).any(axis=0).sum()
@@ -151,6 +154,10 @@ class Diagram:
     def _inside(self, points: np.ndarray, boxes: list[int] | slice) -> np.ndarray:
         offsets = np.abs(points[:, None] - self.centres[boxes])
         return (offsets < self.halves[boxes] + LINK_GAP).all(axis=2)
+
+
+def _lightness(colour: str) -> float:
+    return float(np.dot(to_rgb(colour), (0.299, 0.587, 0.114)))
 
 
 class _Pen(Artist):
@@ -190,12 +197,12 @@ class _Pen(Artist):
         )
         self._add(outline, 2.0 if box.root else 0.5)
         if box.label:
-            dark = np.dot(to_rgb(box.fill), (0.299, 0.587, 0.114)) < 0.5
+            dark = _lightness(box.fill) < 0.5
             ink = "#ffffff" if dark else GREY if box.faint else INK
             self.text(*box.centre, box.label, color=ink, ha="center")
 
     def link(self, link: Link, route: np.ndarray) -> None:
-        layer = 3 if link.dashed else 2
+        layer = 3.0 if link.dashed else 2 - _lightness(link.colour)
         for head in link.heads:
             route = self._head(head, route, link, layer)[::-1]
         corners = route[np.linspace(0, len(route) - 1, 17).astype(int)]
@@ -204,11 +211,11 @@ class _Pen(Artist):
 
     def colour_bar(self, scale: Scale, left: float, top: float) -> None:
         left, middle = left + 8, top - 1.5 * KEY_ROW
-        low, high = middle - BAR_HEIGHT / 2, middle + BAR_HEIGHT / 2
-        right = left + BAR_WIDTH
+        low, high = middle - SCALE_HEIGHT / 2, middle + SCALE_HEIGHT / 2
+        right = left + SCALE_WIDTH
         # Each step reaches to the right end, so that no seam shows between two.
-        for step, share in enumerate(np.linspace(-1, 1, BAR_STEPS)):
-            x = left + BAR_WIDTH * step / BAR_STEPS
+        for step, share in enumerate(np.linspace(-1, 1, SCALE_STEPS)):
+            x = left + SCALE_WIDTH * step / SCALE_STEPS
             corners = [(x, low), (right, low), (right, high), (x, high)]
             self._add(Polygon(corners, facecolor=scale.colour(share * scale.limit)), 0)
         below, above = ("≤ ", "≥ ") if scale.clipped else ("", "")
@@ -218,7 +225,7 @@ class _Pen(Artist):
             self.text(x, low - 7, tick, size=KEY_SIZE, ha="center")
         self.text((left + right) / 2, top - KEY_ROW / 2, scale.title, size=KEY_SIZE, ha="center")
 
-    def _head(self, head: Head, route: np.ndarray, link: Link, layer: int) -> np.ndarray:
+    def _head(self, head: Head, route: np.ndarray, link: Link, layer: float) -> np.ndarray:
         """Draw a head at the route's start, and return what is left for the line."""
         tip, length = route[0], 4.2 + link.width
         base = int((np.hypot(*(route - tip).T) >= length).argmax()) or len(route) - 1
@@ -229,9 +236,11 @@ class _Pen(Artist):
             self._add(Polygon([tip, *wings], facecolor=link.colour, zorder=layer), 0)
             return route[base - 1 :]
         if head == "bar":
-            bar = np.array([tip + back + 3.6 * side, tip + back - 3.6 * side])
+            # Set back, or the box would hide a wing of a bar that comes in at a slant.
+            middle = route[min(BAR_SETBACK, len(route) // 3)]
+            bar = np.array([middle + 3.3 * side, middle - 3.3 * side])
             self._line(bar, link.colour, 0.6 + link.width, zorder=layer)
-            return route[1:]
+            return route[min(BAR_SETBACK, len(route) // 3) :]
         return route
 
     def _line(self, points: np.ndarray, colour: str, width: float, **style: Any) -> None:

@@ -45,7 +45,7 @@ def module_html(module: Module) -> str:
 def analysis_html(analysis: Analysis) -> str:
     parts = []
     for number, module in enumerate(analysis.modules, 1):
-        findings = escape(" ".join(text.findings(analysis, module)))
+        findings = _escaped(" ".join(text.findings(analysis, module)))
         parts += [_heading(f"Module {number}"), f"<p>{findings}</p>", _module_body(module)]
         if module.null_values:
             parts.append(_folded("Null distribution", _image(charts.null_figure(module), "Null")))
@@ -66,7 +66,7 @@ def _module_body(module: Module) -> str:
 
 
 def _heading(title: str) -> str:
-    return f"<p><strong>{escape(title.strip('<>'))}</strong></p>"
+    return f"<p><strong>{_escaped(title.strip('<>'))}</strong></p>"
 
 
 def _folded(title: str, html: str) -> str:
@@ -87,4 +87,9 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _cell(tag: str, content: str) -> str:
-    return f'<{tag} style="text-align:left">{escape(text.printable(content))}</{tag}>'
+    return f'<{tag} style="text-align:left">{_escaped(content)}</{tag}>'
+
+
+def _escaped(content: str) -> str:
+    """Jupyter typesets what stands between two dollar signs, unless an element parts them."""
+    return escape(text.printable(content)).replace("$", "<span>&#36;</span>")

@@ -29,12 +29,13 @@ UNMEASURED = "#d4d4d4"
 LARGEST_LOG2FC = 10
 CONNECTOR_OPACITY = 0.4
 HEADS: dict[int, Head] = {1: "arrow", -1: "bar", 0: None}
-BY_AGREEMENT = {
+# By an edge's agreement with the data, or by the sign of its weight.
+LINKS = {
     1: Link(colour="#4a4a4a"),
     -1: Link(colour=canvas.ORANGE, width=1.5, dashed=True),
     0: Link(colour=canvas.PALE),
 }
-BY_SIGN = {1: Link(colour="#4a4a4a"), -1: BY_AGREEMENT[-1], 0: Link(colour=canvas.PALE)}
+CROWDED_EDGES = 60
 THINNEST, THICKEST = 0.5, 2.6
 MOST_NODES = 500
 PNG_DPI = 300
@@ -84,10 +85,14 @@ def module_diagram(module: Module) -> Diagram:
     ]
     index = {gene: i for i, gene in enumerate(labels)}
     columns = ["source", "target", "sign", "directed", "agreement"]
+    thinning = 0.7 if len(module.edges) > CROWDED_EDGES else 1
     links = []
     for u, v, sign, directed, agreement in module.edges[columns].itertuples(index=False):
         heads = (None if directed else HEADS[sign], HEADS[sign])
-        links.append(replace(BY_AGREEMENT[agreement], ends=(index[u], index[v]), heads=heads))
+        link = replace(LINKS[agreement], ends=(index[u], index[v]), heads=heads)
+        receding = 0.6 if connector[u] or connector[v] else 1
+        thinner = replace(link, width=link.width * receding * thinning)
+        links.append(link if agreement < 0 else thinner)
     return Diagram(boxes, links, _module_key(module), _fold_change_scale(module))
 
 
@@ -95,10 +100,10 @@ def _module_key(module: Module) -> dict[str, Box | Link]:
     """Only what the picture holds."""
     changes, signs, agreements = module.changes, module.edges["sign"], module.edges["agreement"]
     entries: list[tuple[str, Box | Link, object]] = [
-        ("activates", replace(BY_AGREEMENT[1], heads=(None, "arrow")), (signs > 0).any()),
-        ("inhibits", replace(BY_AGREEMENT[1], heads=(None, "bar")), (signs < 0).any()),
-        ("contradicts the data", BY_AGREEMENT[-1], (agreements < 0).any()),
-        ("no sign or no change", BY_AGREEMENT[0], (agreements == 0).any()),
+        ("activates", replace(LINKS[1], heads=(None, "arrow")), (signs > 0).any()),
+        ("inhibits", replace(LINKS[1], heads=(None, "bar")), (signs < 0).any()),
+        ("contradicts the data", LINKS[-1], (agreements < 0).any()),
+        ("agreement unknown", LINKS[0], (agreements == 0).any()),
         ("connector", Box(faint=True), changes["connector"].any()),
         ("not measured", Box(fill=UNMEASURED), changes["log2fc"].isna().any()),
         ("candidate root", Box(root=True), module.roots),
@@ -131,7 +136,7 @@ def result_diagram(graph: nx.Graph, weight: Any, score: Any, root: object) -> Di
     scores = np.array([0 if score is None else data.get(score, 0) for data in records], float)
     scale, centres = Scale.covering("score", scores), layout.place(labels, weights)
     boxes = [
-        Box(labels[i], centres[i], scale.colour(scores[i]), root=node is root)
+        Box(labels[i], centres[i], scale.colour(scores[i]), root=node == root)
         for i, node in enumerate(graph)
     ]
     heaviest = max(map(abs, weights.values()), default=0.0)
@@ -162,7 +167,7 @@ def _merged_edges(graph: nx.Graph, weight: Any) -> tuple[dict[Pair, float], set[
 
 def _weighted_link(weight: float, heaviest: float) -> Link:
     share = abs(weight) / heaviest if heaviest else 0.0
-    return replace(BY_SIGN[int(np.sign(weight))], width=THINNEST + (THICKEST - THINNEST) * share)
+    return replace(LINKS[int(np.sign(weight))], width=THINNEST + (THICKEST - THINNEST) * share)
 
 
 def as_svg(figure: Figure) -> str:

@@ -25,10 +25,12 @@ ACTIVITY_MARKS = {1: " ▲", -1: " ▼", 0: ""}
 GAP, JOINED_GAP = 6.0, 20.0
 EDGE_CLEARANCE = 3.0
 # In units of stress, which is 1 for a pair at twice its ideal distance.
-HIDDEN_EDGE_COST, CROSSING_COST = 2.0, 0.25
+HIDDEN_EDGE_COST, CROSSING_COST, NARROW_ANGLE_COST = 4.0, 0.2, 1.0
+# In radians. Two edges that reach a box closer than this hide each other's heads.
+NARROW_ANGLE = 0.3
 # Beyond this, edges cross wherever the boxes go, and counting takes most of the time.
 MOST_EDGES_TO_UNCROSS = 130
-STARTS, MAJORISATIONS, SWEEPS, CANDIDATES = 4, 80, 24, 40
+STARTS, MAJORISATIONS, SWEEPS, CANDIDATES = 4, 80, 30, 48
 # Pairs of an edge and a box that all sweeps may test for each candidate.
 WORK_LIMIT = 600_000
 
@@ -76,7 +78,7 @@ class _Arrangement:
         self.joined = np.zeros((n, n), bool)
         self.joined[edges[:, 0], edges[:, 1]] = self.joined[edges[:, 1], edges[:, 0]] = True
         width = 2 * halves[:, 0].mean()
-        crowding = np.clip(len(edges) / n, 1, 4) ** 0.4
+        crowding = np.clip(len(edges) / n, 1, 4) ** 0.6
         area = (n + 3) * (width + 32) * (BOX_HEIGHT + 38) * crowding
         # Half the sides of the rectangle that keeps a chain from being drawn as one long line.
         self.frame = np.sqrt(area * np.array([1.3, 1 / 1.3])) / 2
@@ -95,8 +97,9 @@ class _Arrangement:
 
     def _ideal_distances(self, width: float) -> np.ndarray:
         degrees = self.joined.sum(axis=1)
-        # A hub's neighbours need a longer circle to stand on.
+        # A hub's neighbours need a longer circle to stand on, and joined hubs need room between.
         lengths = 24 + width / 2 + 2.6 * np.maximum.outer(degrees, degrees)
+        lengths += 7 * np.minimum.outer(degrees - 1, degrees - 1).clip(0, 12)
         distances = shortest_path(lengths * self.joined, directed=False)
         apart = np.isinf(distances)
         distances[apart] = distances[~apart].max() + 24 + width
@@ -161,7 +164,25 @@ class _Arrangement:
         if len(self.edges) <= MOST_EDGES_TO_UNCROSS:
             crossing = _parts(here, there, tails, heads) & _parts(tails, heads, here, there)
             costs += CROSSING_COST * crossing.sum(axis=(1, 2))
-        return costs
+        return costs + NARROW_ANGLE_COST * self._narrow_angles(v, places, neighbours)
+
+    def _narrow_angles(self, v: int, places: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+        """How narrow the angles are that v's edges make with others, at either end."""
+        bearings = _bearings(self.centres[neighbours], places[:, None])
+        first, second = np.triu_indices(len(neighbours), 1)
+        at_v = _narrowness(bearings[:, first] - bearings[:, second])
+        via, beyond = np.nonzero(self.joined[neighbours] & (np.arange(len(self.halves)) != v))
+        onward = _bearings(self.centres[neighbours[via]], self.centres[beyond])
+        return at_v + _narrowness(bearings[:, via] - onward)
+
+
+def _bearings(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    return np.arctan2(end[..., 1] - start[..., 1], end[..., 0] - start[..., 0])
+
+
+def _narrowness(angles: np.ndarray) -> np.ndarray:
+    sizes = np.abs(angles)
+    return np.maximum(0, 1 - np.minimum(sizes, 2 * np.pi - sizes) / NARROW_ANGLE).sum(axis=1)
 
 
 def _distances(these: np.ndarray, those: np.ndarray) -> np.ndarray:
