@@ -94,8 +94,9 @@ class Label(Text):
     """Text that is never read as TeX, and is quiet about glyphs that the font lacks."""
 
     def __init__(self, x: float, y: float, text: str, **style: Any) -> None:
-        style = {"size": FONT_SIZE, "color": INK, "va": "center_baseline", "clip_on": False} | style
-        super().__init__(x, y, text, usetex=False, parse_math=False, family=FONTS, **style)
+        super().__init__(x, y, text, usetex=False, parse_math=False, family=FONTS)
+        self.set(size=FONT_SIZE, color=INK, va="center_baseline", clip_on=False)
+        self.set(**style)
 
     def draw(self, renderer: Any) -> None:
         with _without_glyph_warnings():

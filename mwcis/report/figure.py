@@ -142,7 +142,7 @@ def result_diagram(graph: nx.Graph, weight: Any, score: Any, root: object) -> Di
     heaviest = max(map(abs, weights.values()), default=0.0)
     links = []
     for (u, v), total in weights.items():
-        heads = HEADS[u != v and (v, u) in arcs], HEADS[(u, v) in arcs]
+        heads = HEADS[(v, u) in arcs], HEADS[(u, v) in arcs]
         links.append(replace(_weighted_link(total, heaviest), ends=(u, v), heads=heads))
     extremes = [max(weights.values()), min(weights.values())] if weights else []
     key: dict[str, Box | Link] = {
@@ -154,7 +154,7 @@ def result_diagram(graph: nx.Graph, weight: Any, score: Any, root: object) -> Di
 
 
 def _merged_edges(graph: nx.Graph, weight: Any) -> tuple[dict[Pair, float], set[Pair]]:
-    """By the nodes' indices: the total weight of each joined pair, and the arcs."""
+    """By the nodes' indices: the total weight of each joined pair, and the arcs but for loops."""
     index = {node: i for i, node in enumerate(graph)}
     constant = constant_weight(weight)
     weights: dict[Pair, float] = defaultdict(float)
@@ -162,7 +162,7 @@ def _merged_edges(graph: nx.Graph, weight: Any) -> tuple[dict[Pair, float], set[
         pair = min(index[u], index[v]), max(index[u], index[v])
         weights[pair] += float(data[weight] if constant is None else constant)
     arcs = {(index[u], index[v]) for u, v in graph.edges()} if graph.is_directed() else set()
-    return weights, arcs
+    return weights, {(u, v) for u, v in arcs if u != v}
 
 
 def _weighted_link(weight: float, heaviest: float) -> Link:
