@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from matplotlib import pyplot
 
 import mwcis
 from mwcis import methods
+from mwcis.bio.demo import write_study
 from mwcis.cli import main
 
 PROJECT = Path(__file__).parent.parent
@@ -56,11 +58,14 @@ def files(tmp_path, monkeypatch):
 @pytest.mark.parametrize("script", SCRIPTS)
 def test_python_examples_run(script, files):
     """An example that is out of date raises."""
+    if "mwcis-demo" in script:
+        write_study(Path("mwcis-demo"))
     known = dict(methods.METHODS)
     names = {"mwcis": mwcis, "G": nx.les_miserables_graph()}
     try:
         exec(script, names)
     finally:
+        pyplot.close("all")
         methods.METHODS.clear()
         methods.METHODS.update(known)
 
