@@ -209,8 +209,9 @@ def demo(folder: str, out: Path | None, as_json: bool) -> None:
     out_arguments = [] if out is None else ["--out", str(out)]
     log.info("Simulated a study with a planted module of %d genes. Running:", len(planted))
     log.info("  %s", shlex.join(["mwcis", "find", *files, *out_arguments]))
-    defaults = find.make_context("find", ["--", *files]).params
-    _analyse(planted=planted, **defaults | {"out": out, "as_json": as_json})
+    settings = find.make_context("find", ["--", *files]).params
+    settings.update(out=out, as_json=as_json)
+    _analyse(planted=planted, **settings)
 
 
 @main.command()

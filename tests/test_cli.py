@@ -211,3 +211,12 @@ def test_solve_loads_neither_pandas_nor_scipy():
         "print({'pandas', 'scipy'} & set(sys.modules))"
     )
     assert python("-c", script).endswith("set()\n")
+
+
+def test_find_without_out_loads_neither_matplotlib_nor_jinja():
+    script = (
+        "import sys; from mwcis.cli import main;"
+        "main(['find', 'network.sif', 'table.csv', '-k', '2'], standalone_mode=False);"
+        "print({'matplotlib', 'jinja2'} & set(sys.modules))"
+    )
+    assert python("-c", script).endswith("set()\n")

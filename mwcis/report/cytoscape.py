@@ -114,7 +114,7 @@ def _edges(module: Module) -> dict[tuple[str, str], Attributes]:
 
 
 def _writable(values: Mapping[Any, Any]) -> Attributes:
-    """XML has no control characters, and both formats show a missing number by leaving it out."""
+    """XML has no control characters, and JSON has neither NaN nor infinity."""
     return {
         key: printable(value) if isinstance(value, str) else value
         for key, value in values.items()

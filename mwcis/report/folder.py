@@ -4,7 +4,9 @@ import hashlib
 import json
 import os
 import re
+import shutil
 import signal
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping
@@ -25,12 +27,16 @@ OUTPUT_NAME = re.compile(
 SCRATCH_PREFIX = ".mwcis-unfinished-"
 
 
+class _Stranded(InputError):
+    """The earlier run's files could not be put back from the scratch folder."""
+
+
 def check_folder(folder: Path) -> None:
     """Refuse now what `write_folder` would refuse after the solve. Nothing is left behind."""
     with _failure_explained(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if _exists(path))
-        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=nearest) as scratch:
-            _write(Path(scratch, "probe"), b"probe")
+        with _scratch_in(nearest) as scratch:
+            _write(scratch / "probe", b"probe")
         if nearest == folder:
             _earlier_files(folder, {})
 
@@ -44,13 +50,13 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
         new = {name: files[name] for name in files if name in earlier or not _exists(folder / name)}
         ledger = json.dumps({name: _checksum(new[name]) for name in sorted(new)}, indent=2)
         new = {LEDGER: ledger.encode(), **new}
-        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=folder) as scratch:
+        with _scratch_in(folder) as scratch:
             for name, content in new.items():
-                _write(Path(scratch, name), content)
-            # The ledger leaves last and arrives first, so it is true even after a power cut.
+                _write(scratch / name, content)
+            # The ledger leaves last and arrives first, so it is true even if we are killed.
             _move_all(
-                [(folder / name, Path(scratch, f"earlier-{name}")) for name in earlier]
-                + [(Path(scratch, name), folder / name) for name in new]
+                [(folder / name, scratch / f"earlier-{name}") for name in earlier]
+                + [(scratch / name, folder / name) for name in new]
             )
 
 
@@ -96,9 +102,30 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
         try:
             os.replace(source, target)
         except OSError:
-            for origin, moved in reversed(moves[:done]):
-                os.replace(moved, origin)
+            _take_back(moves[:done])
             raise
+
+
+def _take_back(moves: list[tuple[Path, Path]]) -> None:
+    for source, target in reversed(moves):
+        try:
+            os.replace(target, source)
+        except OSError as error:
+            raise _Stranded(
+                f"Writing failed, and {target} cannot be moved back: {error.strerror}. "
+                f"The earlier files that are missing are in the folder {SCRATCH_PREFIX}*."
+            ) from None
+
+
+@contextmanager
+def _scratch_in(folder: Path) -> Iterator[Path]:
+    """On the folder's own file system, where a move is atomic."""
+    scratch = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX, dir=folder))
+    try:
+        yield scratch
+    finally:
+        if not isinstance(sys.exception(), _Stranded):
+            shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _write(path: Path, content: bytes) -> None:

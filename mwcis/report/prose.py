@@ -17,7 +17,7 @@ MEANINGS = {
 CAVEATS = {
     "genes": "The test ignores the correlation between genes, so co-expressed neighbours can look "
     "significant.",
-    "labels": "It says that the groups differ, as seen through the best module.",
+    "labels": "It asks whether the groups differ, as seen through the best module.",
     "signs": "It tests only whether the edges' signs agree with the changes.",
 }
 SCORINGS = {
@@ -44,9 +44,11 @@ def caveat(analysis: Analysis) -> str:
     """What a p-value of this analysis does not say; nothing if it has none."""
     if not any(module.verdict for module in analysis.modules):
         return ""
+    later = " Every module is held against each shuffle's best, which is strict on later ones."
     return (
         "A p-value is for a module as a whole, not for each gene, and says nothing about cause. "
         + CAVEATS[str(analysis.shuffle)]
+        + (later if len(analysis.modules) > 1 else "")
     )
 
 

@@ -63,9 +63,16 @@ def _module_record(module: Module) -> dict[str, Any]:
         **_quality(module),
         **{name: getattr(module, name) for name in test},
         "roots": sorted(module.roots),
-        "changes": module.changes.reset_index().to_dict("records"),
+        "changes": list(map(_change_record, module.changes.reset_index().to_dict("records"))),
         "edges": module.edges.to_dict("records"),
     }
+
+
+def _change_record(change: dict[Any, Any]) -> dict[Any, Any]:
+    """A gene that is silent in one group must not turn into one that was not measured."""
+    if math.isinf(change["log2fc"]):
+        return change | {"log2fc_infinite": 1 if change["log2fc"] > 0 else -1}
+    return change
 
 
 def _quality(answer: Result | Module) -> dict[str, Any]:

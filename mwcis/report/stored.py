@@ -165,12 +165,17 @@ def _module(record: dict[str, Any], where: str) -> Module:
     )
     change_shape = CHANGE | (STABILITY if "stability" in changes[0] else {})
     _check(changes, [change_shape], f"{where}.changes")
+    frame = _frame(changes, change_shape).set_index("gene")
+    for change in changes:
+        _check(sign := change.get("log2fc_infinite", 0), SIGN, f"{where}.changes.log2fc_infinite")
+        if sign:
+            frame.loc[change["gene"], "log2fc"] = sign * math.inf
     return Module(
         genes=genes,
         value=float(record["value"]),
         bound=_number(record["bound"], math.inf),
         gap=_number(record["gap"], math.inf),
-        changes=_frame(changes, change_shape).set_index("gene"),
+        changes=frame,
         edges=_frame(record["edges"], EDGE),
         roots=frozenset(record["roots"]),
         null_values=tuple(_number(value, -math.inf) for value in record["null_values"]),
@@ -211,7 +216,9 @@ def _fits(value: Any, shape: type | tuple[Any, ...]) -> bool:
         return value in shape
     if shape is float:
         return type(value) in (int, float) and abs(value) < LARGEST_NUMBER
-    return type(value) is shape and (shape is not int or value >= 0)
+    if shape is int:
+        return type(value) is int and value >= 0
+    return type(value) is shape
 
 
 def _require(condition: object, otherwise: str) -> None:

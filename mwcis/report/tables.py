@@ -91,8 +91,10 @@ def _cell(value: object) -> str:
         return _text(value)
     if isinstance(value, bool):
         return str(value).upper()
-    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+    if value is None or (isinstance(value, float) and math.isnan(value)):
         return "NA"
+    if isinstance(value, float) and math.isinf(value):
+        return "Inf" if value > 0 else "-Inf"
     return str(value)
 
 
