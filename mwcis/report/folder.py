@@ -4,10 +4,10 @@ import hashlib
 import json
 import os
 import re
+import secrets
 import shutil
 import signal
 import sys
-import tempfile
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -120,7 +120,9 @@ def _take_back(moves: list[tuple[Path, Path]]) -> None:
 @contextmanager
 def _scratch_in(folder: Path) -> Iterator[Path]:
     """On the folder's own file system, where a move is atomic."""
-    scratch = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX, dir=folder))
+    # On Windows, files made in a folder of `tempfile` would stay private after their move.
+    scratch = folder / (SCRATCH_PREFIX + secrets.token_hex(8))
+    scratch.mkdir()
     try:
         yield scratch
     finally:
