@@ -308,15 +308,20 @@ cdef class Ascent:
         The tuner then splits the edges for the bound with connectivity, not for the one without.
         """
         cdef Vertex* vertex
-        cdef int32_t v
-        cdef double surplus, left, total = self.shares.constant + self.price * (
+        cdef int32_t v, arc
+        cdef double surplus, loss, total = self.shares.constant + self.price * (
             self.branch.at.high if self.price > 0 else self.branch.at.low
         )
         for v in range(self.branch.at.n):
             vertex = &self.branch.vertices[v]
             if vertex.state == FREE or vertex.state == WANTED:
                 surplus = self.shares.share[v] - self.price
-                left = self.prize[v] - min(self.loss[v], max(-surplus, 0.0))
+                loss = max(-surplus, 0.0)
+                if self.branch.at.anchored:
+                    loss = min(loss, self.loss[v])
+                else:  # Only one vertex can be the root, so being it does not count as a way in.
+                    for arc in range(self.branch.first[v], self.branch.first[v + 1]):
+                        loss = min(loss, self.cost[arc])
                 total += self.prize[v]
-                vertex.shift += GUIDANCE * (left - surplus - vertex.shift)
+                vertex.shift += GUIDANCE * (self.prize[v] - loss - surplus - vertex.shift)
         self.branch.at.offset += GUIDANCE * (total - self.bound - self.branch.at.offset)

@@ -112,7 +112,7 @@ cdef class Shares:
     cdef void remove_shifts(self) noexcept nogil:
         """Until this is called, `bound` counts the shifts and is only an estimate."""
         cdef int32_t v
-        if not self.branch.at.anchored:  # Only an anchored branch has any.
+        if not (self.branch.at.anchored or self.graph.rooted):  # No other branch has any.
             return
         for v in range(self.branch.at.n):
             self.share[v] -= self.branch.vertices[v].shift

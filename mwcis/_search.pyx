@@ -259,7 +259,7 @@ cdef class Search:
                 break
             price = best_price + stride
         self.branch.at.price, self.branch.at.stride = best_price, stride
-        if self.branch.at.anchored and self.branch.at.weighted:
+        if (self.branch.at.anchored or self.graph.rooted) and self.branch.at.weighted:
             self.ascent.guide_tuner()
         return True
 

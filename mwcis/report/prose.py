@@ -73,7 +73,7 @@ def _search(run: Run) -> list[str]:
     scoring = f", in which {SCORINGS[analysis.scoring]}" if analysis.scoring in SCORINGS else ""
     said = [
         f"We used mwcis {run.version} to find the connected set of {sizes} with the highest value "
-        "(the maximum-weight connected k-induced subgraph; Althaus et al., 2014).",
+        "(Althaus et al., Algorithms for the Maximum Weight Connected k-Induced Subgraph Problem).",
         f"The network ({file_name(run, 'network')}) and the expression data "
         f"({file_name(run, 'expression')}) shared {count(len(analysis.background), 'gene')}.",
         f"The scoring was '{analysis.scoring}'{scoring}.",
