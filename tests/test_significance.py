@@ -301,3 +301,13 @@ def test_the_leukemia_matrix_has_a_significant_module(data):
     edges = data / "networks" / "omnipath_carnival.tsv"
     module = bio.find_modules(edges, matrix, groups=groups, permutations=39).modules[0]
     assert (module.verdict, module.undecided) == ("significant", 0)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_a_root_follows_every_interaction_of_a_pair(directed):
+    rows = [("a", "b", 1, True), ("b", "a", 0, directed)]
+    edges = pd.DataFrame(rows, columns=["source", "target", "sign", "directed"])
+    changes = pd.DataFrame({"log2fc": 1, "p": 0.01}, ["a", "b"])
+    module = bio.find_modules(edges, changes, 2, rooted=True, permutations=0).modules[0]
+    assert module.roots == {"a", "b"}
+    assert module.edges[["source", "target", "directed"]].to_numpy().tolist() == [["a", "b", True]]

@@ -168,15 +168,21 @@ class Describer:
         study, names = self.study, self.study.genes[chosen]
         rows = self.network[self.network["source"].isin(names) & self.network["target"].isin(names)]
         cited: dict[frozenset[str], set[str]] = {}
-        for source, target, references in rows[["source", "target", "references"]].to_numpy():
+        arrows: dict[tuple[str, str], set[int]] = {}
+        for source, target, sign, directed, references in rows.itertuples(index=False):
             cited.setdefault(frozenset((source, target)), set()).update(references.split(";"))
+            if directed:
+                arrows.setdefault((source, target), set()).add(sign)
         edges = []
         for e in np.flatnonzero(chosen[study.edges.tails] & chosen[study.edges.heads]):
-            ends = [study.genes[study.edges.tails[e]], study.genes[study.edges.heads[e]]]
-            ends = ends if study.forward[e] else ends[::-1]
-            directed = bool(study.forward[e] != study.backward[e])
+            u, v = study.genes[study.edges.tails[e]], study.genes[study.edges.heads[e]]
+            sign = int(study.edges.sign[e])
+            # An unsigned row must not lend its direction to another row's sign.
+            ways = [w for w in ((u, v), (v, u)) if w in arrows and sign in (0, *arrows[w])]
+            directed = len(ways) == 1
+            ends = ways[0] if directed else (u, v)
             references = ";".join(sorted(cited[frozenset(ends)] - {""}))
-            numbers = int(study.edges.sign[e]), directed, int(self.agreements[e]), self.weights[e]
+            numbers = sign, directed, int(self.agreements[e]), self.weights[e]
             edges.append((*ends, *numbers, references))
         columns = ["source", "target", "sign", "directed", "agreement", "weight", "references"]
         return pd.DataFrame(sorted(edges), columns=columns)

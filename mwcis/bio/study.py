@@ -86,7 +86,7 @@ class Study:
     # 1 or -1 where the user has stated a gene's activity, which then stands in for its change.
     stated: np.ndarray
     edges: Edges
-    # Whether an edge acts from its tail to its head, and the other way.
+    # Whether some interaction leads from an edge's tail to its head, and the other way.
     forward: Flags
     backward: Flags
 
@@ -190,7 +190,5 @@ def _edges_among(genes: pd.Index, network: pd.DataFrame) -> tuple[Edges, Flags, 
     edges = Edges(
         tails, heads, sign, activates & inhibits, np.maximum(degree[tails], degree[heads])
     )
-    # An unsigned row must not lend its direction to another row's sign.
-    arrows = directed & ((sign[pair_of] == 0) | (sign[pair_of] == signs))
-    forward, backward = any_row(arrows & (sources < targets)), any_row(arrows & (sources > targets))
-    return edges, forward | ~backward, backward | ~forward
+    forward = any_row(~directed | (sources < targets))
+    return edges, forward, any_row(~directed | (sources > targets))

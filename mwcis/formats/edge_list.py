@@ -147,9 +147,8 @@ def _end_columns(table: Table, columns: Columns) -> tuple[int, int]:
     weight = table.column(columns["weight"]) if "weight" in columns else table.find(WEIGHT_KEYS)
     free = [i for i in table.filled_columns() if i not in (source, target, weight)]
     if len(free) == (source, target).count(None) or (not any(keys) and len(free) > 1):
-        return free[0] if source is None else source, free[
-            source is None
-        ] if target is None else target
+        source = free.pop(0) if source is None else source
+        return source, free.pop(0) if target is None else target
     raise InputError(
         f"{table.name} does not show which of {sample(table.header, 12)} are the ends of an edge. "
         "Give --column source=NAME --column target=NAME, each a name or a number."
