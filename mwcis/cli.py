@@ -5,6 +5,7 @@ import logging
 import os
 import shlex
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
@@ -241,7 +242,12 @@ def _analyse(
     planted: frozenset[str] | None = None,
     **settings: Any,
 ) -> None:
+    began = time.monotonic()
     from mwcis import bio  # Only the commands that need pandas and SciPy wait for them.
+
+    # The limit covers the whole command, and so that import too.
+    limit = settings["time_limit"]
+    rest = settings | {"time_limit": limit - min(time.monotonic() - began, max(limit, 0))}
 
     def render(analysis: Any) -> str:
         if as_json:
@@ -253,7 +259,7 @@ def _analyse(
         check_folder(out)
     with noting_account() as account, noting_checksums() as checksums:
         analysis = _computed(
-            lambda: bio.find_modules(network, expression, progress=sys.stderr.isatty(), **settings),
+            lambda: bio.find_modules(network, expression, progress=sys.stderr.isatty(), **rest),
             render,
         )
     try:
