@@ -60,9 +60,10 @@ def dp(
     decomposition: Any = None,
     memory_limit: int = MEMORY_LIMIT,
 ) -> Answer:
-    return dp_sweep([problem], stop, seed, decomposition=decomposition, memory_limit=memory_limit)[
-        0
-    ]
+    answers = dp_sweep(
+        [problem], stop, seed, decomposition=decomposition, memory_limit=memory_limit
+    )
+    return answers[0]
 
 
 def dp_sweep(
@@ -131,7 +132,7 @@ class Run:
         for i, problem in enumerate(self.problems):
             if steps and self.stop.due():
                 return
-            improver = start_local_search(problem, Graph(problem), self.stop, self.seed, hint)
+            improver = start_local_search(problem, self.stop, self.seed, hint)
             improver.run(steps * (problem.n + len(problem.heads)) // len(self.problems))
             self.offer(i, improver.best.value, improver.best.vertices)
             hint = self.sets[i] if steps else None

@@ -50,28 +50,28 @@ def annealing(
 def local_search(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> Answer:
     """The exact search's own start, given a fixed number of steps."""
     bound = problem.simple_bound()
-    improver = start_local_search(problem, Graph(problem), stop, seed, hint)
+    improver = start_local_search(problem, stop, seed, hint)
     with stop.watching(lambda: problem.in_user_unit(improver.best.value, bound)):
         improver.run(min(LOCAL_SEARCH_STEPS, 5000 * (problem.n + len(problem.heads))))
     return Answer(improver.best.vertices, bound, False, {"rounds": improver.rounds})
 
 
 def greedy_start(problem: Problem, stop: Stop) -> Indices | None:
-    return start_local_search(problem, Graph(problem), stop, 0, None).best.vertices
+    return start_local_search(problem, stop, 0, None).best.vertices
 
 
 def start_local_search(
-    problem: Problem, graph: Graph, stop: Stop, seed: int, hint: Indices | None
+    problem: Problem, stop: Stop, seed: int, hint: Indices | None
 ) -> LocalSearch:
     """A local search that holds a feasible set, unless `include` or an overlap limit is hard."""
     starts = _promising_starts(problem, _MOST_STARTS)
-    improver = LocalSearch(graph, stop.meter, starts, seed)
+    improver = LocalSearch(Graph(problem), stop.meter, starts, seed)
     improver.grow_from(starts[:1])
     if improver.best.vertices is None:
         improver.grow_from(np.array([problem.safe_start], np.int32))
     if hint is not None and not problem.excluded[hint].any():
-        roots = problem.roots_among(hint) if problem.connected else hint
-        if (roots := roots[problem.roots[roots]]).size:
+        roots = problem.roots_among(hint)
+        if roots.size:
             improver.adopt(hint, int(roots[0]))
     return improver
 

@@ -248,7 +248,9 @@ class Problem:
         return spread(*graph, sources.astype(np.int32), way)
 
     def roots_among(self, vertices: Indices) -> Indices:
-        """The vertices from which all of `vertices` are reached inside the set."""
+        """The allowed roots that reach all of `vertices` inside the set, if it has to connect."""
+        if not self.connected:
+            return vertices
         outside = np.ones(self.n, bool)
         outside[vertices] = False
         origins = self.reached_from(vertices, OUT, outside)[vertices]
@@ -256,7 +258,8 @@ class Problem:
         last = vertices[origins == vertices][-1:]
         if (self.reached_from(last, OUT, outside)[vertices] < 0).any():
             return vertices[:0]
-        return vertices[self.reached_from(last, IN, outside)[vertices] >= 0]
+        reaching = self.reached_from(last, IN, outside)[vertices] >= 0
+        return vertices[reaching & self.roots[vertices]]
 
     def _in_large_components(self, wanted: str) -> Self:
         included = np.flatnonzero(self.included)

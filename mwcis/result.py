@@ -155,8 +155,7 @@ def _check_feasible(problem: Problem, vertices: Indices, method: str) -> int | N
     """Return the root, if the problem has one."""
     chosen = np.zeros(problem.n, bool)
     chosen[vertices] = True
-    roots = problem.roots_among(vertices) if problem.connected else vertices
-    roots = roots[problem.roots[roots]]
+    roots = problem.roots_among(vertices)
     faults = {
         "has the wrong size": not problem.low <= chosen.sum() == len(vertices) <= problem.high,
         "is not connected": not len(roots),

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwcis._graph import Graph
 from mwcis._heur import LocalSearch
 from mwcis._search import Search
 from mwcis.convert import Flags, Indices
@@ -52,7 +51,7 @@ class Run:
 
     def __init__(self, problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> None:
         self.problem, self.stop, self.turns = problem, stop, 0
-        self.improver = start_local_search(problem, Graph(problem), stop, seed, hint)
+        self.improver = start_local_search(problem, stop, seed, hint)
         self.best = self.improver.best
         self.tree = Search(self.improver, problem.unit.integral, below_every_set(problem), stop.gap)
         self.tree.limit(problem.simple_bound())
@@ -97,7 +96,7 @@ def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 
     """
     target = value / problem.unit.size
     target -= 1e-9 * max(abs(target), 1)
-    improver = start_local_search(problem, Graph(problem), stop, seed, None)
+    improver = start_local_search(problem, stop, seed, None)
     cutoff = math.ceil(target) - 0.01 if problem.unit.integral else target
     tree = Search(improver, problem.unit.integral, max(cutoff, below_every_set(problem)))
     tree.limit(problem.simple_bound())

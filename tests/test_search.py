@@ -181,7 +181,7 @@ def test_survivors_hold_every_set_that_is_better_than_the_best_found(case):
 def test_probes_alone_lower_the_bound_and_keep_it_valid():
     G = random_graph(1, 40, 200, normal, nothing)
     problem, optimum = prepare(G, 8), mwcis.solve(G, 8).value
-    improver = start_local_search(problem, Graph(problem), Stop(), 0, None)
+    improver = start_local_search(problem, Stop(), 0, None)
     tree = Search(improver, problem.unit.integral, search.below_every_set(problem))
     tree.limit(problem.simple_bound())
     probes = search._Probes(problem, improver, tree)

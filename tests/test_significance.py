@@ -98,7 +98,7 @@ def test_the_p_value_is_that_of_shuffles_solved_to_the_end(scoring, variant):
 @pytest.mark.parametrize("rooted", [False, True])
 def test_a_draw_that_changes_nothing_gives_the_real_problem(rooted, monkeypatch):
     monkeypatch.setattr(
-        nulls.GeneShuffle, "draw", lambda self, study, rng: (self.change, study.edges)
+        nulls.GeneShuffle, "draw", lambda self, study, rng: (study.change, study.edges)
     )
     module = find(FIRST, rooted=rooted).modules[0]
     assert (module.p_value, module.shuffles) == (1, 10)
@@ -170,7 +170,7 @@ def test_row_order_changes_no_number():
 def test_the_gene_shuffle_keeps_to_strata_and_leaves_fixed_genes():
     study = Study.join(read_inputs(network(), table().assign(mean=np.arange(150.0))), "nodes")
     fixed = study.genes.isin(["g007", "g090"])
-    shuffle, real = nulls.GeneShuffle(study, fixed), study.change()
+    shuffle, real = nulls.GeneShuffle(study, fixed), study.change
     drawn, _ = shuffle.draw(study, np.random.default_rng(0))
     assert (drawn[fixed] == real[fixed]).all()
     assert (drawn != real).sum() > 120

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 from mwcis import InputError
 from mwcis.formats.decode import Dialect, Document
-from mwcis.formats.edges import names_both_ends, read_graph
+from mwcis.formats.edge_list import names_both_ends
+from mwcis.formats.edges import read_graph
 from mwcis.formats.table import read_table
 
 CLEAN = "source,target,weight\nnan,NA,1.5\nNA,é,-0.25\n"

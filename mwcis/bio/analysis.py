@@ -149,7 +149,7 @@ class Describer:
         # A gene with p = 1 has no weight, but its fold change still has a direction.
         moves = np.where(study.stated, study.stated, self.changes["log2fc"].fillna(0))
         self.agreements = agreement(moves, study.edges).astype(int)
-        self.weights = study.weigh(study.change(), study.edges).edges + 0.0
+        self.weights = study.weights.edges + 0.0
 
     def module(self, result: Result, roots: frozenset[str] = frozenset()) -> Module:
         chosen = self.study.genes.isin(result.nodes)

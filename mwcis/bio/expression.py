@@ -2,11 +2,12 @@
 
 import logging
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from mwcis.bio.expression_columns import ROLES, Columns, find_layout, has_results
 from mwcis.bio.identifiers import warn_of_dates
@@ -125,7 +126,9 @@ def read_results(
     contrast: str | int | None,
     dialect: Dialect,
 ) -> Results:
-    whole = _as_table(source, columns, sheet, dialect)
+    whole = as_table(
+        source, "The expression table", sheet, dialect, lambda top: has_results(top, columns)
+    )
     table, roles, genes, label = find_layout(
         whole, columns, None if contrast is None else str(contrast)
     )
@@ -161,13 +164,18 @@ def holds_only_significant(table: pd.DataFrame) -> bool:
     return len(p) >= FEWEST_TO_JUDGE and bool(p.quantile(0.95) <= LOOSEST_CUTOFF)
 
 
-def _as_table(
-    source: ExpressionSource | Document, columns: Columns, sheet: str | int | None, dialect: Dialect
+def as_table(
+    source: ExpressionSource | Document,
+    frame_name: str,
+    sheet: str | int | None,
+    dialect: Dialect,
+    is_wanted: Callable[[Table], bool],
 ) -> Table:
+    """`is_wanted` picks a workbook's sheet by its top, if `sheet` does not name one."""
     if isinstance(source, pd.DataFrame):
-        table = frame_table(source, "The expression table")
+        table = frame_table(source, frame_name)
     elif (document := load(source, dialect)).kind == "workbook":
-        return read_sheet(document, sheet, lambda top: has_results(top, columns))
+        return read_sheet(document, sheet, is_wanted)
     else:
         table = read_table(document)
     if sheet is not None:
@@ -196,15 +204,23 @@ def _usable(rows: pd.DataFrame) -> pd.DataFrame:
     else:
         is_untested = rows["log2fc"].isna() | _p_values(rows).isna()
         untested = "without a fold change or p-value", is_untested
+    return usable_rows(rows, rows["gene"], untested)
+
+
+def usable_rows(
+    rows: pd.DataFrame, names: pd.Series | pd.Index, other_fault: tuple[str, ArrayLike]
+) -> pd.DataFrame:
+    """The rows that name one gene and lack the other fault. This logs what was dropped."""
     # R writes NA for every gene that an annotation lacks. One row alone can be a gene of that name.
-    is_na = rows["gene"] == "NA"
+    is_na = names == "NA"
     faults = (
-        ("without a gene name", rows["gene"].isin(["", "---", "#N/A"]) | is_na & (is_na.sum() > 1)),
-        ("naming several genes (A///B)", rows["gene"].str.contains("///", regex=False)),
-        untested,
+        ("without a gene name", names.isin(["", "---", "#N/A"]) | is_na & (is_na.sum() > 1)),
+        ("naming several genes (A///B)", names.str.contains("///", regex=False)),
+        other_fault,
     )
-    kept = pd.Series(True, index=rows.index)
-    for reason, faulty in faults:
+    kept = np.ones(len(rows), dtype=bool)
+    for reason, flags in faults:
+        faulty = np.asarray(flags, dtype=bool)
         if dropped := int((kept & faulty).sum()):
             log.info("  dropped %s %s", count(dropped, "row"), reason)
         kept &= ~faulty

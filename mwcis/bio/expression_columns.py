@@ -2,17 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from mwcis.bio.network_layout import names_network_ends
 from mwcis.errors import InputError
 from mwcis.formats.numerals import MISSING, is_number
+from mwcis.formats.roles import Columns
 from mwcis.formats.table import HEADER_SEARCH_ROWS, Table, key, trimmed
 from mwcis.formats.wording import count, sample
-
-Columns = Mapping[str, str | int]
 
 # Symbols come first, because networks mostly use them.
 GENE_KEYS = (

@@ -129,7 +129,7 @@ class Finder:
     def _null(self, shuffle: str) -> nulls.Source:
         samples = self.inputs.samples
         if shuffle == "signs":
-            return nulls.SignShuffle(self.study)
+            return nulls.SignShuffle()
         if shuffle == "genes" or samples is None:
             # The value of a gene that no module may hold must not reach the others.
             fixed = self.whole.included | self.whole.excluded | (self.study.stated != 0)
@@ -161,4 +161,4 @@ class Finder:
             return describer.module(result)
         vertices = np.flatnonzero(self.study.genes.isin(result.nodes)).astype(np.int32)
         roots = self.whole.roots_among(vertices)
-        return describer.module(result, frozenset(self.study.genes[roots[self.whole.roots[roots]]]))
+        return describer.module(result, frozenset(self.study.genes[roots]))

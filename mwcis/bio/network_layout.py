@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from mwcis.bio.effects import effects_of
 from mwcis.errors import InputError
+from mwcis.formats.roles import Columns
 from mwcis.formats.table import MISSING, NUMBER, Row, Table, key, trimmed
 from mwcis.formats.wording import count, sample
 
@@ -60,8 +61,6 @@ NODE_TABLE_START = ["PARTICIPANT", "PARTICIPANT_TYPE"]
 PUBMED_LIST = re.compile(r"\d{6,9}([;,| ]+\d+)*")
 NAME_THE_ENDS = "Name the two ends with --column source=NAME --column target=NAME"
 SWAPPED = "If this is the expression table, give the network first."
-
-Columns = Mapping[str, str | int]
 
 
 class Ends(NamedTuple):

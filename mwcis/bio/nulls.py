@@ -28,7 +28,6 @@ class GeneShuffle:
     """Deals the changes out anew among genes of like degree and like mean expression."""
 
     def __init__(self, study: Study, fixed: Flags) -> None:
-        self.change = study.change()
         movable = np.flatnonzero(study.measured & ~fixed)
         ends = np.r_[study.edges.tails, study.edges.heads]
         degree = np.bincount(ends, minlength=len(study.genes))[movable]
@@ -39,9 +38,9 @@ class GeneShuffle:
         self.genes, self.strata = movable[np.argsort(strata, kind="stable")], np.sort(strata)
 
     def draw(self, study: Study, rng: np.random.Generator) -> Data:
-        change = self.change.copy()
+        change = study.change.copy()
         dealt = np.lexsort((rng.random(len(self.genes)), self.strata))
-        change[self.genes] = self.change[self.genes[dealt]]
+        change[self.genes] = study.change[self.genes[dealt]]
         return change, study.edges
 
 
@@ -72,22 +71,17 @@ class LabelShuffle:
     fixed: Flags
 
     def draw(self, study: Study, rng: np.random.Generator) -> Data:
-        change = study.change(self.samples.table(self.samples.shuffled_labels(rng)))
-        return np.where(
-            self.fixed, study.change(), change
-        ) if self.fixed.any() else change, study.edges
+        change = study.change_by(self.samples.table(self.samples.shuffled_labels(rng)))
+        return np.where(self.fixed, study.change, change), study.edges
 
 
 class SignShuffle:
     """Deals the signs out anew among the signed edges."""
 
-    def __init__(self, study: Study) -> None:
-        self.change = study.change()
-
     def draw(self, study: Study, rng: np.random.Generator) -> Data:
         sign = study.edges.sign.copy()
         sign[sign != 0] = rng.permutation(sign[sign != 0])
-        return self.change, study.edges._replace(sign=sign)
+        return study.change, study.edges._replace(sign=sign)
 
 
 @dataclass
@@ -95,7 +89,7 @@ class Bootstrap:
     samples: Samples
 
     def draw(self, study: Study, rng: np.random.Generator) -> Data:
-        return study.change(self.samples.resampled(rng).table()), study.edges
+        return study.change_by(self.samples.resampled(rng).table()), study.edges
 
 
 class Noise:
@@ -106,9 +100,9 @@ class Noise:
         z = z_scores(table).to_numpy()
         moved = z + rng.normal(size=len(z))
         if is_ranked_list(table):
-            return study.change(table.assign(log2fc=moved, stat=moved)), study.edges
+            return study.change_by(table.assign(log2fc=moved, stat=moved)), study.edges
         errors = np.abs(table["log2fc"].to_numpy() / np.where(z == 0, np.nan, z))
         errors = np.where(np.isfinite(errors), errors, 1.0)
         p = 2 * ndtr(-np.abs(moved))
         other = table.assign(log2fc=moved * errors, p=p, padj=benjamini_hochberg(p), stat=moved)
-        return study.change(other), study.edges
+        return study.change_by(other), study.edges

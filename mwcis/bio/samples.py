@@ -11,15 +11,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.expression import ExpressionSource
+from mwcis.bio.expression import ExpressionSource, as_table, usable_rows
 from mwcis.bio.expression_columns import Columns, MatrixLayout, find_matrix_layout, has_samples
 from mwcis.bio.groups import Design
 from mwcis.bio.identifiers import warn_of_dates
 from mwcis.errors import InputError
-from mwcis.formats.decode import Dialect, load
-from mwcis.formats.table import Table, frame_table, read_table
+from mwcis.formats.decode import Dialect
+from mwcis.formats.table import Table
 from mwcis.formats.wording import count, sample
-from mwcis.formats.workbook import read_sheet
 
 log = logging.getLogger(__name__)
 
@@ -184,15 +183,7 @@ class Matrix:
 def read_layout(
     source: ExpressionSource, columns: Columns, sheet: str | int | None, dialect: Dialect
 ) -> MatrixLayout:
-    if isinstance(source, pd.DataFrame):
-        table = frame_table(source, "The matrix")
-    elif (document := load(source, dialect)).kind == "workbook":
-        return find_matrix_layout(read_sheet(document, sheet, has_samples), columns)
-    else:
-        table = read_table(document)
-    if sheet is not None:
-        raise InputError(f"{table.name} is not a workbook, so has no sheets. Leave out --sheet.")
-    return find_matrix_layout(table, columns)
+    return find_matrix_layout(as_table(source, "The matrix", sheet, dialect, has_samples), columns)
 
 
 def read_matrix(layout: MatrixLayout, design: Design) -> Matrix:
@@ -251,23 +242,9 @@ def _describe(design: Design) -> None:
 
 
 def _usable(rows: pd.DataFrame) -> pd.DataFrame:
-    names = rows.index
-    # R writes NA for every gene that an annotation lacks. One row alone can be a gene of that name.
-    is_na = names == "NA"
-    faults = (
-        ("without a gene name", names.isin(["", "---", "#N/A"]) | is_na & (is_na.sum() > 1)),
-        ("naming several genes (A///B)", names.str.contains("///", regex=False)),
-        (
-            f"with more than {MOST_MISSING:.0%} of the values missing",
-            rows.isna().to_numpy().mean(axis=1) > MOST_MISSING,
-        ),
-    )
-    kept = np.ones(len(rows), dtype=bool)
-    for reason, faulty in faults:
-        if dropped := int((kept & faulty).sum()):
-            log.info("  dropped %s %s", count(dropped, "row"), reason)
-        kept &= ~faulty
-    return rows[kept]
+    has_gaps = rows.isna().to_numpy().mean(axis=1) > MOST_MISSING
+    reason = f"with more than {MOST_MISSING:.0%} of the values missing"
+    return usable_rows(rows, rows.index, (reason, has_gaps))
 
 
 def _on_log_scale(rows: pd.DataFrame, name: str) -> pd.DataFrame:

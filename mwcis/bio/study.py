@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import networkx as nx
@@ -114,29 +115,35 @@ class Study:
         study._log_account(len(in_network), len(matched))
         return study
 
-    def change(self, table: pd.DataFrame | None = None) -> Floats:
-        """Each gene's signed change by this table, or by the study's own; 0 if it has none."""
-        change = SCORINGS[self.scoring].change(self.table if table is None else table)
+    @cached_property
+    def change(self) -> Floats:
+        return self.change_by(self.table)
+
+    @cached_property
+    def weights(self) -> Weights:
+        return self.weigh(self.change, self.edges)
+
+    def change_by(self, table: pd.DataFrame) -> Floats:
+        """Each gene's signed change by this table; 0 if it has none."""
+        change = SCORINGS[self.scoring].change(table)
         return np.where(self.measured, change.reindex(self.genes, fill_value=0).fillna(0), 0.0)
 
-    def with_activities(self, change: Floats) -> Floats:
-        """A stated activity counts as a strong change."""
-        return np.where(self.stated, self.stated * strong_change(change[self.measured]), change)
-
     def weigh(self, change: Floats, edges: Edges) -> Weights:
+        """A stated activity counts as a strong change."""
         strong = strong_change(change[self.measured])
-        return SCORINGS[self.scoring].weigh(self.with_activities(change), strong, edges)
+        change = np.where(self.stated, self.stated * strong, change)
+        return SCORINGS[self.scoring].weigh(change, strong, edges)
 
     def rows(self) -> pd.DataFrame:
         """By gene: log2fc, p, padj and score."""
-        sizes, zero, _ = self.weigh(self.change(), self.edges)
+        sizes, zero, _ = self.weights
         return self.table[["log2fc", "p", "padj"]].reindex(self.genes).assign(score=sizes - zero)
 
     def graph(self, directed: bool = False) -> nx.Graph:
         """If `directed`, an edge that acts both ways is two arcs, and the first has its weight."""
         graph: nx.Graph = nx.DiGraph() if directed else nx.Graph()
         graph.add_nodes_from(self.rows().to_dict("index").items())
-        weights = self.weigh(self.change(), self.edges).edges + 0.0  # This turns -0.0 into 0.0.
+        weights = self.weights.edges + 0.0  # This turns -0.0 into 0.0.
         ends = self.genes[self.edges.tails], self.genes[self.edges.heads]
         columns = (*ends, weights, self.edges.sign, self.forward, self.backward)
         for u, v, weight, sign, forward, backward in zip(

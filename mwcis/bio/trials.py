@@ -34,8 +34,6 @@ class Trials:
     ) -> None:
         self.study, self.sources, self.seed = study, sources, seed
         self.problem = problem.without_graph()
-        # A shuffle's own zero would hide that the real study has more strong genes.
-        self.zero = study.weigh(study.change(), study.edges).zero
         n, tails, heads = problem.n, problem.tails.astype(np.int64), problem.heads
         codes = study.edges.tails.astype(np.int64) * n + study.edges.heads
         arcs = np.minimum(tails, heads) * np.int64(n) + np.maximum(tails, heads)
@@ -92,7 +90,8 @@ class Trials:
     def _drawn(self, draw: Draw) -> Problem:
         rng = np.random.default_rng([self.seed, draw.number, *draw.source.encode()])
         sizes, _, weights = self.study.weigh(*self.sources[draw.source].draw(self.study, rng))
-        return self.problem.reweighted(weights[self.edge_of_arc], sizes - self.zero)
+        # A shuffle's own zero would hide that the real study has more strong genes.
+        return self.problem.reweighted(weights[self.edge_of_arc], sizes - self.study.weights.zero)
 
     def _begin(self, draw: Draw) -> Stop:
         stop = Stop(max(draw.deadline - time.time(), 0))

@@ -8,7 +8,7 @@ from mwcis.errors import InputError
 from mwcis.formats import roles
 from mwcis.formats.attributed import attributed_listing
 from mwcis.formats.decode import DETECTED, KIND_NAMES, Dialect, Document, FilePath, load
-from mwcis.formats.edge_list import names_both_ends, read_edge_list
+from mwcis.formats.edge_list import read_edge_list
 from mwcis.formats.graphml import read_graphml
 from mwcis.formats.listing import Listing, weighted_graph
 from mwcis.formats.matrix_market import read_matrix_market
@@ -17,8 +17,6 @@ from mwcis.formats.roles import Columns
 from mwcis.formats.scores import with_scores
 from mwcis.formats.stp import read_stp
 from mwcis.formats.table import read_table
-
-__all__ = ["names_both_ends", "read_graph", "read_structure"]
 
 EDGE_ROLES = ("source", "target", "weight")
 NODE_ROLES = ("node", "score")

@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from mwcis._graph import Graph
 from mwcis.convert import Indices
 from mwcis.errors import InputError
 from mwcis.heuristics import start_local_search
@@ -34,7 +33,7 @@ def solve_with(
             f"Method {formulation!r} cannot express rooted=True: its spanning edges have no "
             "direction. Use 'backes', 'dcut' or 'search'."
         )
-    improver = start_local_search(problem, Graph(problem), stop, seed, hint)
+    improver = start_local_search(problem, stop, seed, hint)
     known_bound, kept = problem.simple_bound(), np.ones(problem.n, bool)
     with stop.watching(lambda: problem.in_user_unit(improver.best.value, known_bound)):
         improver.run(_START_STEPS * (problem.n + len(problem.heads)))

@@ -134,8 +134,7 @@ class SharedModel:
         problem = self.problem
         if not problem.connected:
             return Start(vertices, int(vertices[0]), np.zeros(len(self.edges), bool))
-        roots = problem.roots_among(vertices)
-        root = int(roots[problem.roots[roots]][0])
+        root = int(problem.roots_among(vertices)[0])
         outside = np.ones(problem.n, np.uint8)
         outside[vertices] = False
         parent = spanning_tree(problem.indptr, problem.heads, problem.ways, outside, root)

@@ -138,7 +138,7 @@ def recovery_text(analysis: Analysis, planted: frozenset[str]) -> str:
 
 def gene_cells(module: Module) -> dict[str, list[str]]:
     """The columns of a module's gene table, as text, with the strongest gene first."""
-    changes = module.changes.sort_values(["score", "p"], ascending=[False, True], kind="stable")
+    changes = module.to_frame()
     forms = {"log2fc": "+.2f", "p": ".2g", "padj": ".2g", "score": ".2f"}
     forms |= {"stability": ".0%", "null_stability": ".0%"}
     cells = {"gene": changes.index.tolist()}
