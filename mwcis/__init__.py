@@ -1,20 +1,14 @@
 """Maximum-weight connected k-induced subgraphs, with a proof."""
 
-import sys as _sys
-
 from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound
 from mwcis.ilp.export import write_model
 from mwcis.ilp.relaxation import relaxation_bound
 from mwcis.ktree import k_cardinality_tree
 from mwcis.result import Result, TreeResult
 from mwcis.solver import solve, sweep, top
-from mwcis.treewidth import decomposition
 from mwcis.treewidth.decomposition import TreeDecomposition, tree_decomposition
 
 __version__ = "0.2.0"
-
-# Stored pickles name `TreeDecomposition` by this module.
-_sys.modules["mwcis.decomposition"] = decomposition
 
 __all__ = [
     "InfeasibleError",

@@ -17,6 +17,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mwcis
+from mwcis.methods import METHODS as TABLE_OF_METHODS
+from mwcis.methods import Method
+from mwcis.result import Answer
 
 METHODS = ["auto", "search", "greedy", "local-search"]
 
@@ -175,3 +178,15 @@ def test_solving_loads_no_heavy_library():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "mwcis" in loaded
     assert not {"pandas", "scipy", "matplotlib", "pyscipopt", "click", "tqdm"} & set(loaded)
+
+
+def test_a_method_of_ones_own_runs(monkeypatch):
+    def first(problem, stop, seed, hint, *, offset=0):
+        with stop.watching(lambda: (0, 0)):
+            assert not stop.due()
+        chosen = np.arange(offset, offset + problem.high, dtype=np.int32)
+        return Answer(chosen, problem.simple_bound(), proved=False, statistics={})
+
+    monkeypatch.setitem(TABLE_OF_METHODS, "first", Method(first, exact=False))
+    result = mwcis.solve(nx.path_graph(4), 2, weight=1, method="first", offset=1)
+    assert (result.nodes, result.value, result.status) == ({1, 2}, 1, "heuristic")

@@ -1,39 +1,30 @@
-"""What programs and files of earlier releases rely on."""
+"""Each result.json in released/ was written by the release in its name, from invented data."""
 
-import pickle
+import json
 from importlib import metadata
 from pathlib import Path
 
-import networkx as nx
-import numpy as np
+import pytest
 
 import mwcis
-from mwcis.methods import METHODS, Method
-from mwcis.result import Answer
+from mwcis import bio
+
+RELEASED = sorted(Path(__file__).with_name("released").glob("*.json"))
 
 
-def test_pickles_of_release_0_1_open():
-    stored = pickle.loads(Path(__file__).with_name("results_0.1.pickle").read_bytes())
-    result, tree, decomposition, answer, error, interrupt = stored
-    assert repr(result) == "<Result: 2 nodes, value 4, bound 4, optimal by auto>"
-    assert list(result.subgraph().edges(data="weight")) == [("c", "d", 4)]
-    assert (type(tree), tree.edges, tree.gap) == (mwcis.TreeResult, [("b", "c")], 0)
-    assert (type(decomposition), decomposition.nice().width) == (mwcis.TreeDecomposition, 1)
-    assert answer == Answer(None, 1.0, True, {})
-    assert isinstance(error, mwcis.InfeasibleError)
-    assert interrupt.result.nodes == result.nodes
+def holds(new, old):
+    """Whether `new` has all that `old` has. It may have more keys."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
 
 
-def test_a_method_of_ones_own_runs(monkeypatch):
-    def first(problem, stop, seed, hint, *, offset=0):
-        with stop.watching(lambda: (0, 0)):
-            assert not stop.due()
-        chosen = np.arange(offset, offset + problem.high, dtype=np.int32)
-        return Answer(chosen, problem.simple_bound(), proved=False, statistics={})
-
-    monkeypatch.setitem(METHODS, "first", Method(first, exact=False))
-    result = mwcis.solve(nx.path_graph(4), 2, weight=1, method="first", offset=1)
-    assert (result.nodes, result.value, result.status) == ({1, 2}, 1, "heuristic")
+@pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
+def test_a_released_result_opens_whole(path, tmp_path):
+    bio.load(path).save(tmp_path)
+    assert holds(json.loads((tmp_path / "result.json").read_bytes()), json.loads(path.read_bytes()))
 
 
 def test_the_version_is_that_of_the_package():

@@ -25,7 +25,7 @@ from mwcis.report import prose
 from mwcis.report.folder import LEDGER, OUTPUT_NAME, write_folder
 
 # Written by mwcis 0.1.0 from simulated data. Never make it again: users hold files like it.
-FORMAT_1 = Path(__file__).with_name("result_format_1.json")
+FORMAT_1 = Path(__file__).parents[1] / "released" / "0.1_table.json"
 MANUAL = Path(__file__).parents[2] / "docs" / "reference" / "outputs.md"
 ODD_NAMES = ["<b>x</b>", "=1+1", "$a_b$"]
 NETWORK = """source\ttarget\tsign

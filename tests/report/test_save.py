@@ -70,7 +70,7 @@ def test_a_loaded_analysis_has_every_number():
 
 
 def test_format_1_loads_and_saves():
-    old = bio.load(Path(__file__).with_name("result_format_1.json"))
+    old = bio.load(Path(__file__).parents[1] / "released" / "0.1_table.json")
     old.save("out")
     assert repr(bio.load("out")) == repr(old)
     assert "volcano" not in old.figures()
