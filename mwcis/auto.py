@@ -7,7 +7,7 @@ from mwcis.model.problem import Problem
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
 from mwcis.search.run import Run, finish, goes_on, with_reductions
-from mwcis.search.steiner import SteinerRun
+from mwcis.search.steiner.branch_and_reduce import SteinerRun
 from mwcis.treewidth import dp
 
 # Measured on trees with extra edges and on thin grids: outside these limits the search won.

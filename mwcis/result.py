@@ -129,19 +129,19 @@ class Result:
         InputError
             If there are more than 500 nodes.
         """
-        from mwcis.report import figure
+        from mwcis.report.figures import figure
 
         diagram = figure.result_diagram(self._subgraph, self._weight, self._score, self.root)
         return figure.plot(diagram, ax)
 
     def plot_history(self, ax: Axes | None = None, *, against: str = "seconds") -> Axes:
         """Draw the value and the bound against "seconds" or "steps", by default on a new figure."""
-        from mwcis.report import figure
+        from mwcis.report.figures import figure
 
         return figure.plot_history(self.history, ax, against)
 
     def _repr_html_(self) -> str:
-        from mwcis.report import display
+        from mwcis.report.html import display
 
         return display.result_html(self)
 

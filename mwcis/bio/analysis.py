@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from mwcis.bio.provenance import Provenance
-    from mwcis.bio.scoring.base import Mixture
+    from mwcis.bio.results.provenance import Provenance
+    from mwcis.bio.study.scoring.base import Mixture
 
 # A term names a module if its adjusted p-value is at most this.
 NAMING_LEVEL = 0.05
@@ -106,12 +106,12 @@ class Module:
         -------
         matplotlib.axes.Axes
         """
-        from mwcis.report import figure
+        from mwcis.report.figures import figure
 
         return figure.plot(figure.module_diagram(self), ax)
 
     def _repr_html_(self) -> str:
-        from mwcis.report import display
+        from mwcis.report.html import display
 
         return display.module_html(self)
 
@@ -183,7 +183,7 @@ class Analysis:
 
     def figures(self) -> dict[str, Figure]:
         """Each picture of the report, by the stem of its file, such as "volcano" or "module1"."""
-        from mwcis.report import gallery
+        from mwcis.report.figures import gallery
 
         return dict(gallery.pictures(self))
 
@@ -192,12 +192,12 @@ class Analysis:
 
         The files of an earlier run are replaced, and no others. `mwcis.bio.load` opens it again.
         """
-        from mwcis.report import outputs
+        from mwcis.report.files import outputs
 
         outputs.save(self, folder)
 
     def _repr_html_(self) -> str:
-        from mwcis.report import display
+        from mwcis.report.html import display
 
         return display.analysis_html(self)
 
@@ -236,7 +236,7 @@ class Analyses(dict[str, Analysis]):
 
     def figures(self) -> dict[str, Figure]:
         """The regulators by comparison, as "comparisons"; nothing under other scorings."""
-        from mwcis.report import gallery
+        from mwcis.report.figures import gallery
 
         return dict(gallery.overview_pictures(self))
 
@@ -245,7 +245,7 @@ class Analyses(dict[str, Analysis]):
 
         The files of an earlier run are replaced, and no others. `mwcis.bio.load` opens it again.
         """
-        from mwcis.report import outputs
+        from mwcis.report.files import outputs
 
         outputs.save(self, folder)
 

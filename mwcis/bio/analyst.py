@@ -6,12 +6,12 @@ from typing import Any
 
 import mwcis
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.bio.finder import Finder
-from mwcis.bio.inputs import Reader
+from mwcis.bio.inputs.options import Reading
+from mwcis.bio.inputs.read import Reader
 from mwcis.bio.knowledge import Knowledge
-from mwcis.bio.provenance import Provenance, input_records, recorded_settings
-from mwcis.bio.reading import Reading
-from mwcis.bio.settings import Checks, Question, Running
+from mwcis.bio.options import Checks, Question, Running
+from mwcis.bio.pipeline import Finder
+from mwcis.bio.results.provenance import Provenance, input_records, recorded_settings
 from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound
 from mwcis.formats.decode import noting_checksums
 from mwcis.model import arguments

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from mwcis.bio.genes.identifiers import pair_up
-from mwcis.bio.inputs import Inputs
+from mwcis.bio.inputs.genes.identifiers import pair_up
+from mwcis.bio.inputs.read import Inputs
 from mwcis.errors import InputError, keyword
 from mwcis.model import arguments
 

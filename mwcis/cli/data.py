@@ -2,9 +2,9 @@
 
 import click
 
-from mwcis.bio.genes.organisms import Organism, organism_named
-from mwcis.bio.resources.cache import Cache
-from mwcis.bio.resources.catalog import Resource, needed_for, resources_of
+from mwcis.bio.inputs.genes.organisms import Organism, organism_named
+from mwcis.bio.inputs.resources.cache import Cache
+from mwcis.bio.inputs.resources.catalog import Resource, needed_for, resources_of
 from mwcis.cli import console
 from mwcis.errors import InputError
 from mwcis.formats.wording import printable

@@ -10,15 +10,16 @@ from click.core import ParameterSource
 
 from mwcis.bio.analysis import Analyses, Analysis
 from mwcis.bio.analyst import Analyst, gathered
-from mwcis.bio.resources.catalog import DEFAULT_NETWORK, GENE_SETS
-from mwcis.bio.resources.networks import network_name
-from mwcis.bio.scoring.table import SCORINGS
+from mwcis.bio.inputs.resources.catalog import DEFAULT_NETWORK, GENE_SETS
+from mwcis.bio.inputs.resources.networks import network_name
 from mwcis.bio.stats.nulls import NULLS
+from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.cli import console, options
 from mwcis.cli.report import announce
 from mwcis.errors import interruptible
-from mwcis.report import overview, records, text
-from mwcis.report.folder import check_folder
+from mwcis.report import records
+from mwcis.report.content import overview, text
+from mwcis.report.files.folder import check_folder
 
 EVERY = "all"
 

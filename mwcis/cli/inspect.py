@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from mwcis.bio.inspection import KINDS, inspect_file
-from mwcis.bio.reading import Reading
+from mwcis.bio.inputs.inspection import KINDS, inspect_file
+from mwcis.bio.inputs.options import Reading
 from mwcis.cli import console, options
 from mwcis.formats.decode import load
 from mwcis.report.inspection import inspection_text

@@ -9,7 +9,7 @@ import click
 import mwcis
 from mwcis.cli import options
 from mwcis.formats.decode import load
-from mwcis.report.folder import PAGE, RESULT, write_folder
+from mwcis.report.files.folder import PAGE, RESULT, write_folder
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ def report(result: str, out: Path | None) -> None:
             raise mwcis.InputError(
                 f"The report of {result} would replace {out / RESULT}. Name a folder with --out."
             )
-    from mwcis.report.outputs import files_from  # Only now is matplotlib worth its time.
+    from mwcis.report.files.outputs import files_from  # Only now is matplotlib worth its time.
 
     write_folder(out, files_from(document))
     announce(out)

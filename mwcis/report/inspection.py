@@ -3,7 +3,7 @@
 import math
 from itertools import groupby
 
-from mwcis.bio.inspection import Inspection
+from mwcis.bio.inputs.inspection import Inspection
 from mwcis.formats.tables.table import Table
 from mwcis.formats.wording import LONGEST_QUOTE, printable
 from mwcis.report.terminal import columns, paragraphs

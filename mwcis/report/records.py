@@ -84,7 +84,7 @@ def _samples_record(samples: pd.DataFrame) -> dict[str, Any]:
 
 
 def _table_record(table: pd.DataFrame) -> dict[str, Any]:
-    from mwcis.bio.stored import ENDLESS
+    from mwcis.bio.results.stored import ENDLESS
 
     table = table.assign(log2fc=table["log2fc"].clip(-ENDLESS, ENDLESS))
     return {"gene": table.index.tolist()} | {name: table[name].tolist() for name in table.columns}

@@ -14,11 +14,11 @@ from mwcis.model.problem import Problem
 from mwcis.presolve.reduction import with_presolve
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
-from mwcis.search._tree import Tree
-from mwcis.search.aspiration import Aspiration
-from mwcis.search.pricing import Pricing, suits_pricing
-from mwcis.search.rounds import Rounds
-from mwcis.search.steiner import SteinerRun, is_steiner
+from mwcis.search.schedule.aspiration import Aspiration
+from mwcis.search.schedule.rounds import Rounds
+from mwcis.search.steiner.branch_and_reduce import SteinerRun, is_steiner
+from mwcis.search.steiner.pricing import Pricing, suits_pricing
+from mwcis.search.tree._tree import Tree
 
 # The steps of one turn, for each vertex and arc.
 _LOCAL_TURN, _TREE_TURN, _SHORT_TREE_TURN = 20, 120, 40

@@ -18,7 +18,7 @@ from mwcis.model.problem import Problem
 from mwcis.presolve.reduction import with_presolve
 from mwcis.result import Answer
 from mwcis.runtime.stop import UNLIMITED, Stop
-from mwcis.search._multipliers import edge_multipliers
+from mwcis.search.bounds._multipliers import edge_multipliers
 from mwcis.treewidth._bags import Bags
 from mwcis.treewidth._tables import Store
 from mwcis.treewidth._treedec import MinFill

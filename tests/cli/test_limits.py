@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from mwcis.bio.inputs import Reader
+from mwcis.bio.inputs.read import Reader
 from mwcis.cli import main
 from mwcis.runtime import budget
 

@@ -16,7 +16,7 @@ from mwcis.model.problem import Problem
 from mwcis.presolve import reduction
 from mwcis.presolve._shrinking import ShrinkingGraph
 from mwcis.runtime._counter import WorkCounter
-from mwcis.search._steiner import SteinerBound
+from mwcis.search.steiner._bound import SteinerBound
 
 RULES = reduction.QUICK_RULES + reduction.SLOW_RULES
 COSTS = st.just(0), st.integers(-3, 0)

@@ -22,8 +22,8 @@ from matplotlib.patches import FancyBboxPatch
 import mwcis
 from mwcis import bio
 from mwcis.bio.analysis import Analysis, Module
-from mwcis.report import charts, figure
-from mwcis.report.plot import canvas, export, layout
+from mwcis.report.figures import charts, figure
+from mwcis.report.figures.plot import canvas, export, layout
 
 AWKWARD = ["<b>x</b>", "=1+1", "$a_b$", r"$\nope{$", "基因", "जीन", 'a id="b" url(#c)', "_x", "a&b"]
 SHAPES = {
@@ -124,7 +124,7 @@ def test_plot_scales_to_the_axes_that_it_is_given():
 def test_other_processes_draw_the_same_bytes_without_pyplot():
     script = (
         "import hashlib, pickle, sys\n"
-        "from mwcis.report import charts, figure\nfrom mwcis.report.plot import export\n"
+        "from mwcis.report.figures import charts, figure\nfrom mwcis.report.figures.plot import export\n"
         "analysis = pickle.load(sys.stdin.buffer)\n"
         "module = analysis.modules[0]\n"
         "pictures = [figure.module_figure(module), charts.null_figure(module)]\n"

@@ -17,12 +17,12 @@ from click.testing import CliRunner
 from ndex2.cx2 import RawCX2NetworkFactory
 
 from mwcis import Interrupted, bio
-from mwcis.bio.finder import Finder
-from mwcis.bio.stored import read_result
+from mwcis.bio.pipeline import Finder
+from mwcis.bio.results.stored import read_result
 from mwcis.cli import main
 from mwcis.formats.decode import Document
-from mwcis.report import prose
-from mwcis.report.folder import LEDGER, OUTPUT_NAME, write_folder
+from mwcis.report.content import prose
+from mwcis.report.files.folder import LEDGER, OUTPUT_NAME, write_folder
 
 # Written by mwcis 0.1.0 from simulated data. Never make it again: users hold files like it.
 FORMAT_1 = Path(__file__).parents[1] / "released" / "0.1_table.json"

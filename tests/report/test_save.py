@@ -14,9 +14,9 @@ from click.testing import CliRunner
 import mwcis
 from mwcis import bio
 from mwcis.cli import main
-from mwcis.report.folder import LEDGER
-from mwcis.report.plot import export
-from mwcis.report.plot.labels import label_places
+from mwcis.report.figures.plot import export
+from mwcis.report.figures.plot.labels import label_places
+from mwcis.report.files.folder import LEDGER
 
 GENES = [f"G{i}" for i in range(30)]
 NETWORK = pd.DataFrame({"source": GENES[:19], "target": GENES[1:20], "sign": 1})

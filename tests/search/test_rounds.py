@@ -11,7 +11,9 @@ import pytest
 from hypothesis import given
 
 import mwcis
-from mwcis.search import aspiration, neighbourhoods, pricing, rounds, run
+from mwcis.search import run
+from mwcis.search.schedule import aspiration, neighbourhoods, rounds
+from mwcis.search.steiner import pricing
 
 HASTE = [
     (run, "_STEPS_BEFORE_ROUNDS", 1),

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 import mwcis
 from mwcis.model.arguments import sizes
 from mwcis.model.problem import Overlap, Problem
-from mwcis.search._stepwise import Stepwise
-from mwcis.search._subproblem import Rule
+from mwcis.search.bounds._stepwise import Stepwise
+from mwcis.search.bounds._subproblem import Rule
 
 ROWS = [Rule(0), Rule.DEGREE_ROWS, Rule.TRIANGLE_ROWS, Rule.DEGREE_ROWS | Rule.TRIANGLE_ROWS]
 ERROR = 1e-7

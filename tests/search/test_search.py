@@ -20,8 +20,8 @@ from mwcis.model.problem import Overlap, Problem
 from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.stop import Stop
 from mwcis.search import run as search
-from mwcis.search._subproblem import Rule
-from mwcis.search._tree import Tree
+from mwcis.search.bounds._subproblem import Rule
+from mwcis.search.tree._tree import Tree
 
 EVERYTHING = ~Rule(0)
 # Paths are found by the ascent, and the rounding uses them.

@@ -6,9 +6,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.expression.samples import Samples
-from mwcis.bio.scoring.base import Edges
-from mwcis.bio.study import Study
+from mwcis.bio.inputs.expression.samples import Samples
+from mwcis.bio.study.scoring.base import Edges
+from mwcis.bio.study.study import Study
 from mwcis.errors import keyword
 from mwcis.model.arrays import Flags, Floats
 from mwcis.notes import logger

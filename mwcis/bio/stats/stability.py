@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from mwcis.bio.expression.probes import adjusted_p_values, is_ranked_list
-from mwcis.bio.expression.samples import Samples
-from mwcis.bio.scoring.base import z_scores
+from mwcis.bio.inputs.expression.probes import adjusted_p_values, is_ranked_list
+from mwcis.bio.inputs.expression.samples import Samples
 from mwcis.bio.stats.nulls import Data
 from mwcis.bio.stats.trials import Draw, Trials
-from mwcis.bio.study import Study
+from mwcis.bio.study.scoring.base import z_scores
+from mwcis.bio.study.study import Study
 from mwcis.runtime.workers import Workers
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mwcis.bio.stats.nulls import Data, Source
-from mwcis.bio.study import Study
+from mwcis.bio.study.study import Study
 from mwcis.errors import InfeasibleError
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem

@@ -12,14 +12,14 @@ from scipy.stats import norm
 
 import mwcis
 from mwcis import bio
-from mwcis.bio.finder import Finder
-from mwcis.bio.inputs import Reading, read_inputs
+from mwcis.bio.inputs.read import Reading, read_inputs
 from mwcis.bio.knowledge import Knowledge
-from mwcis.bio.settings import Checks, Question, Running
+from mwcis.bio.options import Checks, Question, Running
+from mwcis.bio.pipeline import Finder
 from mwcis.bio.stats import nulls, significance
 from mwcis.bio.stats.significance import judge
 from mwcis.bio.stats.trials import Draw
-from mwcis.bio.study import Study
+from mwcis.bio.study.study import Study
 from mwcis.model.arguments import sizes
 from mwcis.runtime.stop import Stop
 from mwcis.search.run import Run

@@ -1,0 +1,1 @@
+"""The network, the user's data and the public resources, read and brought to the same names."""

@@ -1,0 +1,254 @@
+"""Each sample's group and block, from a sheet, a .cls file or a mapping."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import pandas as pd
+
+from mwcis.bio.inputs.expression.groups import (
+    MOST_NAMED,
+    Comparison,
+    Labels,
+    control_among,
+    pair_named,
+)
+from mwcis.bio.inputs.genes.identifiers import pair_up
+from mwcis.errors import InputError, keyword
+from mwcis.formats.decode import Dialect, Document, FilePath, load
+from mwcis.formats.tables.read import frame_table, read_table
+from mwcis.formats.tables.table import Columns, Table, key
+from mwcis.formats.tables.workbook import read_sheet
+from mwcis.formats.wording import column_keyword, count, sample
+from mwcis.notes import logger
+
+log = logger(__name__)
+
+LabelSource: TypeAlias = FilePath | Mapping[Any, Any] | pd.Series | pd.DataFrame
+
+ROLES = ("group", "block")
+SAMPLE_KEYS = ("sample", "samples", "sampleid", "samplename", "id", "name")
+LABEL_KEYS = {
+    "group": ("group", "groups", "condition", "class", "phenotype", "treatment"),
+    "block": ("block", "blocks", "pair", "batch", "patient", "subject", "donor"),
+}
+CLS_START = re.compile(r"\s*\d+[ \t]+\d+[ \t]+1[ \t]*\n\s*#")
+
+
+class Sheet(NamedTuple):
+    table: Table
+    # By column: each sample's cell in it. The column of the samples' names is not among them.
+    columns: dict[int, Labels]
+
+    def named(self, name: str | int) -> Labels:
+        if (column := self.table.column(name)) not in self.columns:
+            raise InputError(
+                f"{self.table.name}: {self.table.title(column)} is empty or names the samples. "
+                f"Choose one of {self.titles()}."
+            )
+        return self.columns[column]
+
+    def titles(self) -> str:
+        return ", ".join(map(self.table.title, self.columns))
+
+    def only(self, role: str, *tests: Callable[[Labels], object]) -> Labels:
+        """The one column with a heading for the role, or else the one that passes a test."""
+        columns, header = self.columns, self.table.header
+        headed = [i for i in columns if key(header[i]) in LABEL_KEYS[role]]
+        candidates = headed or [i for i in columns if _divides(columns[i])]
+        for test in (lambda _: True, *tests):
+            if len(found := [i for i in candidates if test(columns[i])]) == 1:
+                log.info("%s: took %s for the %ss", self.table.name, self.table.title(*found), role)
+                return columns[found[0]]
+        raise InputError(
+            f"{self.table.name} does not show which column is for {keyword(role + 's')}: it has "
+            f"{self.titles() or 'only the names'}. Give it two columns, the sample and its {role}, "
+            f"or add {column_keyword(**{role: 'NAME'})}."
+        )
+
+
+class SampleSheets:
+    """`samples` are in the order of the columns of `matrix`."""
+
+    def __init__(self, samples: Sequence[str], matrix: str, columns: Columns) -> None:
+        self.samples, self.matrix, self.columns = samples, matrix, columns
+        self.of_groups: Sheet | None = None
+
+    def groups(self, source: Any, compare: Comparison | None, dialect: Dialect) -> Labels:
+        if not isinstance(sheet := self._read(source, "groups", dialect), Sheet):
+            return sheet
+        self.of_groups = sheet
+
+        def is_meant(labels: Labels) -> object:
+            names = sorted(set(labels.of_sample.values()))
+            return control_among(names) if compare is None else pair_named(compare, names)
+
+        return self._column(sheet, "group", is_meant)
+
+    def blocks(self, source: Any, groups: Labels, dialect: Dialect) -> Labels:
+        """`source` may also be a heading in the sheet of the groups."""
+        is_word = isinstance(source, str) and not os.path.exists(source)
+        if is_word and self.of_groups and source in self.of_groups.table.header:
+            return self.of_groups.named(source)
+        if not isinstance(sheet := self._read(source, "blocks", dialect), Sheet):
+            return sheet
+        return self._column(sheet, "block", lambda labels: _crosses(labels, groups))
+
+    def suggest_blocks(self, groups: Labels) -> None:
+        if "block" in self.columns:
+            raise InputError(
+                f"{column_keyword(block=self.columns['block'])} needs a sheet of blocks. "
+                f"Give {keyword('blocks', self.columns['block'])} in its place."
+            )
+        if (sheet := self.of_groups) is None:
+            return
+        for column, labels in sheet.columns.items():
+            if _divides(labels) and _crosses(labels, groups) and sheet.table.header[column]:
+                log.info(
+                    "  if %s marks pairs or batches, add %s",
+                    *(sheet.table.title(column), keyword("blocks", sheet.table.header[column])),
+                )
+
+    def _column(self, sheet: Sheet, role: str, test: Callable[[Labels], object]) -> Labels:
+        if role in self.columns:
+            return sheet.named(self.columns[role])
+        return (
+            next(iter(sheet.columns.values()))
+            if len(sheet.columns) == 1
+            else sheet.only(role, test)
+        )
+
+    def _read(self, source: LabelSource, option: str, dialect: Dialect) -> Sheet | Labels:
+        samples = self.samples
+        if isinstance(source, Mapping):
+            source = pd.Series(list(source.values()), index=list(source), dtype=object)
+        if isinstance(source, pd.Series):
+            source = pd.DataFrame({"sample": source.index, "label": source.to_numpy()})
+        if isinstance(source, pd.DataFrame):
+            if source.shape[1] == 2 and pd.api.types.is_integer_dtype(source.index):
+                source = source.reset_index(drop=True)
+            table = frame_table(source, f"The table of {option}")
+        elif not isinstance(source, str | os.PathLike):
+            raise InputError(
+                f"{keyword(option)} cannot be a {type(source).__name__}. Pass a path, or a dict "
+                "from each sample's name to its label."
+            )
+        elif (document := load(source, dialect)).kind == "workbook":
+            table = read_sheet(
+                document, None, lambda top: not set(top.texts(0)).isdisjoint(samples)
+            )
+        elif CLS_START.match(document.start) or document.name.lower().endswith(".cls"):
+            return _by_position(document, samples, self.matrix)
+        else:
+            table = read_table(document)
+        return _sheet(_with_header(table, samples), samples, self.matrix)
+
+
+def _divides(labels: Labels) -> bool:
+    """Neither one label for all samples, nor one for each."""
+    return 1 < len(set(labels.of_sample.values())) < len(labels.of_sample)
+
+
+def _crosses(labels: Labels, groups: Labels) -> bool:
+    """Whether each label occurs in several groups."""
+    pairs = {(label, groups.of_sample[name]) for name, label in labels.of_sample.items()}
+    return min(Counter(label for label, _ in pairs).values()) > 1
+
+
+def _sheet(table: Table, samples: Sequence[str], matrix: str) -> Sheet:
+    def fit(column: int) -> tuple[int, bool]:
+        return len(pair_up(table.texts(column), samples)), key(table.header[column]) in SAMPLE_KEYS
+
+    if len(filled := table.filled_columns()) < 2:
+        return Sheet(table, {})
+    naming = max(filled, key=fit)
+    rows = _rows(table, naming, samples, matrix)
+    columns = {
+        column: Labels(table.name, {name: table.cells(column).cell(rows[name]) for name in rows})
+        for column in filled
+        if column != naming
+    }
+    return Sheet(table, columns)
+
+
+def _rows(table: Table, naming: int, samples: Sequence[str], matrix: str) -> dict[str, int]:
+    """The row of each sample."""
+    rows: dict[str, int] = {}
+    spelled = pair_up(table.names(naming), samples)
+    for row, name in enumerate(spelled.get(name, name) for name in table.names(naming)):
+        if name in rows:
+            raise table.error(row, f"the sample {name!r} is listed again. Give it one row.")
+        rows[name] = row
+    if rows.keys().isdisjoint(samples):
+        raise InputError(
+            f"{table.name} lists samples like {sample(rows)}, but {matrix} has columns like "
+            f"{sample(samples)}. Spell each sample alike in both. If the matrix has a row for "
+            "each sample, transpose it."
+        )
+    faults = []
+    if unknown := sorted(rows.keys() - set(samples)):
+        faults.append(f"The matrix has no sample {sample(unknown, MOST_NAMED)}.")
+    if unlisted := sorted(set(samples) - rows.keys()):
+        faults.append(f"No row is given for {sample(unlisted, MOST_NAMED)}.")
+    if faults:
+        raise InputError(
+            f"{table.name} does not fit {matrix}. {' '.join(faults)} Spell each sample alike in "
+            "both, and remove the matrix's columns of numbers that are not samples. To leave a "
+            f"sample out, give it a group of its own and add {keyword('compare')}."
+        )
+    return rows
+
+
+def _with_header(table: Table, samples: Sequence[str]) -> Table:
+    if table.header:
+        return table
+    first, *rest = table.top(len(table))
+    width = int(table.filled_widths().max())
+    is_data = len(first.cells) >= width and any(
+        pair_up(first.cells[:1], samples) or first.cells[1:2] == row.cells[1:2] for row in rest
+    )
+    if is_data or not rest:
+        return table.with_names([""] * width)
+    return table.with_header(first.cells.__eq__, named_rows=True)
+
+
+def _by_position(document: Document, samples: Sequence[str], matrix: str) -> Labels:
+    name = document.name
+    if not CLS_START.match(document.text):
+        raise InputError(
+            f"{name} is not a .cls file of classes. Give it three lines, such as '6 2 1', "
+            "'# normal tumour' and '0 0 0 1 1 1', or give a sheet of samples and labels."
+        )
+    counts, names, *rest = [line for line in document.text.split("\n") if line.strip()]
+    classes, labels = names.strip().removeprefix("#").split(), " ".join(rest).split()
+    sample_count, class_count, _ = counts.split()
+    if [sample_count, class_count] != [str(len(labels)), str(len(classes))]:
+        raise InputError(
+            f"{name} announces {sample_count} samples in {class_count} classes, but has "
+            f"{count(len(labels), 'label')} and names {len(classes)}. Correct its first line, "
+            "or complete the others."
+        )
+    if len(labels) != len(samples):
+        raise InputError(
+            f"{name} has {count(len(labels), 'label')}, but {matrix} has "
+            f"{count(len(samples), 'column')} of numbers: {sample(samples, MOST_NAMED)}. "
+            "Give one label for each sample, and remove the columns that are not samples."
+        )
+    named = _class_names(labels, classes, name)
+    return Labels(name, dict(zip(samples, named, strict=True)), tuple(classes))
+
+
+def _class_names(labels: list[str], classes: list[str], name: str) -> list[str]:
+    used = list(dict.fromkeys(labels))
+    if set(used) <= set(classes):
+        return labels
+    # GSEA gives the first name to the first label that appears, and GenePattern to the label 0.
+    if not any(used == [str(first + i) for i in range(len(classes))] for first in (0, 1)):
+        raise InputError(
+            f"{name} names the classes {sample(classes)}, but its labels appear in the order "
+            f"{sample(used)}, so it is not sure which is which. Write the names of the classes "
+            "in place of the labels on its last line."
+        )
+    return [classes[used.index(label)] for label in labels]

@@ -1,0 +1,319 @@
+"""A matrix of samples, made ready for a test between two groups, and that test.
+
+Nothing before the test may look at the labels, or shuffling them would not be an exact null.
+"""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from mwcis.bio.inputs.expression import group_tests
+from mwcis.bio.inputs.expression.counts import are_counts, log_counts
+from mwcis.bio.inputs.expression.groups import Design
+from mwcis.bio.inputs.expression.matrix_columns import MatrixLayout, find_matrix_layout, has_samples
+from mwcis.bio.inputs.expression.probes import adjusted_p_values
+from mwcis.bio.inputs.expression.results import ExpressionSource, as_table, usable_rows
+from mwcis.bio.inputs.genes.identifiers import warn_of_dates
+from mwcis.errors import InputError, keyword
+from mwcis.formats.decode import Dialect, Document
+from mwcis.formats.tables.table import Columns, Table
+from mwcis.formats.wording import count, sample
+from mwcis.notes import logger
+
+log = logger(__name__)
+
+LARGEST_LOGARITHM = 50
+SUM_NAMES = ("total", "totals", "grand total", "sum")
+# Intensities exceed the largest logarithm in more than this share of the rows.
+FEWEST_LARGE = 0.01
+MOST_MISSING = 0.2
+MEDIAN_OF_HALF_NORMAL = 0.6745
+# Sharing variances among genes, as is done for counts, makes two samples enough.
+FEWEST_IN_GROUP, FEWEST_WITH_COUNTS = 3, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Expression on a log2 scale: a row of `values` for each sample, a column for each gene."""
+
+    genes: pd.Index
+    values: np.ndarray
+    case: str
+    control: str
+    is_case: np.ndarray
+    blocks: np.ndarray | None = None  # Numbered from 0. Each holds samples of both groups.
+    from_counts: bool = False
+    names: tuple[str, ...] = ()  # Of the samples as they were read.
+
+    @property
+    def blocked(self) -> bool:
+        return self.blocks is not None
+
+    @property
+    def arrangements(self) -> int:
+        """How many distinct labellings `shuffled_labels` can give, the true one included."""
+        return math.prod(
+            math.comb(len(block), int(self.is_case[block].sum())) for block in self._members()
+        )
+
+    def table(self, is_case: np.ndarray | None = None) -> pd.DataFrame:
+        """Test every gene, cases against controls, under the true labels or the given ones."""
+        is_case = self.is_case if is_case is None else np.asarray(is_case, dtype=bool)
+        values, members = self.values, self._members()
+        if self.from_counts:
+            log2fc, stat, p = group_tests.moderated_test(values, is_case, members, self._trend)
+        elif self.blocked:
+            log2fc, stat, p = group_tests.t_test(values, is_case, members)
+        else:
+            log2fc, stat, p = group_tests.welch_test(values, is_case)
+        padj, mean = adjusted_p_values(p), self.values.mean(axis=0)
+        columns = {"log2fc": log2fc, "p": p, "padj": padj, "stat": stat, "mean": mean}
+        return pd.DataFrame(columns, index=self.genes)
+
+    def shuffled_labels(self, rng: np.random.Generator) -> np.ndarray:
+        """`is_case` in a random order, within each block."""
+        shuffled = self.is_case.copy()
+        for block in self._members():
+            shuffled[block] = rng.permutation(shuffled[block])
+        return shuffled
+
+    def resampled(self, rng: np.random.Generator) -> "Samples":
+        """A bootstrap sample: of whole blocks if most are pairs, else within group and block."""
+        members = self._members()
+        if 2 * sum(len(block) == 2 for block in members) > len(members):
+            while not _is_varied(chosen := rng.choice(len(members), len(members))):
+                continue
+            drawn = [members[i] for i in chosen]
+            rows = np.concatenate(drawn)
+            blocks = np.repeat(np.arange(len(drawn)), list(map(len, drawn)))
+            return replace(
+                self, values=self.values[rows], is_case=self.is_case[rows], blocks=blocks
+            )
+        strata = [block[self.is_case[block] == side] for block in members for side in (True, False)]
+        # Welch's test needs variance in each group, and the others only somewhere.
+        enough = any if self.blocked or self.from_counts else all
+        while True:
+            drawn = [rng.choice(stratum, len(stratum)) for stratum in strata]
+            if enough(map(_is_varied, drawn)):
+                break
+        rows = np.empty(len(self.is_case), dtype=int)
+        rows[np.concatenate(strata)] = np.concatenate(drawn)
+        return replace(self, values=self.values[rows])
+
+    def renamed(self, names: Mapping[str, str], dropped: Collection[str]) -> "Samples":
+        """Under other gene names. Genes that come to share a name are treated as probes."""
+        rows = pd.DataFrame(self.values.T, index=self.genes).drop(index=list(dropped))
+        genes, values = _highest_rows(rows.rename(index=names))
+        return replace(self, genes=genes, values=values)
+
+    @cached_property
+    def _trend(self) -> np.ndarray:
+        return group_tests.trend_basis(self.values.mean(axis=0))
+
+    def _members(self) -> list[np.ndarray]:
+        if self.blocks is None:
+            return [np.arange(len(self.is_case))]
+        return [np.flatnonzero(self.blocks == block) for block in np.unique(self.blocks)]
+
+
+def _is_varied(drawn: np.ndarray) -> bool:
+    return bool((drawn != drawn[0]).any())
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """The compared samples' values, before it is settled which column names their genes."""
+
+    name: str
+    account: str
+    design: Design
+    numbers: pd.DataFrame
+    namings: dict[str, list[str]]  # By the column's title, the preferred first.
+    notes: list[str]
+
+    def by_gene(self, naming: str) -> Samples:
+        """One row of the matrix for each gene. This logs the account of the matrix."""
+        log.info("Samples %s; genes in %s", self.account, naming)
+        for note in self.notes:
+            log.info("  %s", note)
+        design = self.design
+        rows = _usable(self.numbers.set_axis(self.namings[naming]))
+        if rows.empty:
+            raise InputError(
+                f"{self.name} has no row with a gene name and values for {1 - MOST_MISSING:.0%} "
+                "of the samples. Fill in the missing values, or leave out the samples with many."
+            )
+        blocks = None if design.blocks is None else np.array(design.blocks)
+        if from_counts := are_counts(rows.to_numpy()):
+            design.check_sizes(FEWEST_WITH_COUNTS, "give a list of the genes that changed")
+            rows = log_counts(rows, design.smallest_group, self.name)
+        else:
+            design.check_sizes(
+                FEWEST_IN_GROUP,
+                "test with limma, which shares variances among genes, and give its table without "
+                + keyword("groups"),
+            )
+            rows = _filled(_on_log_scale(rows, self.name), blocks)
+        genes, values = _highest_rows(rows)
+        log.info("  %s", count(len(genes), "gene"))
+        warn_of_dates(genes.tolist(), self.name)
+        _describe(design, from_counts)
+        is_case = np.array(design.is_case)
+        groups = design.case, design.control
+        return Samples(genes, values, *groups, is_case, blocks, from_counts, tuple(design.samples))
+
+
+def read_layout(
+    source: ExpressionSource | Document, columns: Columns, sheet: str | int | None, dialect: Dialect
+) -> MatrixLayout:
+    return find_matrix_layout(as_table(source, "The matrix", sheet, dialect, has_samples), columns)
+
+
+def read_matrix(layout: MatrixLayout, design: Design) -> Matrix:
+    table, genes, samples, annotations = layout
+    numbers = pd.DataFrame({name: _values(table, samples[name]) for name in design.samples})
+    notes = list(design.notes)
+    if annotations:
+        notes.insert(0, f"not samples: {', '.join(map(table.title, annotations))}")
+    return Matrix(
+        table.name,
+        f"{table.describe_rows()}, {count(len(samples), 'sample')}",
+        design,
+        numbers,
+        {table.title(column): table.texts(column) for column in genes},
+        notes,
+    )
+
+
+def _values(table: Table, column: int) -> np.ndarray:
+    values = table.numbers(column)
+    if np.isnan(values).all():
+        raise InputError(
+            f"{table.name} has no values for the sample {table.title(column)}. "
+            "Fill them in, or remove the sample."
+        )
+    if (infinite := np.flatnonzero(np.isinf(values))).size:
+        row = int(infinite[0])
+        raise table.error(
+            row,
+            f"{table.title(column)} is {table.cells(column).cell(row)}. If that is the logarithm "
+            "of 0, give the values without logarithms. If the value is missing, write NA.",
+        )
+    return values
+
+
+def _describe(design: Design, from_counts: bool) -> None:
+    cases, test = sum(design.is_case), "Welch's t-test"
+    if design.blocks is not None:
+        blocks = len(set(design.blocks))
+        is_paired = 2 * blocks == len(design.samples)
+        test = "the paired t-test" if is_paired else f"a t-test within {count(blocks, 'block')}"
+    if from_counts:
+        within = "" if design.blocks is None else f" within {count(blocks, 'block')}"
+        test = f"a moderated t-test{within}"
+    log.info(
+        "  compared %s (%s) with %s (%s) by %s",
+        *(design.case, count(cases, "sample")),
+        *(design.control, count(len(design.samples) - cases, "sample"), test),
+    )
+    log.info(
+        "  up means higher in %s; to turn that round, add %s",
+        *(design.case, keyword("compare", f"{design.control}:{design.case}")),
+    )
+    if design.unmatched:
+        log.warning(
+            "Left out %s whose block lacks one of the groups: %s. Check the labels of "
+            f"{keyword('blocks')}.",
+            *(count(len(design.unmatched), "sample"), sample(design.unmatched, 20)),
+        )
+
+
+def _usable(rows: pd.DataFrame) -> pd.DataFrame:
+    if (is_sum := rows.index.str.lower().isin(SUM_NAMES)).any():
+        log.info("  dropped %s, which is no gene", sample(rows.index[is_sum]))
+        rows = rows[~is_sum]
+    has_gaps = rows.isna().to_numpy().mean(axis=1) > MOST_MISSING
+    reason = f"with more than {MOST_MISSING:.0%} of the values missing"
+    return usable_rows(rows, rows.index, (reason, has_gaps))
+
+
+def _on_log_scale(rows: pd.DataFrame, name: str) -> pd.DataFrame:
+    values = rows.to_numpy()
+    present = values[~np.isnan(values)]
+    span = f"the values run from {present.min():,.6g} to {present.max():,.6g}"
+    if np.abs(present).max() <= LARGEST_LOGARITHM:
+        log.info("  %s, and were taken for log2 values", span)
+        return rows
+    _refuse_mixed_scales(rows, name)
+    if present.min() > 0:
+        how, logarithms = "log2(x)", np.log2(values)
+    else:
+        # Only noise makes an intensity negative, so those values show how large it is.
+        negative = -present[present < 0]
+        noise = float(np.median(negative)) / MEDIAN_OF_HALF_NORMAL if negative.size else 1.0
+        noise = max(float(f"{noise:.2g}"), 1.0)
+        how = f"an arcsinh, which is log2(x) well above {noise:,g} and damps the values below"
+        logarithms = np.arcsinh(values / (2 * noise)) / math.log(2) + math.log2(noise)
+    log.info("  %s, so are not logarithms: took %s", span, how)
+    return pd.DataFrame(logarithms, index=rows.index)
+
+
+def _refuse_mixed_scales(rows: pd.DataFrame, name: str) -> None:
+    """One stray cell must not have logarithms taken twice, nor one sample be on its own scale."""
+    values = rows.to_numpy()
+    is_large = np.abs(values) > LARGEST_LOGARITHM
+    if len(np.unique(values[is_large])) == 1:
+        row, column = np.argwhere(is_large)[0]
+        raise InputError(
+            f"{name} seems to hold logarithms, apart from the value {values[row, column]:g}, first "
+            f"for {rows.index[row]!r} in {rows.columns[column]!r}. Correct it, or write NA if it "
+            "stands for a missing value."
+        )
+    strays = rows.index[is_large.any(axis=1)]
+    if len(strays) <= max(FEWEST_LARGE * len(rows), 1) < len(rows):
+        raise InputError(
+            f"{name} seems to hold logarithms, apart from {count(len(strays), 'row')} with values "
+            f"above {LARGEST_LOGARITHM}: {sample(strays)}. Remove what is no gene. If the values "
+            "are not logarithms, give their log2."
+        )
+    largest = rows.abs().max()
+    small = largest.index[largest <= LARGEST_LOGARITHM]
+    if len(small) and largest.max() > 10 * largest[small].max():
+        highest = str(largest.idxmax())
+        gene = rows[highest].abs().idxmax()
+        raise InputError(
+            f"{name} seems to mix scales: {sample(small)} could be logarithms, but {highest!r} "
+            f"has a value of size {largest.max():,.6g} for {gene!r}. Put all samples on one "
+            "scale, and write NA for a missing value."
+        )
+
+
+def _filled(rows: pd.DataFrame, blocks: np.ndarray | None) -> pd.DataFrame:
+    if not (missing := int(rows.isna().to_numpy().sum())):
+        return rows
+    values = np.array(rows.to_numpy(), order="C")
+    fill = np.broadcast_to(np.nanmean(values, axis=1, keepdims=True), values.shape)
+    if blocks is not None:
+        in_block = pd.DataFrame(values.T).groupby(blocks).transform("mean").to_numpy().T
+        fill = np.where(np.isnan(in_block), fill, in_block)
+    where = "" if blocks is None else " in the block"
+    log.info("  filled %s with the row's mean%s", count(missing, "missing value"), where)
+    return pd.DataFrame(np.where(np.isnan(values), fill, values), index=rows.index)
+
+
+def _highest_rows(rows: pd.DataFrame) -> tuple[pd.Index, np.ndarray]:
+    """The sorted genes, and by sample the values of each one's row with the highest mean."""
+    values = np.ascontiguousarray(rows.to_numpy().T)
+    # The values themselves break ties, which leaves nothing to the order of the file.
+    order = np.lexsort([*values, -values.mean(axis=0)])
+    best = pd.Series(order, index=rows.index[order])
+    best = best[~best.index.duplicated()].sort_index()
+    if dropped := len(rows) - len(best):
+        log.info(
+            "  dropped %s of genes with several, keeping the highest mean", count(dropped, "row")
+        )
+    return best.index.rename("gene"), np.ascontiguousarray(values[:, best.to_numpy()])

@@ -1,0 +1,102 @@
+"""A table's numbers on the scales that mwcis works in. The values have to fit their role."""
+
+import math
+
+import numpy as np
+
+from mwcis.bio.inputs.expression.columns import Found, Selection
+from mwcis.formats.tables.table import Table
+
+# Old versions of Cuffdiff write the largest double for an infinite fold change.
+ALMOST_INFINITE = 1e300
+
+
+def numbers_by_role(selection: Selection) -> tuple[dict[str, np.ndarray], list[str]]:
+    """And what the account says of their conversion."""
+    table, found, layout = selection.table, selection.numbers, selection.layout
+    notes: list[str] = []
+    numbers = {"log2fc": np.full(len(table), np.nan)}
+    if "log2fc" in found:
+        numbers["log2fc"] = _log2_fold_changes(table, found["log2fc"], notes, not layout.note)
+    for role in found.keys() & {"p", "padj"}:
+        numbers[role] = _p_values(table, found[role], notes)
+        if role in selection.rising:
+            rising = _p_values(table, selection.rising[role], notes)
+            numbers[role] = np.minimum(
+                2 * np.where(numbers["log2fc"] > 0, rising, numbers[role]), 1
+            )
+    for role in found.keys() & {"stat", "mean"}:
+        is_ranking = found[role] == found.get("log2fc")
+        numbers[role] = numbers["log2fc"] if is_ranking else table.numbers(found[role].column)
+    if (
+        "stat" in found
+        and found.keys() & {"p", "padj"}
+        and not _follows(numbers["stat"], numbers["log2fc"])
+    ):
+        notes.append(f"left out {table.title(found['stat'].column)}, which has no sign")
+        del numbers["stat"]
+    if layout.note and "log2fc" in found and found["log2fc"].meaning:
+        notes.insert(0, layout.note)
+    return {role: numbers[role] for role in found if role in numbers}, sorted(notes)
+
+
+def _follows(stat: np.ndarray, fold: np.ndarray) -> bool:
+    """Whether it is negative for the bulk of the genes that fall. A chi-square is not."""
+    falling = stat[(fold < 0) & ~np.isnan(stat)]
+    return 2 * int((falling < 0).sum()) >= len(falling)
+
+
+def _log2_fold_changes(table: Table, found: Found, notes: list[str], tell: bool) -> np.ndarray:
+    values, title = table.numbers(found.column), table.title(found.column)
+    values = np.where(np.abs(values) > ALMOST_INFINITE, np.copysign(np.inf, values), values)
+    if (meaning := found.meaning) is None or meaning.role != "log2fc":
+        return values
+    if meaning.negated:
+        notes.append(f"negated {title}")
+        values = -values
+    if meaning.scale == "ratio":
+        return _from_ratios(values, title, notes)
+    if meaning.scale != 2 and tell:
+        notes.append(f"converted {title} to base 2")
+    elif not meaning.is_logarithm and tell:
+        notes.append(f"took {title} for a log2 fold change")
+    return (
+        values / math.log(2)
+        if meaning.scale == math.e
+        else values * math.log2(float(meaning.scale or 2))
+    )
+
+
+def _from_ratios(values: np.ndarray, title: str, notes: list[str]) -> np.ndarray:
+    """A heading such as "fold change" is given to three scales, which the values tell apart."""
+    sizes = np.abs(values[np.isfinite(values)])
+    with np.errstate(divide="ignore"):
+        if not (values < 0).any():
+            notes.append(f"took the logarithm of {title}, which is never negative")
+            return np.log2(values)
+        if 100 * ((sizes < 1) & (sizes > 0)).sum() <= len(sizes):
+            notes.append(f"took the logarithm of {title}, in which -2 stands for a half")
+            return np.sign(values) * np.log2(np.maximum(np.abs(values), 1))
+    notes.append(f"took {title} for a log2 fold change, since it has both signs and values below 1")
+    return values
+
+
+def _p_values(table: Table, found: Found, notes: list[str]) -> np.ndarray:
+    written = values = table.numbers(found.column)
+    title, fault = table.title(found.column), "a p-value lies between 0 and 1"
+    if found.meaning and found.meaning.scale:
+        base = float(found.meaning.scale)
+        # A table often says "log10 p" of the negated logarithm, whose sign shows which it is.
+        is_negated = (written > 0).sum() >= (written < 0).sum()
+        with np.errstate(over="ignore", under="ignore"):
+            values = base ** (-written if is_negated else written)
+        name = "ln" if base == math.e else f"log{base:g}"
+        notes.append(f"took {title} for {'-' * int(is_negated)}{name} of a p-value")
+        fault = "the logarithms of p-values all have one sign"
+    if (outside := np.flatnonzero((values < 0) | (values > 1))).size:
+        raise table.error(
+            int(outside[0]),
+            f"{title} is {table.cells(found.column).cell(int(outside[0]))}, but {fault}. Give the "
+            "p-values themselves, not percentages; or head their logarithms '-log10(p)'.",
+        )
+    return values

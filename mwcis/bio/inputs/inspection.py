@@ -1,0 +1,141 @@
+"""What a file is taken for, and how its first rows are understood."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import pandas as pd
+
+from mwcis.bio.inputs.expression import columns as result_columns
+from mwcis.bio.inputs.expression.gene_lists import is_one_column, names_in
+from mwcis.bio.inputs.expression.matrix_columns import has_samples
+from mwcis.bio.inputs.expression.results import as_table, read_results
+from mwcis.bio.inputs.expression.samples import read_layout
+from mwcis.bio.inputs.network import evidence
+from mwcis.bio.inputs.network.read import Network
+from mwcis.bio.inputs.options import Reading
+from mwcis.formats.decode import Document
+from mwcis.formats.graphs.catalog import FORMATS, format_of
+from mwcis.formats.graphs.edge_table import DIRECTED_KEYS
+from mwcis.formats.graphs.ends import named_ends
+from mwcis.formats.graphs.headerless import holds_values
+from mwcis.formats.graphs.layouts import LAYOUTS
+from mwcis.formats.graphs.listing import weighted_graph
+from mwcis.formats.graphs.read import read_listing
+from mwcis.formats.tables.roles import checked_roles
+from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Table
+
+SHOWN_ROWS = 8
+
+
+class Inspection(NamedTuple):
+    """`roles` is by column of `table`, which a graph format does not have."""
+
+    kind: str
+    table: Table | None
+    roles: dict[int, str]
+    rows: pd.DataFrame
+
+
+def inspect_file(document: Document, reading: Reading, kind: str | None = None) -> Inspection:
+    """`kind` is one of `KINDS`. By default the file's content decides."""
+    return KINDS[kind or _likely_kind(document, reading)](document, reading)
+
+
+def _likely_kind(document: Document, reading: Reading) -> str:
+    if name := format_of(document):
+        return "graph" if FORMATS[name].is_for_solve else "network"
+    roles = set(reading.columns or ())
+    if roles & set(result_columns.ROLES[1:]) or reading.contrast is not None:
+        return "results"
+    if "weight" in roles:
+        return "graph"
+    if roles - {"gene"} or document.kind not in ("text", "workbook"):
+        return "network"
+    table = as_table(document, "", reading.sheet, document.dialect, _fit)
+    top = [row.cells for row in (*table.comments[-1:], *table.top(HEADER_SEARCH_ROWS))]
+    if is_one_column(table):
+        return "list"
+    if result_columns.fit_as_results(table, {}) or result_columns.headerless_layout(table):
+        return "results"
+    if any(map(named_ends, top)) or any(layout.fits(c) for layout in LAYOUTS for c in top):
+        return "network"
+    if result_columns.with_header(table, {}).header:
+        return "results"
+    if has_samples(table):
+        return "matrix"
+    is_pair = table.filled_widths()[-1] == 2
+    return "results" if is_pair and holds_values(table.cells(1)) else "network"
+
+
+def _fit(top: Table) -> int:
+    is_network = any(named_ends(row.cells) for row in top.top(HEADER_SEARCH_ROWS))
+    return result_columns.fit_as_results(top, {}) or is_network
+
+
+def _results(document: Document, reading: Reading) -> Inspection:
+    columns = checked_roles(reading.columns, result_columns.ROLES)
+    results = read_results(document, columns, reading.sheet, reading.contrast, document.dialect)
+    selection, (naming, names) = results.selection, next(iter(results.namings.items()))
+    genes = results.by_gene(naming)
+    roles = dict.fromkeys(selection.genes, "other gene names") | {selection.genes[0]: "gene"}
+    for role, found in (*selection.numbers.items(), *selection.rising.items()):
+        if role in genes and roles.get(found.column) != results.measure:
+            roles[found.column] = results.measure if role == "log2fc" else role
+    first = [name for name in dict.fromkeys(names) if name in genes.index][:SHOWN_ROWS]
+    rows = genes.loc[first].dropna(axis=1, how="all").rename(columns={"log2fc": results.measure})
+    is_ranked = selection.numbers.keys().isdisjoint({"p", "padj"})
+    kind = "a ranked list" if is_ranked else "a result table"
+    return Inspection(
+        kind, selection.table, roles, rows.drop(columns=["stat"] * is_ranked).reset_index()
+    )
+
+
+def _list(document: Document, reading: Reading) -> Inspection:
+    table = as_table(document, "", reading.sheet, document.dialect, len)
+    rows = pd.DataFrame({"gene": names_in(table, table.name)[:SHOWN_ROWS]})
+    return Inspection("a list of genes", None, {}, rows)
+
+
+def _matrix(document: Document, reading: Reading) -> Inspection:
+    columns = checked_roles(reading.columns, result_columns.ROLES)
+    table, genes, samples, _ = read_layout(document, columns, reading.sheet, document.dialect)
+    roles = dict.fromkeys(samples.values(), "sample") | dict.fromkeys(genes, "other gene names")
+    values = {name: table.numbers(column) for name, column in list(samples.items())[:SHOWN_ROWS]}
+    rows = pd.DataFrame({"gene": table.texts(genes[0])} | values).head(SHOWN_ROWS)
+    return Inspection("a matrix of samples", table, roles | {genes[0]: "gene"}, rows)
+
+
+def _network(document: Document, reading: Reading) -> Inspection:
+    network = Network(document, reading.columns, reading.min_confidence)
+    network.log_account()
+    edges = network.edges
+    roles = {column: "other names" for ends in edges.ends for column in ends[:2]}
+    others = {
+        "confidence": evidence.confidence_column(edges),
+        "references": network.references_column,
+        "placeholder": evidence.placeholder_column(edges),
+        "directed": edges.column("directed", DIRECTED_KEYS),
+    }
+    roles |= {column: role for role, column in others.items() if column is not None}
+    roles |= dict.fromkeys(network.signs.columns, "sign")
+    roles |= {network.ends.source: "source", network.ends.target: "target"}
+    name = format_of(document)
+    kind = f"a network in {name}" if name else "a network"
+    return Inspection(kind, edges.table, roles, network.first_rows(SHOWN_ROWS))
+
+
+def _graph(document: Document, reading: Reading) -> Inspection:
+    listing = read_listing(document, reading.columns or {})
+    graph, name = weighted_graph(listing), format_of(document)
+    edges = [(u, v, graph[u][v]["weight"]) for u, v in listing.edges[:SHOWN_ROWS]]
+    rows = pd.DataFrame(edges, columns=["source", "target", "weight"])
+    return Inspection(f"a weighted graph{f' in {name}' if name else ''}", None, {}, rows)
+
+
+KINDS: dict[str, Callable[[Document, Reading], Inspection]] = {
+    "results": _results,
+    "list": _list,
+    "matrix": _matrix,
+    "network": _network,
+    "graph": _graph,
+}

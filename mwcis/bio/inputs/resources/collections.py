@@ -1,0 +1,128 @@
+"""The gene sets that a user asked for, by name or as files, in the names of the network."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from mwcis.bio.inputs.genes.gene_sets import GeneSets, read_gmt
+from mwcis.bio.inputs.genes.identifiers import examples
+from mwcis.bio.inputs.genes.organisms import HUMAN, Organism
+from mwcis.bio.inputs.resources.catalog import GENE_SETS, GENE_TABLES
+from mwcis.bio.inputs.resources.library import Library
+from mwcis.errors import InputError, keyword
+from mwcis.formats.decode import FilePath, load
+from mwcis.formats.tables.column import cell_text
+from mwcis.formats.wording import count
+from mwcis.model.arguments import suggestion
+from mwcis.notes import logger
+
+log = logger(__name__)
+
+SetSource = FilePath | Mapping[str, Iterable[str]]
+NONE = "none"
+
+
+class Collection(NamedTuple):
+    name: str
+    sets: GeneSets
+    # Of a public one, the very small and very large sets are not tested.
+    is_public: bool
+
+
+def checked_sources(given: Any) -> Sequence[SetSource] | None:
+    if given is None:
+        return None
+    is_one = isinstance(given, str | os.PathLike | Mapping) or not isinstance(given, Iterable)
+    sources: list[SetSource] = []
+    for source in [given] if is_one else given:
+        if not isinstance(source, str | os.PathLike | Mapping):
+            raise InputError(
+                f"{keyword('gene_sets')} cannot hold a {type(source).__name__}. Pass names, paths "
+                "of GMT files, or a dict from each set's name to its genes."
+            )
+        if isinstance(source, str) and source != "-" and not _is_file(source):
+            if source.lower() not in (*GENE_SETS, NONE):
+                raise InputError(
+                    f"{keyword('gene_sets', source)} is neither a file nor a known name."
+                    f"{suggestion(source, GENE_SETS)} Give a GMT file, or one of "
+                    f"{', '.join(GENE_SETS)} and {NONE}."
+                )
+            if (source := source.lower()) == NONE:
+                continue
+        if source not in sources:
+            sources.append(source)
+    return sources
+
+
+def _is_file(path: str) -> bool:
+    """A pipe counts, and a folder that happens to be called "go" does not."""
+    path = os.path.expanduser(path)
+    return os.path.exists(path) and not os.path.isdir(path)
+
+
+def read_collection(source: SetSource, organism: Organism | None, library: Library) -> Collection:
+    """With an organism, the genes get its current symbols. A name that is unknown stays."""
+    if isinstance(source, Mapping):
+        found = Collection("gene sets", _from_mapping(source), False)
+    elif isinstance(source, str) and source in GENE_SETS and not _is_file(source):
+        if organism is not None and organism not in GENE_TABLES:
+            raise InputError(
+                f"The gene sets {source} are for human and mouse, not for {organism.name}. "
+                f"Give {keyword('gene_sets')} a GMT file."
+            )
+        rows = library.cache.load(GENE_SETS[source]).to_pydict()
+        sets = dict(zip(rows["name"], map(frozenset, rows["genes"]), strict=True))
+        found = Collection(source, sets, True)
+    else:
+        found = Collection(PurePath(source).name, read_gmt(load(source)), False)
+    if organism is None:
+        return found
+    names = _members(found)
+    origin = HUMAN if found.is_public else library.origin_of(names, organism)
+    translation = library.translate(names, origin, organism)
+    lost = translation.ambiguous | translation.without_ortholog
+    new = {name: [name] for name in names - lost} | translation.symbols
+    return _renamed(found, new)
+
+
+def in_network(
+    collection: Collection, match: Callable[[set[str]], Mapping[str, str]]
+) -> Collection:
+    """`match` gives the network's name for those that it has. This logs the account."""
+    names = _members(collection)
+    matched = match(names)
+    log.info(
+        "Gene sets %s: %s, with %s of their %s in the network",
+        *(collection.name, count(len(collection.sets), "set"), f"{len(matched):,}"),
+        count(len(names), "gene"),
+    )
+    if not matched or (len(names) > 100 and 50 * len(matched) < len(names)):
+        log.warning(
+            "The gene sets %s hardly match the network: they have genes like %s. "
+            f"Give {keyword('organism')} to have the identifiers translated.",
+            *(collection.name, examples(names - matched.keys())),
+        )
+    return _renamed(collection, {name: [gene] for name, gene in matched.items()})
+
+
+def _members(collection: Collection) -> set[str]:
+    return set().union(*collection.sets.values())
+
+
+def _renamed(collection: Collection, new: Mapping[str, Sequence[str]]) -> Collection:
+    sets = {
+        name: frozenset(symbol for gene in genes for symbol in new.get(gene, ()))
+        for name, genes in collection.sets.items()
+    }
+    return collection._replace(sets=sets)
+
+
+def _from_mapping(source: Mapping[str, Iterable[str]]) -> GeneSets:
+    for name, genes in source.items():
+        if isinstance(genes, str) or not isinstance(genes, Iterable):
+            raise InputError(f"The gene set {name!r} is {genes!r}. Pass a collection of genes.")
+    sets = {str(name): frozenset(map(cell_text, genes)) for name, genes in source.items()}
+    if not any(sets.values()):
+        raise InputError(f"{keyword('gene_sets')} has no genes. For no gene sets, pass [].")
+    return sets

@@ -1,0 +1,1 @@
+"""A network and its data joined as arrays, and the scorings that weigh them."""

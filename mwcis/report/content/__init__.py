@@ -1,0 +1,1 @@
+"""Each sentence and each table, once, for every output."""

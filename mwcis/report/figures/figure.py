@@ -1,0 +1,232 @@
+"""The picture of a module or a result."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
+
+from mwcis.errors import InputError
+from mwcis.model.arguments import check_choice
+from mwcis.model.convert import constant_weight
+from mwcis.report.content.text import MEASURES, UNDIRECTED
+from mwcis.report.figures.plot import canvas, layout
+from mwcis.report.figures.plot.diagram import Box, Diagram, Head, Link, Scale
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from mwcis.bio.analysis import Module
+    from mwcis.runtime.record import Point
+
+Pair = tuple[int, int]
+
+UNMEASURED = "#d4d4d4"
+# Without directions, neither red nor blue.
+CHANGED, UNCHANGED = "#c2a5cf", "#f7f7f7"
+LARGEST_LOG2FC = 10
+CONNECTOR_OPACITY = 0.4
+HEADS: dict[int, Head] = {1: "arrow", -1: "bar", 0: None}
+# By an edge's agreement with the data, or by the sign of its weight.
+LINKS = {
+    1: Link(colour="#4a4a4a"),
+    -1: Link(colour=canvas.ORANGE, width=1.5, dashed=True),
+    0: Link(colour=canvas.PALE),
+}
+ACTIVITY_MARKS = {1: " ▲", -1: " ▼", 0: ""}
+CROWDED_EDGES = 60
+THINNEST, THICKEST = 0.5, 2.6
+MOST_NODES = 500
+
+
+def positions(module: Module) -> dict[str, tuple[float, float]]:
+    """The centre of each gene's box."""
+    labels = gene_labels(module)
+    index = {gene: i for i, gene in enumerate(labels)}
+    pairs = [(index[u], index[v]) for u, v in module.edges[["source", "target"]].to_numpy()]
+    return dict(zip(labels, layout.place(list(labels.values()), pairs), strict=True))
+
+
+def gene_labels(module: Module) -> dict[str, str]:
+    """The text in each gene's box, sorted by gene."""
+    stated = module.changes["activity"]
+    activity = stated.where(stated != 0, module.changes.get("direction", 0))
+    return {g: canvas.shown_name(g) + ACTIVITY_MARKS[activity[g]] for g in sorted(module.genes)}
+
+
+def colours(module: Module) -> dict[str, str]:
+    """Each gene's colour by its fold change, as "#rrggbb"; grey if it was not measured."""
+    if module.measure in UNDIRECTED:
+        has_changed = module.changes.get("listed", _p_values(module) < 0.05)
+        return {gene: CHANGED if has_changed[gene] else UNCHANGED for gene in sorted(module.genes)}
+    scale, changes = _fold_change_scale(module), module.changes["log2fc"]
+    return {
+        gene: UNMEASURED if np.isnan(changes[gene]) else scale.colour(changes[gene])
+        for gene in sorted(module.genes)
+    }
+
+
+def module_figure(module: Module) -> canvas.Picture:
+    diagram = module_diagram(module)
+    with canvas.fixed_style():
+        figure = canvas.blank_figure(*diagram.size)
+        diagram.draw(figure.add_axes((0, 0, 1, 1)))
+    ends = module.edges[["source", "target"]].itertuples(index=False)
+    for gene, drawn in zip(sorted(module.genes), diagram.drawn_boxes, strict=True):
+        figure.mark(drawn, genes=[gene], movable=True)
+    for pair, link, drawn in zip(ends, diagram.links, diagram.drawn_links, strict=True):
+        figure.mark(drawn, genes=list(pair), heads=link.heads, width=link.width)
+    return figure
+
+
+def plot(diagram: Diagram, ax: Axes | None) -> Axes:
+    """Without axes, draw on a new pyplot figure, which notebooks and `plt.show` find."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        inches = np.divide(diagram.size, canvas.POINTS_PER_INCH)
+        ax = pyplot.figure(figsize=tuple(inches), layout="none").add_axes((0, 0, 1, 1))
+    return diagram.draw(ax)
+
+
+def plot_history(history: Sequence[Point], ax: Axes | None, against: str) -> Axes:
+    check_choice("against", against, ("seconds", "steps"))
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=(5, 3), layout="constrained").add_subplot()
+    x = [getattr(point, against) for point in history]
+    for name, colour in ("bound", canvas.ORANGE), ("value", canvas.BLUE):
+        y = [getattr(point, name) for point in history]
+        ax.plot(x, y, ".-", drawstyle="steps-post", color=colour, label=name)
+    ax.set(xlabel=against.capitalize(), ylabel="Objective")
+    ax.legend(frameon=False)
+    return ax
+
+
+def module_diagram(module: Module) -> Diagram:
+    labels, centres, fills = gene_labels(module), positions(module), colours(module)
+    changes = module.changes
+    measured, connector = changes["log2fc"].notna(), changes["connector"]
+    outlined = _outlined(module)
+    boxes = [
+        Box(
+            label,
+            centres[gene],
+            _paled(fills[gene]) if connector[gene] and measured[gene] else fills[gene],
+            faint=bool(connector[gene]),
+            root=gene in outlined,
+        )
+        for gene, label in labels.items()
+    ]
+    index = {gene: i for i, gene in enumerate(labels)}
+    columns = ["source", "target", "sign", "directed", "agreement"]
+    thinning = 0.7 if len(module.edges) > CROWDED_EDGES else 1
+    links = []
+    for u, v, sign, directed, agreement in module.edges[columns].itertuples(index=False):
+        heads = (None if directed else HEADS[sign], HEADS[sign])
+        link = replace(LINKS[agreement], ends=(index[u], index[v]), heads=heads)
+        receding = 0.6 if connector[u] or connector[v] else 1
+        # Contradictions stand out, unless they would bury the rest.
+        stands_out = agreement < 0 and len(module.edges) <= 2 * CROWDED_EDGES
+        width = link.width if stands_out else LINKS[1].width * receding * thinning
+        links.append(replace(link, width=width))
+    scale = None if module.measure in UNDIRECTED else _fold_change_scale(module)
+    return Diagram(boxes, links, _module_key(module), scale, canvas.shown_name(module.name or ""))
+
+
+def _outlined(module: Module) -> frozenset[str]:
+    """The candidate roots, or else the regulators."""
+    changes = module.changes
+    return module.roots or frozenset(
+        changes.index[changes["regulator"]] if "regulator" in changes else ()
+    )
+
+
+def _p_values(module: Module) -> pd.Series:
+    return module.changes["p"].fillna(module.changes["padj"])
+
+
+def _module_key(module: Module) -> dict[str, Box | Link]:
+    """Only what the picture holds."""
+    changes, signs, agreements = module.changes, module.edges["sign"], module.edges["agreement"]
+    unknown = "agreement unknown" if signs[agreements == 0].any() else "unsigned"
+    entries: list[tuple[str, Box | Link, object]] = [
+        ("activates", replace(LINKS[1], heads=(None, "arrow")), (signs > 0).any()),
+        ("inhibits", replace(LINKS[1], heads=(None, "bar")), (signs < 0).any()),
+        ("contradicts the data", LINKS[-1], (agreements < 0).any()),
+        (unknown, LINKS[0], (agreements == 0).any()),
+        (UNDIRECTED.get(module.measure, ""), Box(fill=CHANGED), module.measure in UNDIRECTED),
+        ("connector", Box(faint=True), changes["connector"].any()),
+        ("not measured", Box(fill=UNMEASURED), UNMEASURED in colours(module).values()),
+        ("candidate root" if module.roots else "regulator", Box(root=True), _outlined(module)),
+        ("more active", Box("▲"), np.any(changes.get("direction", 0) > 0)),
+        ("less active", Box("▼"), np.any(changes.get("direction", 0) < 0)),
+        ("stated active", Box("▲"), (changes["activity"] > 0).any()),
+        ("stated inactive", Box("▼"), (changes["activity"] < 0).any()),
+    ]
+    return {meaning: sample for meaning, sample, present in entries if present}
+
+
+def _fold_change_scale(module: Module) -> Scale:
+    changes = module.changes["log2fc"].to_numpy(float)
+    most = LARGEST_LOG2FC if module.measure == "log2fc" else np.inf
+    return Scale.covering(MEASURES[module.measure], changes, most=most)
+
+
+def _paled(colour: str) -> str:
+    red, green, blue = (1 - CONNECTOR_OPACITY * (1 - part) for part in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
+def result_diagram(graph: nx.Graph, weight: Any, score: Any, root: object) -> Diagram:
+    """`weight` and `score` mean what they do in `solve`."""
+    if len(graph) > MOST_NODES:
+        raise InputError(
+            f"{len(graph):,} nodes are too many to draw with labels; the most is {MOST_NODES}. "
+            "Draw result.subgraph() with a tool for large graphs."
+        )
+    weights, arcs = _merged_edges(graph, weight)
+    labels = [canvas.shown_name(node) for node in graph]
+    records = graph.nodes.values()
+    scores = np.array([0 if score is None else data.get(score, 0) for data in records], float)
+    scale, centres = Scale.covering("score", scores), layout.place(labels, weights)
+    boxes = [
+        Box(labels[i], centres[i], scale.colour(scores[i]), root=node == root)
+        for i, node in enumerate(graph)
+    ]
+    heaviest = max(map(abs, weights.values()), default=0.0)
+    links = []
+    for (u, v), total in weights.items():
+        heads = HEADS[(v, u) in arcs], HEADS[(u, v) in arcs]
+        links.append(replace(_weighted_link(total, heaviest), ends=(u, v), heads=heads))
+    extremes = [max(weights.values()), min(weights.values())] if weights else []
+    key: dict[str, Box | Link] = {
+        f"weight {total:.3g}": _weighted_link(total, heaviest) for total in extremes
+    }
+    if root is not None:
+        key["root"] = Box(root=True)
+    return Diagram(boxes, links, key, scale if scores.any() else None)
+
+
+def _merged_edges(graph: nx.Graph, weight: Any) -> tuple[dict[Pair, float], set[Pair]]:
+    """By the nodes' indices: the total weight of each joined pair, and the arcs but for loops."""
+    index = {node: i for i, node in enumerate(graph)}
+    constant = constant_weight(weight)
+    weights: dict[Pair, float] = defaultdict(float)
+    for u, v, data in graph.edges(data=True):
+        pair = min(index[u], index[v]), max(index[u], index[v])
+        weights[pair] += float(data[weight] if constant is None else constant)
+    arcs = {(index[u], index[v]) for u, v in graph.edges()} if graph.is_directed() else set()
+    return weights, {(u, v) for u, v in arcs if u != v}
+
+
+def _weighted_link(weight: float, heaviest: float) -> Link:
+    share = abs(weight) / heaviest if heaviest else 0.0
+    return replace(LINKS[int(np.sign(weight))], width=THINNEST + (THICKEST - THINNEST) * share)

@@ -1,0 +1,75 @@
+"""The likeliest regulators as signed bars, and a module's terms as a dot plot."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from mwcis.bio.analysis import NAMING_LEVEL, Analysis, Module
+from mwcis.report.content import regulators, terms
+from mwcis.report.figures.figure import ACTIVITY_MARKS
+from mwcis.report.figures.plot import canvas
+
+ROW, AXIS_ROOM, TOP = 14.0, 32.0, 8.0
+BARS_WIDTH, DOTS_WIDTH, KEY_WIDTH = 220.0, 130.0, 52.0
+# In points, the diameter of the dot of the term with the most genes.
+WIDEST_DOT = 11.0
+
+
+def regulators_figure(analysis: Analysis) -> canvas.Picture | None:
+    if analysis.regulators is None or analysis.regulators.empty:
+        return None
+    top = analysis.regulators.head(regulators.SHOWN)
+    rows = list(zip(top.index, top["activity"], top["direction"], strict=True))
+    labels = [gene + ACTIVITY_MARKS[direction] for gene, _, direction in rows]
+    is_signed = top["direction"].any()
+    with canvas.fixed_style():
+        figure, ax = _rows(labels, BARS_WIDTH, 12)
+        for row, (gene, activity, direction) in enumerate(rows):
+            signed = canvas.RED if activity > 0 else canvas.BLUE
+            bar = ax.barh(row, activity, 0.7, color=signed if direction else canvas.PURPLE)
+            figure.mark([*bar, canvas.name_row(ax, row, labels[row])], genes=[gene])
+        ax.axvline(0, color=canvas.INK, linewidth=0.6)
+        ax.set_xlabel(f"{'Activity' if is_signed else 'Enrichment'} (t-value of the targets)")
+    return figure
+
+
+def terms_figure(module: Module) -> canvas.Picture | None:
+    if module.enrichment is None or module.enrichment.empty:
+        return None
+    shown = terms.leading_terms(module, terms.SHOWN_ON_A_PAGE)
+    shared = shown["genes"].map(len).to_numpy()
+    strength = -np.log10(shown["padj"].clip(1e-300, 1).to_numpy())
+    most, threshold = max(shared.max(), 1), -np.log10(NAMING_LEVEL)
+
+    def dot(genes: int, colour: str) -> dict[str, Any]:
+        diameter = WIDEST_DOT * np.sqrt(genes / most)
+        return {"marker": "o", "linestyle": "", "markersize": diameter, "color": colour}
+
+    with canvas.fixed_style():
+        figure, ax = _rows(shown["name"].tolist(), DOTS_WIDTH, KEY_WIDTH)
+        for row, (name, genes) in enumerate(zip(shown["name"], shown["genes"], strict=True)):
+            ax.axhline(row, color="#e6e6e6", linewidth=0.5, zorder=0)
+            colour = canvas.BLUE if strength[row] >= threshold else canvas.PALE
+            point = ax.plot(strength[row], row, **dot(len(genes), colour))
+            figure.mark([*point, canvas.name_row(ax, row, name)], genes=genes, term=name)
+        ax.axvline(threshold, color=canvas.GREY, linewidth=0.6, linestyle="--", zorder=1)
+        ax.set(
+            xlabel="\N{MINUS SIGN}log₁₀ adjusted p", xlim=np.array([-0.06, 1.1]) * max(*strength, 2)
+        )
+        for genes in sorted({shared.min(), most}):
+            ax.plot([], [], label=str(genes), **dot(genes, canvas.GREY))
+        ax.legend(title="Genes", loc="upper left", bbox_to_anchor=(1, 1), labelspacing=0.9)
+    return figure
+
+
+def _rows(names: list[str], width: float, right: float) -> tuple[canvas.Picture, Axes]:
+    """Axes with a row for each name, from the top."""
+    left, rows = max(canvas.names_width(names), 24), max(len(names), 3)
+    figure = canvas.blank_figure(left + width + right, AXIS_ROOM + ROW * rows + TOP)
+    ax = canvas.add_axes(figure, left, AXIS_ROOM, width, ROW * rows)
+    ax.set(ylim=(rows - 0.4, -0.6), yticks=[])
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]))
+    ax.spines["left"].set_visible(False)
+    return figure, ax

@@ -1,0 +1,81 @@
+"""The files of an output folder, by name."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from mwcis.bio.analysis import Analyses, Analysis
+from mwcis.bio.results.stored import read_result
+from mwcis.formats.decode import Document
+from mwcis.report.content import overview
+from mwcis.report.figures import gallery
+from mwcis.report.figures.plot.canvas import Picture
+from mwcis.report.figures.plot.export import as_png, as_svg
+from mwcis.report.files import cytoscape, tables
+from mwcis.report.files.folder import PAGE, RESULT, write_folder
+from mwcis.report.html import page
+from mwcis.report.records import stored_json
+
+
+def save(found: Analysis | Analyses, folder: str | os.PathLike[str]) -> None:
+    result = Document(RESULT, f"{stored_json(found)}\n".encode())
+    write_folder(Path(os.path.expanduser(folder)), files_from(result))
+
+
+def files_from(result: Document) -> dict[str, bytes]:
+    """A new run's files are made from its result.json too, so `mwcis report` gives the same."""
+    found = read_result(result)
+    files = _of_several(found) if isinstance(found, Analyses) else _of_one(found)
+    return {RESULT: result.content} | files
+
+
+def _of_several(analyses: Analyses) -> dict[str, bytes]:
+    folders, pictures = overview.folder_names(analyses), gallery.overview_pictures(analyses)
+    svgs = {name: as_svg(picture) for name, picture in pictures.items()}
+    texts = {
+        PAGE: page.overview_html(analyses, pictures, svgs),
+        "comparisons.tsv": tables.comparisons_tsv(analyses, folders),
+    }
+    if (activities := analyses.regulators) is not None:
+        texts["regulators.tsv"] = tables.regulators_tsv(activities)
+    files = _encoded(texts, pictures, svgs)
+    for comparison, analysis in analyses.items():
+        own = {RESULT: f"{stored_json(analysis)}\n".encode()} | _of_one(analysis)
+        files |= {f"{folders[comparison]}/{name}": content for name, content in own.items()}
+    return files
+
+
+def _of_one(analysis: Analysis) -> dict[str, bytes]:
+    pictures = gallery.pictures(analysis)
+    svgs = {name: as_svg(picture) for name, picture in pictures.items()}
+    texts = {
+        PAGE: page.report_html(analysis, pictures, svgs),
+        "modules.tsv": tables.modules_tsv(analysis),
+        "genes.tsv": tables.genes_tsv(analysis),
+        "edges.tsv": tables.edges_tsv(analysis),
+        "modules.gmt": tables.modules_gmt(analysis),
+        "background.txt": tables.background_list(analysis),
+    }
+    if analysis.sweep:
+        texts["sweep.tsv"] = tables.sweep_tsv(analysis)
+    if analysis.regulators is not None:
+        texts["regulators.tsv"] = tables.regulators_tsv(analysis.regulators)
+    if analysis.gene_sets:
+        texts["enrichment.tsv"] = tables.enrichment_tsv(analysis)
+    for number, module in enumerate(analysis.modules, 1):
+        name = tables.module_name(number)
+        texts[f"{name}.cx2"] = cytoscape.cx2(
+            module, f"{name}: {module.name}" if module.name else name
+        )
+        texts[f"{name}.graphml"] = cytoscape.graphml(module)
+    return _encoded(texts, pictures, svgs)
+
+
+def _encoded(
+    texts: Mapping[str, str], pictures: Mapping[str, Picture], svgs: Mapping[str, str]
+) -> dict[str, bytes]:
+    return {
+        **{name: text.encode() for name, text in texts.items()},
+        **{f"{name}.svg": svg.encode() for name, svg in svgs.items()},
+        **{f"{name}.png": as_png(picture) for name, picture in pictures.items()},
+    }

@@ -1,0 +1,114 @@
+"""Results, modules and analyses as HTML for Jupyter."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Iterable, Sequence
+from html import escape
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from mwcis.formats.wording import printable
+from mwcis.report.content import text
+from mwcis.report.content.regulators import lead_sentence, regulator_table
+from mwcis.report.content.terms import name_sentence, term_table
+from mwcis.report.figures import charts, figure
+from mwcis.report.figures.plot import canvas
+from mwcis.report.figures.plot.export import as_svg
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from mwcis.bio.analysis import Analysis, Module
+    from mwcis.result import Result
+
+MOST_NAMES = 50
+# Displaying a value must be quick; `plot` draws larger modules.
+MOST_GENES_DRAWN = 100
+
+
+def result_html(result: Result) -> str:
+    # In the graph's order: labels need not be comparable, and a set's order is not repeatable.
+    names = [canvas.shown_name(node) for node in islice(result._subgraph, MOST_NAMES)]
+    more = len(result.nodes) - len(names)
+    facts = {
+        "nodes": ", ".join(names) + (f", and {more:,} more" if more else ""),
+        "value": f"{result.value:.6g}",
+        "bound": f"{result.bound:.6g} (gap {result.gap:.2%})",
+        "status": result.status,
+        "method": f"{result.method}, in {result.seconds:.2f} s",
+    }
+    if result.root is not None:
+        facts["root"] = canvas.shown_name(result.root)
+    rows = "".join(f"<tr>{_cell('th', k)}{_cell('td', v)}</tr>" for k, v in facts.items())
+    return f"<div>{_heading(repr(result))}<table>{rows}</table></div>"
+
+
+def module_html(module: Module) -> str:
+    return f"<div>{_heading(repr(module))}{_module_body(module)}</div>"
+
+
+def analysis_html(analysis: Analysis) -> str:
+    parts = []
+    for number, module in enumerate(analysis.modules, 1):
+        findings = _escaped(
+            " ".join(
+                [
+                    lead_sentence(analysis, module),
+                    name_sentence(module),
+                    *text.findings(analysis, module),
+                ]
+            ).strip()
+        )
+        parts += [_heading(f"Module {number}"), f"<p>{findings}</p>", _module_body(module)]
+        if module.null_values:
+            parts.append(_folded("Null distribution", _image(charts.null_figure(module), "Null")))
+    if analysis.regulators is not None:
+        parts += [_heading("Regulators"), _table(*regulator_table(analysis.regulators))]
+    if analysis.fit is not None:
+        parts += [_heading("The fit"), _image(charts.fit_figure(analysis.fit), "The p-values")]
+    if analysis.sweep:
+        parts += [_heading("Sizes"), _image(charts.sweep_figure(analysis), "Genes by size")]
+    return f"<div>{''.join(parts)}</div>"
+
+
+def _module_body(module: Module) -> str:
+    drawn = len(module.genes) <= MOST_GENES_DRAWN
+    genes = text.gene_cells(module)
+    edge_header = ["source", "effect", "target", "with the data", "weight"]
+    return (
+        (_image(figure.module_figure(module), "The module's genes and edges") if drawn else "")
+        + _folded("Genes", _table(list(genes), zip(*genes.values(), strict=True)))
+        + _folded("Edges", _table(edge_header, text.edge_cells(module)))
+        + ("" if module.enrichment is None else _folded("Gene sets", _table(*term_table(module))))
+    )
+
+
+def _heading(title: str) -> str:
+    return f"<p><strong>{_escaped(title.strip('<>'))}</strong></p>"
+
+
+def _folded(title: str, html: str) -> str:
+    return f"<details><summary>{title}</summary>{html}</details>"
+
+
+def _image(picture: Figure, description: str) -> str:
+    """An `<img>`, because viewers strip inline SVG from a notebook that they do not trust."""
+    data = base64.b64encode(as_svg(picture).encode()).decode()
+    source = f"data:image/svg+xml;base64,{data}"
+    return f'<img src="{source}" alt="{escape(description)}" style="max-width:100%">'
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    head = "".join(_cell("th", name) for name in header)
+    body = "".join(f"<tr>{''.join(_cell('td', cell) for cell in row)}</tr>" for row in rows)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _cell(tag: str, content: str) -> str:
+    return f'<{tag} style="text-align:left">{_escaped(content)}</{tag}>'
+
+
+def _escaped(content: str) -> str:
+    """Jupyter typesets what stands between two dollar signs, unless an element parts them."""
+    return escape(printable(content)).replace("$", "<span>&#36;</span>")

@@ -1,0 +1,131 @@
+"""report.html: one file with nothing to fetch. It is complete without its script."""
+
+import base64
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from importlib import resources
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from mwcis.bio.analysis import Analyses, Analysis
+from mwcis.bio.results.provenance import Provenance
+from mwcis.formats.wording import count, printable
+from mwcis.report.content import overview, prose, regulators, terms, text
+from mwcis.report.figures.plot.canvas import Picture
+from mwcis.report.files.tables import module_name
+from mwcis.report.html import links, page_tables
+
+# Each uses only those before it.
+SCRIPTS = "choice.js", "tables.js", "viewport.js", "network.js", "pictures.js"
+
+
+def report_html(
+    analysis: Analysis, pictures: Mapping[str, Picture], svgs: Mapping[str, str]
+) -> str:
+    """Both mappings go by the stem of a picture's file."""
+    assert analysis.provenance is not None
+    return _render(
+        "report.html",
+        _facts(analysis, pictures)
+        | {"targets": list(analysis.targets.items()), "table": _numbers(analysis)},
+        svgs,
+        analysis=analysis,
+        run=analysis.provenance,
+        settings=_given_settings(analysis.provenance),
+    )
+
+
+def overview_html(
+    analyses: Analyses, pictures: Mapping[str, Picture], svgs: Mapping[str, str]
+) -> str:
+    first = next(iter(analyses.values()))
+    facts: dict[str, Any] = _facts(first, pictures) | {"targets": [], "table": None}
+    return _render(
+        "overview.html", facts, svgs, first=first, run=first.provenance, analyses=analyses
+    )
+
+
+def _facts(analysis: Analysis, pictures: Mapping[str, Picture]) -> dict[str, Any]:
+    """What the script needs beside the page itself."""
+    return {
+        "marks": {name: picture.marks for name, picture in pictures.items()},
+        "geneAddress": [links.GENE_SEARCH, links.organism_filter(analysis.organism)],
+    }
+
+
+def _numbers(analysis: Analysis) -> dict[str, Any] | None:
+    """Of every gene, as short texts."""
+    if (table := analysis.table) is None:
+        return None
+    forms = {"log2fc": "+.2f", "p": ".2g", "padj": ".2g"}
+    columns = [
+        [analysis.modules[0].measure if name == "log2fc" else name]
+        + ["" if math.isnan(x) else format(x, form) for x in table[name].tolist()]
+        for name, form in forms.items()
+        if table[name].notna().any()
+    ]
+    return {
+        "genes": table.index.tolist(),
+        "columns": [" ".join(column) for column in columns],
+        "inNetwork": "".join(map(str, table["in_network"].astype(int))),
+    }
+
+
+def _render(template: str, facts: object, svgs: Mapping[str, str], **values: object) -> str:
+    """Only the figures and our own script go in unescaped."""
+    environment = Environment(
+        loader=PackageLoader("mwcis.report.html"),
+        autoescape=True,
+        finalize=_legible,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["plain"] = _plain
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals.update(
+        overview=overview,
+        terms=terms,
+        prose=prose,
+        regulators=regulators,
+        tables=page_tables,
+        text=text,
+        count=count,
+        module_name=module_name,
+    )
+    folder = resources.files("mwcis.report.html") / "templates"
+    script = "\n".join(['"use strict";', *((folder / name).read_text("utf-8") for name in SCRIPTS)])
+    return environment.get_template(template).render(
+        **values,
+        facts=facts,
+        figures={name: Markup(svg) for name, svg in svgs.items()},
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _legible(value: object) -> object:
+    is_plain_text = isinstance(value, str) and not isinstance(value, Markup)
+    return printable(str(value)) if is_plain_text else value
+
+
+def _plain(value: Any) -> Any:
+    """For JSON: names are spelled as in the page's text, and NaN is null."""
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else _legible(value)
+
+
+def _given_settings(run: Provenance) -> list[list[str]]:
+    return [
+        [name, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)]
+        for name, value in (run.settings | {"seed": run.seed}).items()
+        if value is not None and value is not False and value != []
+    ]

@@ -1,4 +1,0 @@
-from mwcis.search._connected import ConnectedBound
-
-class BranchingRule:
-    def __init__(self, ascent: ConnectedBound) -> None: ...

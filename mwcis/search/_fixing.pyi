@@ -1,4 +1,0 @@
-from mwcis.search._connected import ConnectedBound
-
-class ReducedCostFixing:
-    def __init__(self, ascent: ConnectedBound) -> None: ...

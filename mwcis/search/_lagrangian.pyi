@@ -1,4 +1,0 @@
-from mwcis.search._subproblem import Subproblem
-
-class LagrangianBound:
-    def __init__(self, sub: Subproblem) -> None: ...

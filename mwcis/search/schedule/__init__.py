@@ -1,0 +1,1 @@
+"""Which part of a long search runs when, and on which thread."""

@@ -1,0 +1,1 @@
+"""Branch and reduce, for problems whose edges have no weights."""

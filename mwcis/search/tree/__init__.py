@@ -1,0 +1,1 @@
+"""Depth-first branch and bound over those subproblems."""
