@@ -8,7 +8,6 @@ import numpy as np
 
 from mwcis import auto
 from mwcis.heuristics.methods import annealing, greedy, local_search
-from mwcis.ilp import FORMULATIONS as FORMULATIONS
 from mwcis.model import arguments
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem

@@ -6,18 +6,18 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-Account = list[dict[str, str]]
+LogLines = list[dict[str, str]]
 
-_account: ContextVar[Account | None] = ContextVar("account", default=None)
+_lines: ContextVar[LogLines | None] = ContextVar("lines", default=None)
 
 
 class _Noting(logging.LoggerAdapter[logging.Logger]):
     """A handler would see only the levels that the user has switched on."""
 
     def log(self, level: int, msg: object, *args: object, **keywords: Any) -> None:
-        if (account := _account.get()) is not None:
+        if (lines := _lines.get()) is not None:
             message = str(msg) % args if args else str(msg)
-            account.append(
+            lines.append(
                 {"level": "warning" if level > logging.INFO else "info", "message": message}
             )
         super().log(level, msg, *args, stacklevel=2, **keywords)
@@ -28,10 +28,10 @@ def logger(name: str) -> logging.LoggerAdapter[logging.Logger]:
 
 
 @contextmanager
-def noting_account() -> Iterator[Account]:
+def recording_log() -> Iterator[LogLines]:
     """What this thread logs meanwhile."""
-    token = _account.set(account := Account())
+    token = _lines.set(lines := LogLines())
     try:
-        yield account
+        yield lines
     finally:
-        _account.reset(token)
+        _lines.reset(token)

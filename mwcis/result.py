@@ -84,10 +84,9 @@ class Result:
     statistics: dict[str, Any]
     root: Hashable | None
     history: tuple[Point, ...] = ()
-    # A stored result may lack this, and then has its `_subgraph`.
-    _appraisal: Appraisal | None = None
-    _weight: Any = "weight"
-    _score: Hashable | None = "score"
+    # The nodes by their sorted indices in the `Problem`.
+    _vertices: Indices
+    _appraisal: Appraisal
 
     @property
     def gap(self) -> float:
@@ -97,13 +96,10 @@ class Result:
     @property
     def edges(self) -> list[tuple[Any, ...]]:
         """The edges that count, as `G.edge_subgraph` takes them: with a key in a multigraph."""
-        if self._appraisal is None:
-            return list(self._subgraph.edges)
         return [edge[:-1] for edge in self._appraisal.edges] + self._appraisal.crossing
 
     @cached_property
     def _subgraph(self) -> nx.Graph:
-        assert self._appraisal is not None
         return self._appraisal.subgraph()
 
     def subgraph(self) -> nx.Graph:
@@ -131,7 +127,8 @@ class Result:
         """
         from mwcis.report.figures import figure
 
-        diagram = figure.result_diagram(self._subgraph, self._weight, self._score, self.root)
+        weight, score = self._appraisal.weight, self._appraisal.score
+        diagram = figure.result_diagram(self._subgraph, weight, score, self.root)
         return figure.plot(diagram, ax)
 
     def plot_history(self, ax: Axes | None = None, *, against: str = "seconds") -> Axes:
@@ -218,8 +215,7 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
         root=problem.source.labels[root] if problem.rooted else None,
         history=(*history, last),
         _appraisal=appraisal,
-        _weight=appraisal.weight,
-        _score=appraisal.score,
+        _vertices=vertices,
         seconds=last.seconds,
     )
 

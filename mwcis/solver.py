@@ -247,7 +247,7 @@ class Solver:
 
     def solve(self, problem: Problem, sizes: tuple[int, int]) -> Result:
         problem = problem.sized(*sizes)
-        return self._run(problem, start=self._start_in(problem))[0]
+        return self._run(problem, start=self._start_in(problem))
 
     def sweep(self, problem: Problem, sizes: Sequence[int]) -> Iterator[tuple[int, Result]]:
         """Each feasible size of the rising `sizes`, with its result."""
@@ -262,7 +262,8 @@ class Solver:
         for done, k in enumerate(sizes):
             with suppress(InfeasibleError):
                 own = start if start is not None and len(start) == k else None
-                result, hint = self._run(problem.sized(k, k), hint, len(sizes) - done, own)
+                result = self._run(problem.sized(k, k), hint, len(sizes) - done, own)
+                hint = result._vertices
                 yield k, result
             if self.called_off:
                 return
@@ -275,7 +276,7 @@ class Solver:
             try:
                 sized = problem.sized(*sizes)
                 start = None if results else self._start_in(sized)
-                result, vertices = self._run(sized, None, n - len(results), start)
+                result = self._run(sized, None, n - len(results), start)
             except Interrupted as stop:
                 raise Interrupted(results[0] if results else stop.result) from None
             except (InfeasibleError, NoSolutionFound):
@@ -283,9 +284,9 @@ class Solver:
                     raise
                 break
             results.append(result)
-            if problem.included[vertices].all() or self.budget.is_spent or self.called_off:
+            if problem.included[result._vertices].all() or self.budget.is_spent or self.called_off:
                 break
-            problem = problem.apart_from(vertices, max_overlap)
+            problem = problem.apart_from(result._vertices, max_overlap)
         return results
 
     def _run(
@@ -294,7 +295,7 @@ class Solver:
         hint: Indices | None = None,
         runs_left: int = 1,
         start: Indices | None = None,
-    ) -> tuple[Result, Indices]:
+    ) -> Result:
         self._check_covers(problem)
         stop = self.budget.stop_for(runs_left)
         watcher = Watcher(problem, stop, self.name, self.callback)
@@ -303,9 +304,9 @@ class Solver:
                 hint = start
                 watcher.begin_with(start)
             answer = self.method.run(problem, stop, self.seed, hint, **self.options)
-            result, vertices = self._finish(problem, watcher.settled(answer), stop)
+            result = self._finish(problem, watcher.settled(answer), stop)
             watcher.show_last(result)
-            return result, vertices
+            return result
         finally:
             self.called_off = stop.called_off
             self.budget.settle(stop)
@@ -345,15 +346,15 @@ class Solver:
         answers = self.method.sweep(problems, stop, self.seed, **self.options) if problems else []
         for sized, answer in zip(problems, answers, strict=True):
             with suppress(InfeasibleError):
-                yield sized.low, self._finish(sized, answer, stop)[0]
+                yield sized.low, self._finish(sized, answer, stop)
 
-    def _finish(self, problem: Problem, answer: Answer, stop: Stop) -> tuple[Result, Indices]:
+    def _finish(self, problem: Problem, answer: Answer, stop: Stop) -> Result:
         if answer.vertices is None:
             raise Interrupted if stop.interrupted else self._no_set(answer)
         result = build_result(problem, answer, stop, self.name, self.method.exact)
         if stop.interrupted:
             raise Interrupted(result)
-        return result, np.sort(answer.vertices)
+        return result
 
     def _no_set(self, answer: Answer) -> Exception:
         if answer.proved:

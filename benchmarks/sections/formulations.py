@@ -9,7 +9,7 @@ from benchmarks import graphs
 from benchmarks.cases import Case
 from benchmarks.measure import GRACE_SECONDS, Settings, check_at_most, in_own_process, with_cost
 from benchmarks.table import Table
-from mwcis.methods import FORMULATIONS
+from mwcis.ilp import FORMULATIONS
 
 SIZES = (5, 10, 25, 40)
 # Without the presolve, SCIP proves little at the paper's size. These graphs are a tenth of it.

@@ -15,7 +15,7 @@ from mwcis.bio.results.provenance import Provenance, input_records, recorded_set
 from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound
 from mwcis.formats.decode import noting_checksums
 from mwcis.model import arguments
-from mwcis.notes import Account, logger, noting_account
+from mwcis.notes import LogLines, logger, recording_log
 from mwcis.runtime.workers import Workers
 
 log = logger(__name__)
@@ -39,11 +39,11 @@ class Analyst:
 
     def read(self, every: bool = False) -> Reader:
         network, table = self.given["network"], self.given["table"]
-        with noting_checksums() as self.checksums, noting_account() as self.account:
+        with noting_checksums() as self.checksums, recording_log() as self.account:
             return Reader(network, table, self.reading, every, self.running.progress)
 
     def analyse(self, reader: Reader, comparison: str) -> Analysis:
-        with noting_account() as account:
+        with recording_log() as account:
             try:
                 inputs = reader.inputs(comparison)
                 knowledge = self.knowledge.matched_to(inputs)
@@ -56,7 +56,7 @@ class Analyst:
         return self._signed(analysis, reader, comparison, account)
 
     def _signed(
-        self, analysis: Analysis, reader: Reader, comparison: str, account: Account
+        self, analysis: Analysis, reader: Reader, comparison: str, account: LogLines
     ) -> Analysis:
         given, reading, checksums = self.given, self.reading, self.checksums
         provenance = Provenance(

@@ -18,7 +18,7 @@ from mwcis.bio.inputs.options import Reading
 from mwcis.bio.inputs.read import read_inputs
 from mwcis.bio.inputs.resources.collections import SetSource
 from mwcis.bio.options import checked_scoring
-from mwcis.bio.study.log import log_account
+from mwcis.bio.study.log import log_summary
 from mwcis.bio.study.study import Study
 from mwcis.errors import InputError, interruptible
 from mwcis.formats.tables.table import Columns
@@ -198,5 +198,5 @@ def score_network(
     scoring, fdr = checked_scoring(given)
     inputs = read_inputs(network, table, Reading.checked(given))
     study = Study.join(inputs, scoring, fdr=fdr)
-    log_account(study, inputs.network)
+    log_summary(study, inputs.network)
     return study.graph()

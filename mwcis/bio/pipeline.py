@@ -18,7 +18,7 @@ from mwcis.bio.stats.nulls import NULLS, Setting, Source
 from mwcis.bio.stats.stability import Bootstrap, Noise, Stability
 from mwcis.bio.stats.step_down import Claim, StepDown
 from mwcis.bio.stats.trials import Trials
-from mwcis.bio.study.log import log_account
+from mwcis.bio.study.log import log_summary
 from mwcis.bio.study.study import Study
 from mwcis.errors import InfeasibleError, Interrupted, NoSolutionFound, keyword
 from mwcis.formats.wording import count
@@ -63,7 +63,7 @@ class Finder:
                 self.problem.sized(*question.sizes)
             except InfeasibleError:
                 self._join(is_too_short=True)
-        log_account(self.study, inputs.network)
+        log_summary(self.study, inputs.network)
         self.describer = Describer(self.study, inputs)
         self.comparison = (self.samples.case, self.samples.control) if self.samples else None
         low, high = question.sizes

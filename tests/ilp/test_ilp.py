@@ -14,9 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mwcis
-from mwcis.ilp import program
+from mwcis.ilp import FORMULATIONS, program
 from mwcis.ilp.backes import Backes
-from mwcis.methods import FORMULATIONS
 
 DIRECTED = ("backes", "dcut")
 WITH_CUTS = ("backes", "gsec", "dcut", "cohen+gsec")

@@ -124,7 +124,8 @@ def test_plot_scales_to_the_axes_that_it_is_given():
 def test_other_processes_draw_the_same_bytes_without_pyplot():
     script = (
         "import hashlib, pickle, sys\n"
-        "from mwcis.report.figures import charts, figure\nfrom mwcis.report.figures.plot import export\n"
+        "from mwcis.report.figures import charts, figure\n"
+        "from mwcis.report.figures.plot import export\n"
         "analysis = pickle.load(sys.stdin.buffer)\n"
         "module = analysis.modules[0]\n"
         "pictures = [figure.module_figure(module), charts.null_figure(module)]\n"

@@ -17,7 +17,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import mwcis
-from mwcis.methods import FORMULATIONS, METHODS, Method
+from mwcis.ilp import FORMULATIONS
+from mwcis.methods import METHODS, Method
 from mwcis.runtime import budget
 
 # Only a broken run gets this far.

@@ -107,7 +107,7 @@ def _matrix(document: Document, reading: Reading) -> Inspection:
 
 def _network(document: Document, reading: Reading) -> Inspection:
     network = Network(document, reading.columns, reading.min_confidence)
-    network.log_account()
+    network.log_summary()
     edges = network.edges
     roles = {column: "other names" for ends in edges.ends for column in ends[:2]}
     others = {

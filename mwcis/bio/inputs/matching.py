@@ -52,7 +52,7 @@ class Matcher(NamedTuple):
         names |= identifiers.pair_up(rest, genes if resolved is None else genes_left)
         return Match(names, dropped, len(genes.intersection(names.values())), translated, resolved)
 
-    def account_for(self, match: Match, own: set[str], genes: set[str]) -> None:
+    def log_match(self, match: Match, own: set[str], genes: set[str]) -> None:
         """This also refuses a match of nothing."""
         self._check(match, own, genes)
         names, translated, resolved = match.names, match.translated, match.resolved

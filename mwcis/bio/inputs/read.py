@@ -147,7 +147,7 @@ class Reader:
             return [("", named_network(self.network_name, self.organism, least, self.library))]
         _check_not_misspelt(source)
         network = reading.in_dialect(source, partial(Network, source, columns, least))
-        network.log_account()
+        network.log_summary()
         if self.organism is None:
             return network.namings()
         return [("", own_network(network.preferred, self.organism, self.library))]
@@ -169,7 +169,7 @@ class Reader:
         index = data.genes if isinstance(data, Samples) else data.index
         own, genes = set(index.tolist()), set(network.genes)
         match = self._matcher.match(own, genes)
-        self._matcher.account_for(match, own, genes)
+        self._matcher.log_match(match, own, genes)
         names, dropped = match.names, match.dropped
         is_changed = dropped or any(old != new for old, new in names.items())
         if isinstance(data, Samples):

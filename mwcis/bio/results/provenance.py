@@ -11,7 +11,7 @@ from mwcis.bio.inputs.resources.networks import network_name
 from mwcis.bio.knowledge import Knowledge
 from mwcis.bio.options import Question
 from mwcis.model.arguments import ANY_SIZE
-from mwcis.notes import Account
+from mwcis.notes import LogLines
 
 # The keyword of each kind of input.
 ROLES = {"network": "network", "expression": "table"} | {
@@ -28,7 +28,7 @@ class Provenance:
     seed: int
     settings: dict[str, Any]
     inputs: list[dict[str, str]]
-    account: Account
+    account: LogLines
     # The name of the comparison, if it is one of several.
     contrast: str | None = None
     # The genes of a simulated study's module.

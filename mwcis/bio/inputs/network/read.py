@@ -73,7 +73,7 @@ def read_network(
     """
     dialect = Dialect(delimiter, decimal, encoding)
     network = Network(source, columns, min_confidence, dialect)
-    network.log_account()
+    network.log_summary()
     return network.preferred.network
 
 
@@ -104,7 +104,7 @@ class Network:
             )
         self.ends, self.preferred = first
 
-    def log_account(self) -> None:
+    def log_summary(self) -> None:
         edges, cited, selection = self.edges, self.references_column, self._selection
         log.info(
             "Network %s; from %s to %s, %s%s",
@@ -113,7 +113,7 @@ class Network:
         )
         if selection is not None:
             log.info("  dropped %s", selection.description)
-        _log_account(self.preferred)
+        _log_summary(self.preferred)
 
     def namings(self) -> list[tuple[str, Merged]]:
         """The network under each kind of identifier, described, with the preferred first."""
@@ -193,7 +193,7 @@ def log_interactions(merged: Merged) -> None:
         log.info("  %s, assumed for lack of evidence", count(assumed, "placeholder sign"))
 
 
-def _log_account(merged: Merged) -> None:
+def _log_summary(merged: Merged) -> None:
     log_interactions(merged)
     if merged.unnamed:
         log.warning("The network lost %s to an empty name or R's NA.", count(merged.unnamed, "row"))

@@ -115,7 +115,7 @@ def test_each_mark_of_an_arrow_acts_on_its_side(save, arrow, expected):
 def test_each_kind_of_identifier_is_offered_with_one_account(save, caplog):
     caplog.set_level("INFO")
     network = Network(save(OMNIPATH))
-    network.log_account()
+    network.log_summary()
     namings = network.namings()
     assert [(description, merged.network["source"][0]) for description, merged in namings] == [
         ("'source_genesymbol' and 'target_genesymbol'", "A"),

@@ -71,7 +71,7 @@ def test_counts(data, name):
 def test_omnipath_has_uniprot_ids_and_a_consensus(data, caplog):
     caplog.set_level("INFO")
     read = Network(data / "networks" / "omnipath_webservice_subset_1000.tsv")
-    read.log_account()
+    read.log_summary()
     network = read.namings()[1][1].network
     assert (len(genes_of(network)), len(pairs(network))) == (718, 854)
     assert "settles 73 of 84 conflicts" in caplog.text
