@@ -125,17 +125,16 @@ class Result:
         InputError
             If there are more than 500 nodes.
         """
-        from mwcis.report.figures import figure
+        from mwcis.report.figures import solutions
 
         weight, score = self._appraisal.weight, self._appraisal.score
-        diagram = figure.result_diagram(self._subgraph, weight, score, self.root)
-        return figure.plot(diagram, ax)
+        return solutions.plot_result(self._subgraph, weight, score, self.root, ax)
 
     def plot_history(self, ax: Axes | None = None, *, against: str = "seconds") -> Axes:
         """Draw the value and the bound against "seconds" or "steps", by default on a new figure."""
-        from mwcis.report.figures import figure
+        from mwcis.report.figures import solutions
 
-        return figure.plot_history(self.history, ax, against)
+        return solutions.plot_history(self.history, ax, against)
 
     def _repr_html_(self) -> str:
         from mwcis.report.html import display

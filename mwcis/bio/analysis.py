@@ -106,9 +106,9 @@ class Module:
         -------
         matplotlib.axes.Axes
         """
-        from mwcis.report.figures import figure
+        from mwcis.report.figures import modules
 
-        return figure.plot(figure.module_diagram(self), ax)
+        return modules.plot_module(self, ax)
 
     def _repr_html_(self) -> str:
         from mwcis.report.html import display

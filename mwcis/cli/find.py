@@ -12,13 +12,13 @@ from mwcis.bio.analysis import Analyses, Analysis
 from mwcis.bio.analyst import Analyst, gathered
 from mwcis.bio.inputs.resources.catalog import DEFAULT_NETWORK, GENE_SETS
 from mwcis.bio.inputs.resources.networks import network_name
+from mwcis.bio.results.serialization import brief_json
 from mwcis.bio.stats.nulls import NULLS
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.cli import console, options
 from mwcis.cli.report import announce
 from mwcis.errors import interruptible
-from mwcis.report import records
-from mwcis.report.content import overview, text
+from mwcis.report import summary
 from mwcis.report.files.folder import check_folder
 
 EVERY = "all"
@@ -111,12 +111,12 @@ def analyse(
     **settings: Any,
 ) -> None:
     def render(found: Analysis | Analyses) -> str:
-        if isinstance(found, Analyses):
-            return records.analyses_json(found) if as_json else overview.overview_text(found)
         if as_json:
-            return records.analysis_json(found, planted)
-        recovery = "" if planted is None else f"\n{text.recovery_text(found, planted)}"
-        return text.analysis_text(found) + recovery
+            return brief_json(found, planted)
+        if isinstance(found, Analyses):
+            return summary.overview_text(found)
+        recovery = "" if planted is None else f"\n{summary.recovery_text(found, planted)}"
+        return summary.analysis_text(found) + recovery
 
     if out is not None:
         check_folder(out)

@@ -31,6 +31,10 @@ def result_json(result: Result, objective: str) -> str:
     )
 
 
+def brief_json(found: Analysis | Analyses, planted: frozenset[str] | None = None) -> str:
+    return analyses_json(found) if isinstance(found, dict) else analysis_json(found, planted)
+
+
 def analysis_json(analysis: Analysis, planted: frozenset[str] | None = None) -> str:
     return _dump(**_analysis_record(analysis, planted))
 
@@ -84,7 +88,7 @@ def _samples_record(samples: pd.DataFrame) -> dict[str, Any]:
 
 
 def _table_record(table: pd.DataFrame) -> dict[str, Any]:
-    from mwcis.bio.results.stored import ENDLESS
+    from mwcis.bio.results.serialization import ENDLESS
 
     table = table.assign(log2fc=table["log2fc"].clip(-ENDLESS, ENDLESS))
     return {"gene": table.index.tolist()} | {name: table[name].tolist() for name in table.columns}

@@ -22,7 +22,7 @@ from matplotlib.patches import FancyBboxPatch
 import mwcis
 from mwcis import bio
 from mwcis.bio.analysis import Analysis, Module
-from mwcis.report.figures import charts, figure
+from mwcis.report.figures import charts, modules
 from mwcis.report.figures.plot import canvas, export, layout
 
 AWKWARD = ["<b>x</b>", "=1+1", "$a_b$", r"$\nope{$", "基因", "जीन", 'a id="b" url(#c)', "_x", "a&b"]
@@ -63,7 +63,11 @@ def analysis_of(names):
 
 def every_figure(analysis):
     module = analysis.modules[0]
-    return [figure.module_figure(module), charts.null_figure(module), charts.sweep_figure(analysis)]
+    return [
+        modules.module_figure(module),
+        charts.null_figure(module),
+        charts.sweep_figure(analysis),
+    ]
 
 
 def texts(svg):
@@ -84,17 +88,17 @@ def assert_legible(picture, names):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_labels_do_not_overlap(shape, n):
     module = shaped(shape, n)
-    assert_legible(figure.module_figure(module), module.genes)
+    assert_legible(modules.module_figure(module), module.genes)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_long_labels_do_not_overlap(shape):
     module = shaped(shape, 25, lambda i: "W" * (i * 7 % 40) + str(i))
-    assert_legible(figure.module_figure(module), module.genes)
+    assert_legible(modules.module_figure(module), module.genes)
 
 
 def test_labels_fit_their_boxes():
-    picture = figure.module_figure(module_of(nx.star_graph([*AWKWARD, "W" * 200, "i"])))
+    picture = modules.module_figure(module_of(nx.star_graph([*AWKWARD, "W" * 200, "i"])))
     picture.draw_without_rendering()
     for box, label in zip(picture.findobj(FancyBboxPatch), picture.axes[0].texts, strict=False):
         assert label.get_window_extent().width < box.get_window_extent().width < 700
@@ -103,7 +107,7 @@ def test_labels_fit_their_boxes():
 @pytest.mark.parametrize(("shape", "n"), [("star", 15), ("star", 25), ("chain", 50)])
 def test_no_straight_edge_of_a_simple_tree_passes_under_a_gene(shape, n):
     module = shaped(shape, n)
-    centres = figure.positions(module)
+    centres = modules.positions(module)
     for u, v in module.edges[["source", "target"]].to_numpy():
         points = np.linspace(centres[u], centres[v], 200)
         for gene in module.genes - {u, v}:
@@ -111,7 +115,7 @@ def test_no_straight_edge_of_a_simple_tree_passes_under_a_gene(shape, n):
 
 
 def test_a_long_chain_is_folded_to_fit_a_page():
-    assert figure.module_figure(shaped("chain", 50)).get_size_inches().max() < 10
+    assert modules.module_figure(shaped("chain", 50)).get_size_inches().max() < 10
 
 
 def test_plot_scales_to_the_axes_that_it_is_given():
@@ -124,11 +128,11 @@ def test_plot_scales_to_the_axes_that_it_is_given():
 def test_other_processes_draw_the_same_bytes_without_pyplot():
     script = (
         "import hashlib, pickle, sys\n"
-        "from mwcis.report.figures import charts, figure\n"
+        "from mwcis.report.figures import charts, modules\n"
         "from mwcis.report.figures.plot import export\n"
         "analysis = pickle.load(sys.stdin.buffer)\n"
         "module = analysis.modules[0]\n"
-        "pictures = [figure.module_figure(module), charts.null_figure(module)]\n"
+        "pictures = [modules.module_figure(module), charts.null_figure(module)]\n"
         "for picture in [*pictures, charts.sweep_figure(analysis)]:\n"
         "    data = export.as_svg(picture).encode() + export.as_png(picture)\n"
         "    print(hashlib.sha256(data).hexdigest())\n"
@@ -180,27 +184,27 @@ def test_awkward_names_stay_text():
 
 
 def test_control_characters_are_spelled_out():
-    svg = export.as_svg(figure.module_figure(module_of(nx.path_graph(["a\x00", "b\nc"]))))
+    svg = export.as_svg(modules.module_figure(module_of(nx.path_graph(["a\x00", "b\nc"]))))
     assert {r"a\x00", r"b\nc"} <= set(texts(svg))
 
 
 def test_extreme_fold_changes_do_not_wash_out_the_others():
     changes = [np.inf, 1e300, 1, 1, 0.5, 0, -1, -np.inf, np.nan]
     module = module_of(nx.path_graph("abcdefghi"), log2fc=changes)
-    colours = figure.colours(module)
+    colours = modules.colours(module)
     redness = {gene: to_rgb(colour)[0] - to_rgb(colour)[2] for gene, colour in colours.items()}
     assert colours["a"] == colours["b"]
     assert redness["a"] > redness["c"] > 0.2 > abs(redness["f"]) > -0.2 > redness["g"]
     assert redness["h"] < -0.2
-    assert colours["i"] == figure.UNMEASURED
-    assert "≥ 2" in texts(export.as_svg(figure.module_figure(module)))
+    assert colours["i"] == modules.UNMEASURED
+    assert "≥ 2" in texts(export.as_svg(modules.module_figure(module)))
 
 
 @pytest.mark.parametrize("log2fc", [0.0, np.nan, np.inf, 1e-300, -1.7e308])
 def test_a_lone_gene_is_drawn_whatever_its_change(log2fc):
     module = module_of(nx.empty_graph(["a"]), log2fc=log2fc)
-    assert re.fullmatch("#[0-9a-f]{6}", figure.colours(module)["a"])
-    assert_legible(figure.module_figure(module), "a")
+    assert re.fullmatch("#[0-9a-f]{6}", modules.colours(module)["a"])
+    assert_legible(modules.module_figure(module), "a")
 
 
 @pytest.mark.parametrize(
@@ -215,20 +219,20 @@ def test_a_lone_gene_is_drawn_whatever_its_change(log2fc):
 )
 def test_heads_follow_sign_and_direction(sign, directed, heads):
     graph = nx.DiGraph([("b", "a", {"sign": sign, "directed": directed})])
-    [link] = figure.module_diagram(module_of(graph)).links
+    [link] = modules.module_diagram(module_of(graph)).links
     assert (link.ends, link.heads) == ((1, 0), heads)
 
 
 def test_an_arrow_is_drawn_at_the_target():
     module = module_of(nx.DiGraph([("b", "a")]))
-    arrow = figure.module_figure(module).axes[0].patches[0].get_xy().mean(axis=0)
-    distance = {gene: np.hypot(*(arrow - at)) for gene, at in figure.positions(module).items()}
+    arrow = modules.module_figure(module).axes[0].patches[0].get_xy().mean(axis=0)
+    distance = {gene: np.hypot(*(arrow - at)) for gene, at in modules.positions(module).items()}
     assert distance["a"] < distance["b"]
 
 
 def test_contradictions_stand_out_and_connectors_recede():
     graph = nx.DiGraph([("a", "b"), ("a", "c", {"agreement": -1}), ("b", "d")])
-    diagram = figure.module_diagram(module_of(graph, connector=[False, False, False, True]))
+    diagram = modules.module_diagram(module_of(graph, connector=[False, False, False, True]))
     plain, contradicting, connecting = diagram.links
     assert contradicting.width > plain.width > connecting.width
     assert contradicting.colour != plain.colour
@@ -237,15 +241,15 @@ def test_contradictions_stand_out_and_connectors_recede():
 
 def test_the_legend_explains_what_is_there_and_no_more():
     graph = nx.path_graph("abcd")
-    assert list(figure.module_diagram(module_of(graph)).key) == ["activates"]
+    assert list(modules.module_diagram(module_of(graph)).key) == ["activates"]
     graph.edges["a", "b"].update(sign=-1, agreement=-1)
     graph.edges["b", "c"].update(sign=0, agreement=0)
     changes = {"log2fc": [np.nan, 1, 1, 1], "activity": [1, -1, 0, 0]}
     module = module_of(graph, connector=[False, False, True, False], **changes)
     module = replace(module, roots=frozenset("a"))
-    key = figure.module_diagram(module).key
+    key = modules.module_diagram(module).key
     assert len(key) == 9
-    assert_legible(figure.module_figure(module), ["a ▲", "b ▼", *key])
+    assert_legible(modules.module_figure(module), ["a ▲", "b ▼", *key])
 
 
 @pytest.mark.parametrize("values", [(1.0, 2.0, 9.0), (5.0, 5.0), (-np.inf, 3.0), (-np.inf,)])

@@ -18,7 +18,7 @@ from ndex2.cx2 import RawCX2NetworkFactory
 
 from mwcis import Interrupted, bio
 from mwcis.bio.pipeline import Finder
-from mwcis.bio.results.stored import read_result
+from mwcis.bio.results.serialization import read_result
 from mwcis.cli import main
 from mwcis.formats.decode import Document
 from mwcis.report.content import prose

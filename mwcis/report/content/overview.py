@@ -4,11 +4,9 @@ import math
 import re
 
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.formats.wording import printable
 from mwcis.report.content.regulators import DIRECTIONS
 from mwcis.report.content.text import p_text
 from mwcis.report.files.folder import PAGE
-from mwcis.report.terminal import columns, paragraphs
 
 # Of each comparison, so many regulators are shown.
 LEADERS = 2
@@ -63,15 +61,3 @@ def activity_table(analyses: Analyses) -> tuple[list[str], list[list[str]]]:
 def leaders(analyses: Analyses, most: int = LEADERS) -> list[str]:
     ranked = (a.regulators.index[:most] for a in analyses.values() if a.regulators is not None)
     return list(dict.fromkeys(gene for genes in ranked for gene in genes))
-
-
-def overview_text(analyses: Analyses) -> str:
-    (header, rows), (names, activities) = summary_table(analyses), activity_table(analyses)
-    genes = [[name, " ".join(a.modules[0].to_frame().index)] for name, a in analyses.items()]
-    return paragraphs(
-        columns("<" * len(header), header, rows) if header[1:] else "",
-        columns("<<", ["comparison", "genes of its first module"], genes),
-        (activities and f"{ACTIVITY}\n{columns('<' + '>' * len(names[1:]), names, activities)}")
-        or "",
-        "\n".join(printable(f"No answer for {n}: {why}") for n, why in analyses.errors.items()),
-    )

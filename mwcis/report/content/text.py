@@ -13,9 +13,8 @@ from mwcis.bio.stats.nulls import NULLS
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.errors import keyword
 from mwcis.formats.wording import count, printable
-from mwcis.report.content.regulators import DIRECTIONS, lead_sentence, regulator_table
-from mwcis.report.content.terms import CAVEAT, name_sentence, term_table
-from mwcis.report.terminal import UNPROVED, columns, paragraphs, quality
+from mwcis.report.content.regulators import DIRECTIONS
+from mwcis.report.terminal import UNPROVED, quality
 
 ONE_WAY = {1: "activates", -1: "inhibits", 0: "acts on"}
 BOTH_WAYS = {1: "activates (both ways)", -1: "inhibits (both ways)", 0: "interacts with"}
@@ -25,19 +24,6 @@ MEASURES = {"log2fc": "log₂ fold change", "statistic": "ranking statistic"}
 UNDIRECTED = {"p": "changed", "list": "listed"}
 STATED = {1: "stated up", -1: "stated down", 0: ""}
 AGREEMENT = {1: "agrees", -1: "contradicts", 0: "-"}
-
-
-def analysis_text(analysis: Analysis) -> str:
-    parts = [_unproved(analysis)]
-    for number, module in enumerate(analysis.modules, 1):
-        heading = f"Module {number}" if len(analysis.modules) > 1 else ""
-        lead = "\n".join(filter(None, [lead_sentence(analysis, module), name_sentence(module)]))
-        parts += [heading, lead, *_module_tables(module)]
-        parts.append("\n".join(findings(analysis, module)))
-    if analysis.regulators is not None:
-        header, rows = regulator_table(analysis.regulators)
-        parts.append(columns(_alignments(header), header, rows))
-    return paragraphs(*parts, fit_sentence(analysis), _sweep_text(analysis))
 
 
 def fit_sentence(analysis: Analysis) -> str:
@@ -56,7 +42,7 @@ def p_text(module: Module) -> str:
     return f"p {'≤' if is_floor else '='} {module.p_value:.3g}"
 
 
-def _unproved(analysis: Analysis) -> str:
+def unproved_warning(analysis: Analysis) -> str:
     """A first line, so that nobody takes such a module for the best one."""
     modules = analysis.modules
     numbers = [number for number, module in enumerate(modules, 1) if module.status != "optimal"]
@@ -141,23 +127,9 @@ def sweep_cells(analysis: Analysis) -> tuple[list[list[str]], list[list[str]]]:
     )
 
 
-def _sweep_text(analysis: Analysis) -> str:
-    values, genes = sweep_cells(analysis)
-    return paragraphs(
-        columns(">><", ["size", "value", "status"], values),
-        columns("<<", ["gene", "in at sizes"], genes),
-    )
-
-
 def _spans(sizes: list[int]) -> str:
     runs = ([k for _, k in run] for _, run in groupby(enumerate(sizes), lambda at: at[1] - at[0]))
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-
-
-def recovery_text(analysis: Analysis, planted: frozenset[str]) -> str:
-    found = analysis.modules[0].genes & planted
-    missed = f" Missed: {', '.join(sorted(planted - found))}." if planted - found else ""
-    return f"Recovered {len(found)} of the {len(planted)} planted genes.{missed}"
 
 
 def gene_cells(module: Module) -> dict[str, list[str]]:
@@ -201,19 +173,3 @@ def gene_table(module: Module) -> tuple[list[str], list[list[str]]]:
     """The header and rows of `gene_cells`, without its empty columns."""
     cells = {name: column for name, column in gene_cells(module).items() if any(column)}
     return list(cells), list(map(list, zip(*cells.values(), strict=True)))
-
-
-def _alignments(header: list[str]) -> str:
-    return "".join(
-        "<" if name in ("gene", "note", "regulator", "direction") else ">" for name in header
-    )
-
-
-def _module_tables(module: Module) -> list[str]:
-    header, rows = gene_table(module)
-    terms = columns("<>><", *term_table(module))
-    return [
-        columns(_alignments(header), header, rows),
-        columns("<<<<>", ["edge", "", "", "with the data", "weight"], edge_cells(module)),
-        terms and f"{terms}\n{CAVEAT}",
-    ]

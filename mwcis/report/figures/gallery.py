@@ -1,7 +1,7 @@
 """Which pictures an analysis gets, by the stem of their files."""
 
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.report.figures import charts, figure, heat_maps, rankings, volcano
+from mwcis.report.figures import charts, heat_maps, modules, rankings, volcano
 from mwcis.report.figures.plot.canvas import Picture
 from mwcis.report.files.tables import module_name
 
@@ -10,7 +10,7 @@ def pictures(analysis: Analysis) -> dict[str, Picture]:
     drawn: dict[str, Picture | None] = {}
     for number, module in enumerate(analysis.modules, 1):
         name = module_name(number)
-        drawn[name] = figure.module_figure(module)
+        drawn[name] = modules.module_figure(module)
         drawn[f"{name}-terms"] = rankings.terms_figure(module)
         drawn[f"{name}-samples"] = heat_maps.samples_figure(analysis, module)
         drawn[f"{name}-null"] = charts.null_figure(module) if module.null_values else None

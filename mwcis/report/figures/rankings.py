@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mwcis.bio.analysis import NAMING_LEVEL, Analysis, Module
 from mwcis.report.content import regulators, terms
-from mwcis.report.figures.figure import ACTIVITY_MARKS
+from mwcis.report.figures.modules import ACTIVITY_MARKS
 from mwcis.report.figures.plot import canvas
 
 ROW, AXIS_ROOM, TOP = 14.0, 32.0, 8.0

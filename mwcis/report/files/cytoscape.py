@@ -11,7 +11,7 @@ import networkx as nx
 from mwcis.bio.analysis import Module
 from mwcis.formats.wording import printable
 from mwcis.report.content.text import BOTH_WAYS, ONE_WAY
-from mwcis.report.figures.figure import colours, positions
+from mwcis.report.figures.modules import colours, positions
 from mwcis.report.figures.plot.canvas import ORANGE
 from mwcis.report.files.tables import gene_rows
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.bio.results.stored import read_result
+from mwcis.bio.results.serialization import read_result
 from mwcis.formats.decode import Document
 from mwcis.report.content import overview
 from mwcis.report.figures import gallery

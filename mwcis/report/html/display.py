@@ -12,7 +12,7 @@ from mwcis.formats.wording import printable
 from mwcis.report.content import text
 from mwcis.report.content.regulators import lead_sentence, regulator_table
 from mwcis.report.content.terms import name_sentence, term_table
-from mwcis.report.figures import charts, figure
+from mwcis.report.figures import charts, modules
 from mwcis.report.figures.plot import canvas
 from mwcis.report.figures.plot.export import as_svg
 
@@ -77,7 +77,7 @@ def _module_body(module: Module) -> str:
     genes = text.gene_cells(module)
     edge_header = ["source", "effect", "target", "with the data", "weight"]
     return (
-        (_image(figure.module_figure(module), "The module's genes and edges") if drawn else "")
+        (_image(modules.module_figure(module), "The module's genes and edges") if drawn else "")
         + _folded("Genes", _table(list(genes), zip(*genes.values(), strict=True)))
         + _folded("Edges", _table(edge_header, text.edge_cells(module)))
         + ("" if module.enrichment is None else _folded("Gene sets", _table(*term_table(module))))

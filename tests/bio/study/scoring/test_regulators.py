@@ -17,7 +17,7 @@ import mwcis
 from mwcis import InputError, bio
 from mwcis.bio.study.scoring.regulons import Regulons
 from mwcis.cli import main
-from mwcis.report.content import text
+from mwcis.report import summary
 
 TARGETS = [f"g{i:03}" for i in range(300)]
 
@@ -91,7 +91,7 @@ def test_an_unmeasured_regulator_leads_a_significant_module(activity, state):
     assert (module.status, module.verdict) == ("optimal", "significant")
     own = NETWORK[NETWORK["source"] == "R07"].join(table, "target").query("p < 0.05")
     agreeing = (own["sign"] * own["log2fc"] * activity > 0).sum()
-    said = text.analysis_text(analysis)
+    said = summary.analysis_text(analysis)
     assert said.startswith(f"R07 is {state} active: {agreeing} of its {len(own)} changed targets")
     assert "p ≤ 0.005" in said
 
@@ -116,7 +116,7 @@ def test_noise_raises_alarms_at_about_the_stated_rate():
 
 
 def test_a_regulator_in_noise_is_called_a_guess():
-    assert text.analysis_text(find(study())).startswith("Only a guess")
+    assert summary.analysis_text(find(study())).startswith("Only a guess")
 
 
 def test_an_excluded_regulator_makes_way_for_the_next():
@@ -153,7 +153,7 @@ def test_no_direction_is_made_up(kind):
     assert module.changes["log2fc"].isna().all()
     assert not analysis.regulators["direction"].any()
     assert not module.edges["agreement"].any()
-    assert "in no known direction" in text.analysis_text(analysis)
+    assert "in no known direction" in summary.analysis_text(analysis)
     assert (
         find(WITHOUT_DIRECTIONS[kind], scoring="nodes", keep_unmeasured=True, permutations=0)
         .modules[0]

@@ -140,6 +140,13 @@ def load(path: str | os.PathLike[str]) -> Analysis | Analyses:
     return read_result(decode.load(os.path.join(path, RESULT) if is_folder else path))
 
 
+def brief_json(found: Analysis | Analyses, planted: frozenset[str] | None = None) -> str:
+    """What ``find --json`` prints."""
+    from mwcis.report import records
+
+    return records.brief_json(found, planted)
+
+
 def read_result(document: decode.Document) -> Analysis | Analyses:
     try:
         record = _parsed(document.content)
