@@ -23,8 +23,8 @@ jobs:
           - { organism: mouse, names: string string-physical }
           - { organism: yeast, names: all }
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       - run: pip install .
