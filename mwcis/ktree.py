@@ -1,8 +1,9 @@
 """The k-cardinality tree: the lightest tree on k nodes."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import networkx as nx
 import numpy as np
@@ -11,10 +12,11 @@ from mwcis.errors import Interrupted, interruptible
 from mwcis.model import arguments, precision
 from mwcis.model._graph import Graph
 from mwcis.model._spanning import Spanner
-from mwcis.model.arrays import Costs, Indices
+from mwcis.model.arrays import IN, OUT, Arcs, Costs, Indices
 from mwcis.model.convert import Weight, constant_weight, read_arcs
-from mwcis.model.matrices import listed
-from mwcis.model.problem import Problem
+from mwcis.model.folding import distinct_pairs
+from mwcis.model.matrices import Listed, Numbering, listed
+from mwcis.model.problem import Constraints, Problem, index_of
 from mwcis.model.sources import ArraySource
 from mwcis.result import TreeResult, exact_status
 from mwcis.runtime.progress import relative_gap
@@ -66,8 +68,8 @@ def k_cardinality_tree(
         limits = arguments.seconds(time_limit), arguments.relative_gap(gap)
         stop = Stop(*limits, progress, sign=-1, jobs=arguments.jobs(jobs))
         k = arguments.whole_number("k", k, 1)
-        negated = _negated_lightest_edges(G, weight)
-        problem = Problem.from_networkx(negated).sized(k, k)
+        given = listed(G, weight, None)
+        problem = _negated_lightest_edges(given or _from_networkx(G, weight)).sized(k, k)
         if method in ("auto", "search"):
             vertices, edges, bound, statistics = _by_search(problem, stop)
         else:
@@ -75,12 +77,14 @@ def k_cardinality_tree(
 
             vertices, edges, bound, statistics = heaviest_tree(problem, stop, method)
         labels = problem.source.labels
-        records = [negated[labels[u]][labels[v]] for u, v in edges]
-        value = math.fsum(-record["weight"] for record in records) + 0.0
+        if given is not None:
+            G, weight = ArraySource(given, labels).around(vertices), "weight"
+        tree = [_lightest_edge(G, labels[min(pair)], labels[max(pair)], weight) for pair in edges]
+        value = math.fsum(cost for cost, _ in tree) + 0.0
         bound = value if bound is None else min(value, -bound * problem.unit.size)
         result = TreeResult(
             nodes=frozenset(labels[v] for v in vertices),
-            edges=[record["edge"] for record in records],
+            edges=[edge for _, edge in tree],
             value=value,
             bound=bound,
             status=exact_status(-value, -bound, stop),
@@ -93,18 +97,33 @@ def k_cardinality_tree(
         return result
 
 
-def _negated_lightest_edges(G: Any, weight: Weight) -> nx.Graph:
-    """A simple graph for the methods, which maximise. Each edge remembers its original."""
-    if (given := listed(G, weight, None)) is not None:
-        G, weight = ArraySource(given, given.labels).around(np.arange(len(given.labels))), "weight"
+def _from_networkx(G: Any, weight: Weight) -> Listed:
     arguments.check_graph(G)
-    read_arcs(G, {label: v for v, label in enumerate(G)}, weight)  # It checks the weights.
-    constant, simple = constant_weight(weight), nx.empty_graph(list(G))
-    for *edge, data in G.edges(data=True, keys=True) if G.is_multigraph() else G.edges(data=True):
-        u, v, gain = edge[0], edge[1], -float(data[weight] if constant is None else constant)
-        if u != v and not (simple.has_edge(u, v) and simple[u][v]["weight"] >= gain):
-            simple.add_edge(u, v, weight=gain, edge=tuple(edge))
-    return simple
+    labels = list(G)
+    arcs = read_arcs(G, cast("dict[Hashable, int]", index_of(labels)), weight)
+    return Listed(labels, arcs, np.zeros(len(G)), G.is_directed())
+
+
+def _negated_lightest_edges(graph: Listed) -> Problem:
+    """A simple graph for the methods, which maximise."""
+    n, (u, v, weights) = len(graph.labels), graph.edges.at(graph.edges.tails != graph.edges.heads)
+    tails, heads, pair_of = distinct_pairs(u, v, n)
+    edges = Arcs(tails, heads, np.full(len(tails), -np.inf))
+    np.maximum.at(edges.weights, pair_of, -weights)
+    ways, free = np.full(len(tails), OUT | IN, np.uint8), Constraints.checked(Numbering(n))
+    return Problem.from_edges(graph.labels, edges, ways, np.zeros(n), free)
+
+
+def _lightest_edge(G: nx.Graph, u: Hashable, v: Hashable, weight: Weight) -> tuple[float, Any]:
+    """Its weight, and the edge as G names it."""
+    constant, found = constant_weight(weight), list[tuple[Any, Any]]()
+    for ends in filter(lambda ends: G.has_edge(*ends), [(u, v), (v, u)]):
+        data = G.get_edge_data(*ends)
+        found += (
+            [((*ends, key), data[key]) for key in data] if G.is_multigraph() else [(ends, data)]
+        )
+    costs = ((float(data[weight] if constant is None else constant), edge) for edge, data in found)
+    return min(costs, key=lambda pair: pair[0])
 
 
 def _by_search(problem: Problem, stop: Stop) -> Found:

@@ -59,7 +59,8 @@ def solve(
     ----------
     G : NetworkX graph of any class, square SciPy sparse array, or igraph graph
         It is not modified. Parallel and opposite edges add up, and a loop counts once. In an
-        array each stored entry is an edge, and a symmetric one is undirected.
+        array each stored entry is an edge, apart from the zeros that pad BSR and DIA, and a
+        symmetric one is undirected.
     k : int, (int, int) or None
         The size of the set, the smallest and the largest size allowed, or None for any but 0.
     method : str

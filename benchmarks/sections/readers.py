@@ -4,7 +4,6 @@ import logging
 import random
 import tempfile
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +11,8 @@ import pandas as pd
 from benchmarks.measure import Cost, Settings, in_own_process, with_cost
 from benchmarks.table import Table
 from mwcis import bio
-from mwcis.formats.graphs.read import read_graph
+from mwcis.formats.graphs.listing import weighted_graph
+from mwcis.formats.graphs.read import read_scored
 from mwcis.formats.tables.read import read_table
 
 ROWS, GENES = 257_629, 13_953
@@ -27,10 +27,16 @@ INTERACTIONS = {
     "inhibit\t-|": 2,
     "inhibited by\t|-": 2,
 }
+
+
+def _weighted_graph(path: Path) -> object:
+    return weighted_graph(read_scored(path, columns={"weight": "Score"}))
+
+
 READERS: dict[str, Callable[[Path], object]] = {
     "table": read_table,
     "network": bio.read_network,
-    "weighted graph": partial(read_graph, columns={"weight": "Score"}),
+    "weighted graph": _weighted_graph,
 }
 
 

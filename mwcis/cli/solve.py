@@ -7,8 +7,8 @@ import click
 
 import mwcis
 from mwcis.cli import console, options
-from mwcis.formats.graphs.listing import Statement
-from mwcis.formats.graphs.read import read_graph
+from mwcis.formats.graphs.listing import Statement, weighted_graph
+from mwcis.formats.graphs.read import read_scored
 from mwcis.formats.wording import count
 from mwcis.methods import METHODS
 from mwcis.report import records, terminal
@@ -52,12 +52,13 @@ def solve(
     as --scores. Without -k, any size will do, and an .stp file's own problem is solved.
     """
     asked = objective if k is None or objective is not None else "induced"
-    G = read_graph(graph, scores, objective=asked, **options.take_reading(settings))
-    stated: Statement = G.graph["statement"] or Statement("", "induced")
+    listing = read_scored(graph, scores, **options.take_reading(settings))
+    stated = listing.statement or Statement("", "induced")
     used = stated.objective if asked is None else asked
+    G = weighted_graph(listing, keep_parallel=used == "chosen")
     _announce(stated, used, k is None, is_default=objective is None)
     if isinstance(k, tuple) and k[1] == options.NO_UPPER_SIZE:
-        k = k[0], max(k[0], len(G))
+        k = k[0], max(k[0], len(G.labels))
 
     def render(result: mwcis.Result) -> str:
         return records.result_json(result, used) if as_json else terminal.result_text(result)

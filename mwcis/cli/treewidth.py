@@ -21,7 +21,7 @@ def treewidth(graph: str, **settings: Any) -> None:
 
     GRAPH is a PACE .gr, or any file that solve reads.
     """
-    G = read_structure(graph, **options.take_reading(settings))
+    G: Any = read_structure(graph, **options.take_reading(settings))
     found = mwcis.tree_decomposition(G)
     log.info("Width %d, which is an upper bound on the treewidth.", found.width)
-    console.write(td_text(list(G), found.bags, found.parent))
+    console.write(td_text(G.labels, found.bags, found.parent))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from mwcis.model.arrays import IN, OUT, Arcs, Costs, Floats, Ways
+from mwcis.model.arrays import IN, OUT, Arcs, Costs, Floats, Indices, Ways
 from mwcis.model.tolerances import ROUNDOFF
 
 
@@ -58,6 +58,13 @@ def fold_costs(arcs: Arcs, ways: Ways, n: int, *, simple: bool) -> Costs | None:
         for way in (OUT, IN)
     )
     return Costs(*(np.where(np.isfinite(costs), costs, 0) for costs in least))
+
+
+def distinct_pairs(u: Indices, v: Indices, n: int) -> tuple[Indices, Indices, NDArray[np.intp]]:
+    """The smaller and the larger end of each pair, in sorted order; then each edge's pair."""
+    keys = np.minimum(u, v).astype(np.int64) * n + np.maximum(u, v)
+    pairs, pair_of = np.unique(keys, return_inverse=True)
+    return (pairs // n).astype(np.int32), (pairs % n).astype(np.int32), pair_of
 
 
 def sums_by(groups: NDArray[np.integer], terms: Floats, negligible: float) -> Floats:

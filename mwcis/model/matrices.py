@@ -44,13 +44,27 @@ class Numbering(Mapping[Hashable, int]):
 
 
 def listed(G: Any, weight: Weight, score: Any) -> Listed | None:
-    """None unless G is a sparse array or an igraph graph. Its library is then loaded already."""
+    """None unless G is a reader's arrays, a sparse array or an igraph graph."""
+    if isinstance(G, Listed):
+        return _checked(G)
+    # G's library is loaded already.
     sparse, igraph = sys.modules.get("scipy.sparse"), sys.modules.get("igraph")
     if sparse is not None and sparse.issparse(G):
         return _from_sparse(G, weight, score)
     if igraph is not None and isinstance(G, igraph.Graph):
         return _from_igraph(G, weight, score)
     return None
+
+
+def _checked(G: Listed) -> Listed:
+    labels, (tails, heads, weights) = G.labels, G.edges
+    if not labels:
+        raise InputError("The graph is empty. Add nodes to it, or check how it was read.")
+    _check_finite(
+        weights, lambda e: f"The weight of edge {labels[int(tails[e])], labels[int(heads[e])]}"
+    )
+    _check_finite(G.scores, lambda v: f"The score of node {labels[v]!r}")
+    return G
 
 
 def _from_sparse(G: Any, weight: Weight, score: Any) -> Listed:
@@ -71,6 +85,10 @@ def _from_sparse(G: Any, weight: Weight, score: Any) -> Listed:
         )
     # Small integers would overflow where entries for one place add up.
     rows = G.astype(float, copy=False).tocsr()
+    # These formats pad their blocks and diagonals with zeros, which are no edges.
+    if G.format == "dia" or (G.format == "bsr" and G.blocksize != (1, 1)):
+        rows = rows.copy()
+        rows.eliminate_zeros()
     if not rows.has_canonical_format:
         rows = rows.copy()
         rows.sum_duplicates()

@@ -49,6 +49,25 @@ def test_the_other_functions_take_an_array():
         assert ask(array) == pytest.approx(ask(G))
 
 
+@pytest.mark.parametrize("form", ["bsr", "coo", "csc", "csr", "dia", "dok", "lil"])
+@pytest.mark.parametrize("kind", [sparse.csr_array, sparse.csr_matrix])
+@pytest.mark.parametrize("dtype", [float, np.int8, bool])
+def test_the_padding_of_a_format_is_no_edge(form, kind, dtype):
+    G = nx.complete_graph(6)
+    G.remove_edge(0, 1)
+    rows = kind(nx.to_numpy_array(G).astype(dtype))
+    array = rows.tobsr((2, 2)) if form == "bsr" else rows.asformat(form)
+    stored = array.nnz
+    assert value(array, 2, score=[5, 5, 0, 0, 0, 0], weight=0) == 5
+    assert mwcis.k_cardinality_tree(array, 2).value == 1
+    assert array.nnz == stored
+
+
+def test_blocks_of_one_entry_have_no_padding():
+    array = sparse.coo_array(([0.0], ([0], [1])), shape=(2, 2)).tobsr((1, 1))
+    assert mwcis.solve(array, 2).edges == [(0, 1)]
+
+
 def test_a_stored_zero_is_an_edge_and_repeated_entries_add_up():
     entries = np.array([0, 100, 100], np.int8), ([0, 1, 1], [1, 2, 2])
     result = mwcis.solve(sparse.coo_array(entries, shape=(3, 3)), 3)

@@ -127,7 +127,11 @@ def _network(document: Document, reading: Reading) -> Inspection:
 def _graph(document: Document, reading: Reading) -> Inspection:
     listing = read_listing(document, reading.columns or {})
     graph, name = weighted_graph(listing), format_of(document)
-    edges = [(u, v, graph[u][v]["weight"]) for u, v in listing.edges[:SHOWN_ROWS]]
+    tails, heads, weights = graph.edges
+    edges = [
+        (graph.labels[u], graph.labels[v], *weights[(tails == min(u, v)) & (heads == max(u, v))])
+        for u, v in listing.ends[:SHOWN_ROWS].tolist()
+    ]
     rows = pd.DataFrame(edges, columns=["source", "target", "weight"])
     return Inspection(f"a weighted graph{f' in {name}' if name else ''}", None, {}, rows)
 

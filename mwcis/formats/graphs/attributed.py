@@ -2,15 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection
 from typing import Any
 
-import networkx as nx
+import numpy as np
 
 from mwcis.errors import InputError
 from mwcis.formats.graphs.edge_table import is_switched_off
-from mwcis.formats.graphs.listing import Listing
+from mwcis.formats.graphs.listing import Listing, as_ends
 from mwcis.formats.graphs.naming import NAME_KEYS
+from mwcis.formats.graphs.records import Attributes, Records
 from mwcis.formats.tables.table import Columns, key
 from mwcis.formats.wording import column_keyword, sample
 from mwcis.notes import logger
@@ -20,17 +21,13 @@ log = logger(__name__)
 # Numbers that edges have and that weigh nothing.
 NO_WEIGHT_KEYS = ("id", "suid", "key", "sign")
 
-Records = list[Mapping[str, Any]]
-
 
 def attributed_listing(
-    graph: nx.Graph, name: str, kind: str, columns: Columns, by_id: bool
+    graph: Records, name: str, kind: str, columns: Columns, by_id: bool
 ) -> Listing:
     """`columns` names the attributes for the roles weight, score and node."""
-    node_records: Records = [record for _, record in graph.nodes(data=True)]
-    edge_records: Records = [record for *_, record in graph.edges(data=True)]
+    node_records, edge_records = graph.nodes.values(), [record for *_, record in graph.edges]
     labels = _labels(graph, name, columns, by_id)
-    edges = [(labels[u], labels[v]) for u, v in graph.edges()]
     weight = None if is_switched_off(columns, "weight") else _weight(edge_records, columns, name)
     score = _attribute(node_records, "score", columns, name)
     used = (
@@ -45,19 +42,20 @@ def attributed_listing(
         )
     weights = None
     if weight is not None:
-        weights = [
-            _number(record.get(weight), f"{name}: {weight!r} of the edge {edge}")
-            for edge, record in zip(edges, edge_records, strict=True)
-        ]
+        edges = (((labels[u], labels[v]), record.get(weight)) for u, v, record in graph.edges)
+        weights = np.array([_number(x, f"{name}: {weight!r} of the edge {e}") for e, x in edges])
     scores = {
         node: _number(record[score], f"{name}: {score!r} of the node {node!r}")
         for node, record in zip(labels.values(), node_records, strict=True)
         if score is not None and score in record
     }
-    return Listing(name, sorted(labels.values()), edges, weights, scores)
+    ids = sorted(labels, key=labels.__getitem__)
+    place = {node: i for i, node in enumerate(ids)}
+    ends = as_ends((place[u], place[v]) for u, v, _ in graph.edges)
+    return Listing(name, [labels[node] for node in ids], ends, weights, scores)
 
 
-def _weight(records: Records, columns: Columns, name: str) -> str | None:
+def _weight(records: Collection[Attributes], columns: Columns, name: str) -> str | None:
     weight = _attribute(records, "weight", columns, name)
     others = [other for other in _numeric(records) if key(other) not in NO_WEIGHT_KEYS]
     if weight is None and others:
@@ -68,22 +66,20 @@ def _weight(records: Records, columns: Columns, name: str) -> str | None:
     return weight
 
 
-def _labels(graph: nx.Graph, name: str, columns: Columns, by_id: bool) -> dict[Any, str]:
+def _labels(graph: Records, name: str, columns: Columns, by_id: bool) -> dict[Any, str]:
     if "node" not in columns:
         for wanted in () if by_id else NAME_KEYS:
             named = {
                 v: str(x)
-                for v, row in graph.nodes(data=True)
+                for v, row in graph.nodes.items()
                 for a, x in row.items()
                 if key(a) == wanted
             }
-            if len(set(named.values())) == len(graph):
+            if len(set(named.values())) == len(graph.nodes):
                 return named
-        return {node: str(node) for node in graph}
-    attribute = _attribute([record for _, record in graph.nodes(data=True)], "node", columns, name)
-    labels = {
-        node: str(record.get(attribute or "", node)) for node, record in graph.nodes(data=True)
-    }
+        return {node: str(node) for node in graph.nodes}
+    attribute = _attribute(graph.nodes.values(), "node", columns, name)
+    labels = {node: str(record.get(attribute or "", node)) for node, record in graph.nodes.items()}
     if shared := [label for label, times in Counter(labels.values()).items() if times > 1]:
         raise InputError(
             f"{name}: several nodes have the {attribute!r} {sample(shared)}. Give "
@@ -93,7 +89,9 @@ def _labels(graph: nx.Graph, name: str, columns: Columns, by_id: bool) -> dict[A
     return labels
 
 
-def _attribute(records: Records, role: str, columns: Columns, name: str) -> str | None:
+def _attribute(
+    records: Collection[Attributes], role: str, columns: Columns, name: str
+) -> str | None:
     present = sorted({attribute for record in records for attribute in record})
     wanted = str(columns.get(role, role))
     if wanted in present:
@@ -107,7 +105,7 @@ def _attribute(records: Records, role: str, columns: Columns, name: str) -> str 
     return matches[0] if matches else None
 
 
-def _numeric(records: Records) -> list[str]:
+def _numeric(records: Collection[Attributes]) -> list[str]:
     return sorted(
         {name for record in records for name, v in record.items() if type(v) in (int, float)}
     )

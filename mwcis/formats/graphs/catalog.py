@@ -7,8 +7,6 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-import networkx as nx
-
 from mwcis.errors import InputError
 from mwcis.formats.decode import KIND_NAMES, Document
 from mwcis.formats.graphs import cx, edge_dicts, gml, graphml, kgml, matrix_market, pace, stp, xgmml
@@ -17,6 +15,7 @@ from mwcis.formats.graphs.edge_table import EdgeTable
 from mwcis.formats.graphs.ends import named_ends
 from mwcis.formats.graphs.listing import Listing
 from mwcis.formats.graphs.markup import read_xml
+from mwcis.formats.graphs.records import Records
 from mwcis.formats.tables.blocks import Sieve
 from mwcis.formats.tables.read import read_table
 from mwcis.formats.tables.rows import Row
@@ -27,11 +26,11 @@ from mwcis.formats.tables.workbook import read_sheet
 class Format(NamedTuple):
     """`signature` is a pattern that the start of the file matches, in any letter case.
 
-    `read` gives a graph whose nodes and edges have attributes, or a `Listing` of numbered nodes.
+    `read` gives the `Records` of nodes and edges with attributes, or a `Listing` of numbered nodes.
     """
 
     signature: str
-    read: Callable[[Document], nx.Graph | Listing]
+    read: Callable[[Document], Records | Listing]
     # Whether a node's id is its name. In the others it is a serial number.
     names_by_id: bool = True
     # Whether its nodes are numbers, so that it hardly holds a network of genes.
@@ -66,7 +65,7 @@ def read_edges(
     columns: Columns,
     wanted: str,
     find_sieve: Callable[[list[Row]], Sieve | None] | None = None,
-) -> EdgeTable | nx.Graph | Listing:
+) -> EdgeTable | Records | Listing:
     """`wanted` is as in `read_edge_list`, and `find_sieve` as in `read_table`."""
     if name := format_of(document):
         return FORMATS[name].read(document)

@@ -6,10 +6,9 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
-import networkx as nx
-
 from mwcis.errors import InputError
 from mwcis.formats.decode import Document
+from mwcis.formats.graphs.records import Records
 from mwcis.formats.limits import DEEPEST_NESTING
 from mwcis.formats.wording import sample
 
@@ -22,30 +21,28 @@ REMEDY = "Export the network again as CX2."
 Item = dict[str, Any]
 
 
-def read_cx(document: Document) -> nx.MultiDiGraph:
+def read_cx(document: Document) -> Records:
     """Read the nodes, under their ids, and the edges. Aliases and defaults are applied."""
     name = document.name
     aspects, is_first_version = _aspects(_parse(document), name)
     if is_first_version:
         aspects["nodes"] = _as_in_cx2(aspects, "node", {"n": "name", "r": "represents"}, name)
         aspects["edges"] = _as_in_cx2(aspects, "edge", {"i": "interaction"}, name)
-    graph: nx.MultiDiGraph = nx.MultiDiGraph()
+    graph = Records({}, [], is_directed=True)
     declared = _Declarations(aspects, "nodes", name)
     for node in aspects["nodes"]:
         node_id = node.get("id")
-        if not isinstance(node_id, int) or node_id in graph:
+        if not isinstance(node_id, int) or node_id in graph.nodes:
             raise InputError(f"{name}: the node {_quote(node)} has no id of its own. {REMEDY}")
-        graph.add_node(node_id)
-        graph.nodes[node_id].update(declared.values(node))
+        graph.nodes[node_id] = declared.values(node)
     declared = _Declarations(aspects, "edges", name)
     for edge in aspects["edges"]:
         u, v = edge.get("s"), edge.get("t")
-        if not all(isinstance(end, int) and end in graph for end in (u, v)):
+        if not all(isinstance(end, int) and end in graph.nodes for end in (u, v)):
             raise InputError(
                 f"{name}: the edge {_quote(edge)} does not join two of the nodes. {REMEDY}"
             )
-        parallel = graph.add_edge(u, v)
-        graph.edges[u, v, parallel].update(declared.values(edge))
+        graph.edges.append((u, v, declared.values(edge)))
     return graph
 
 

@@ -1,13 +1,16 @@
-"""The edge lists of NetworkX's `write_edgelist`: two nodes and a dict on each line."""
+"""The edge lists of NetworkX's `write_edgelist`: two nodes and a dict on each line.
+
+NetworkX's own reader refuses what it writes for NumPy's numbers, or with commas between the cells.
+"""
 
 import ast
 import re
 import warnings
-
-import networkx as nx
+from collections.abc import Hashable
 
 from mwcis.errors import InputError
 from mwcis.formats.decode import Document
+from mwcis.formats.graphs.records import Attributes, Records
 from mwcis.formats.wording import sample
 
 LINE = r"([^\s,{]+)[ \t,]([^\s,{]+)[ \t,](\{(?:'.*)?\})[ \t]*"
@@ -17,9 +20,9 @@ NUMPY_NUMBER = re.compile(r"np\.(?:float|u?int)\d+\(([^()]*)\)")
 LONGEST_DICT = 100_000
 
 
-def read_edge_dicts(document: Document) -> nx.MultiGraph:
+def read_edge_dicts(document: Document) -> Records:
     """The file does not say whether its edges are directed, and NetworkX takes them not to be."""
-    graph: nx.MultiGraph = nx.MultiGraph()
+    edges: list[tuple[Hashable, Hashable, Attributes]] = []
     for number, line in enumerate(document.text.split("\n"), 1):
         if not line.strip() or line.startswith("#"):
             continue
@@ -29,9 +32,8 @@ def read_edge_dicts(document: Document) -> nx.MultiGraph:
                 f"{document.name}, line {number}: {sample([line])} is not two nodes and a dict. "
                 "Write the graph with networkx.write_graphml, or with names that hold no spaces."
             )
-        parallel = graph.add_edge(found[1], found[2])
-        graph.edges[found[1], found[2], parallel].update(values)
-    return graph
+        edges.append((found[1], found[2], values))
+    return Records({end: {} for edge in edges for end in edge[:2]}, edges)
 
 
 def _dict(text: str) -> dict[str, object] | None:

@@ -1,6 +1,7 @@
 """GML, as NetworkX, igraph, Cytoscape and yEd write it.
 
 NetworkX's own reader refuses repeated edges and any letter beyond ASCII, which the others write.
+It also reads 1e-3 as 1.
 """
 
 import html
@@ -9,11 +10,9 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
-import networkx as nx
-
 from mwcis.errors import InputError
 from mwcis.formats.decode import Document
-from mwcis.formats.graphs.records import Edge, Node, graph_of
+from mwcis.formats.graphs.records import Edge, Node, Records, graph_of
 from mwcis.formats.limits import DEEPEST_NESTING
 from mwcis.formats.wording import sample
 
@@ -25,7 +24,7 @@ KEY = re.compile(r"[A-Za-z_][\w.-]*")
 Items = list[tuple[str, Any, int]]
 
 
-def read_gml(document: Document) -> nx.MultiGraph:
+def read_gml(document: Document) -> Records:
     def error(place: int, message: str) -> InputError:
         line = document.text.count("\n", 0, place) + 1
         return InputError(f"{document.name}, line {line}: {message}")

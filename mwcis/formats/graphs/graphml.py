@@ -1,13 +1,15 @@
-"""GraphML, as NetworkX, igraph, Cytoscape and yEd write it."""
+"""GraphML, as NetworkX, igraph, Cytoscape and yEd write it.
+
+NetworkX's own reader loses nested graphs, leaves edges without their keys' defaults, and refuses
+a graph with both directed and undirected edges.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-import networkx as nx
-
 from mwcis.formats.decode import Document
 from mwcis.formats.graphs.markup import Element, read_xml, root_signature
-from mwcis.formats.graphs.records import Attributes, Edge, Node, graph_of
+from mwcis.formats.graphs.records import Attributes, Edge, Node, Records, graph_of
 from mwcis.formats.wording import sample
 
 SIGNATURE = root_signature("graphml")
@@ -33,7 +35,7 @@ class Key(NamedTuple):
             ) from None
 
 
-def read_graphml(document: Document) -> nx.MultiGraph:
+def read_graphml(document: Document) -> Records:
     """The file's one graph, with typed attributes and with nested graphs flattened."""
     root = read_xml(document)
     for second in list(root.all("graph"))[1:]:

@@ -2,11 +2,9 @@
 
 from itertools import product
 
-import networkx as nx
-
 from mwcis.formats.decode import Document
 from mwcis.formats.graphs.markup import Element, read_xml, root_signature
-from mwcis.formats.graphs.records import Edge, Node, graph_of
+from mwcis.formats.graphs.records import Edge, Node, Records, graph_of
 from mwcis.formats.wording import count
 from mwcis.notes import logger
 
@@ -18,7 +16,7 @@ SIGNS = {"activation": 1, "expression": 1, "inhibition": -1, "repression": -1}
 UNDIRECTED = frozenset({"binding/association", "dissociation", "compound", "hidden compound"})
 
 
-def read_kgml(document: Document) -> nx.MultiGraph:
+def read_kgml(document: Document) -> Records:
     """A box of the map stands for its first gene, and a group for each of its boxes."""
     root = read_xml(document)
     entries = {entry.required("id"): entry for entry in root.all("entry")}

@@ -1,15 +1,17 @@
 """What a graph file lists, and the one weighted graph that every format's listing becomes."""
 
-import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import networkx as nx
+import numpy as np
 
 from mwcis.errors import InputError, keyword
 from mwcis.formats.wording import count
+from mwcis.model.arrays import Arcs, Floats, Indices
+from mwcis.model.folding import distinct_pairs, sums_by
+from mwcis.model.matrices import Listed
 from mwcis.notes import logger
 
 log = logger(__name__)
@@ -28,12 +30,12 @@ class Statement(NamedTuple):
 
 @dataclass(frozen=True)
 class Listing:
-    """`nodes` holds every end of an edge. `weights` has one number for each edge, if any."""
+    """`ends` has a row for each edge, with two places in `nodes`. `weights` has one number each."""
 
     name: str
     nodes: Sequence[str]
-    edges: Sequence[tuple[str, str]]
-    weights: Sequence[float] | None = None
+    ends: Indices
+    weights: Floats | None = None
     scores: dict[str, float] = field(default_factory=dict)
     statement: Statement | None = None
 
@@ -41,29 +43,38 @@ class Listing:
     def has_costs(self) -> bool:
         return self.statement is not None and self.statement.prizes is not None
 
+    @property
+    def has_weights(self) -> bool:
+        """Whether some weight is not 0."""
+        return self.weights is not None and bool(self.weights.any())
+
 
 def numbered_nodes(n: int) -> list[str]:
-    return [str(number) for number in range(1, n + 1)]
+    return list(map(str, range(1, n + 1)))
 
 
-def weighted_graph(listing: Listing, *, keep_parallel: bool = False) -> nx.Graph:
+def as_ends(pairs: Iterable[Sequence[int]]) -> Indices:
+    return np.array(list(pairs), np.int32).reshape(-1, 2)
+
+
+def weighted_graph(listing: Listing, *, keep_parallel: bool = False) -> Listed:
     """The order of the edges does not matter. A pair's weights add up, unless `keep_parallel`."""
-    parts = defaultdict(list)
-    for (u, v), weight in zip(listing.edges, listing.weights or _ones(listing), strict=True):
-        parts[min(u, v), max(u, v)].append(weight)
-    repeated = sum(len(listed) > 1 for listed in parts.values())
-    are_kept = bool(keep_parallel and repeated and any(listing.weights or ()))
-    graph: nx.Graph = nx.MultiGraph() if are_kept else nx.Graph()
-    graph.graph["statement"] = listing.statement
-    graph.add_nodes_from(listing.nodes)
-    nx.set_node_attributes(graph, listing.scores, "score")
-    for u, v in sorted(parts):
-        for weight in sorted(parts[u, v]) if are_kept else [_merged(listing, u, v, parts[u, v])]:
-            graph.add_edge(u, v, weight=weight)
-    log.info("  %s, %s", count(len(graph), "node"), count(graph.number_of_edges(), "edge"))
+    n, (u, v) = len(listing.nodes), listing.ends.T
+    tails, heads, pair_of = distinct_pairs(u, v, n)
+    copies = np.bincount(pair_of)
+    repeated = int((copies > 1).sum())
+    are_kept = bool(keep_parallel and repeated and listing.has_weights)
+    if listing.weights is None:
+        weights = np.full(len(tails), 0.0 if listing.scores else 1.0)
+    elif are_kept:
+        tails, heads = tails.repeat(copies), heads.repeat(copies)
+        weights = listing.weights[np.lexsort((listing.weights, pair_of))]
+    else:
+        weights = _sums(pair_of, listing.weights, listing.name)
+    log.info("  %s, %s", count(n, "node"), count(len(tails), "edge"))
     if are_kept:
         log.warning("Kept parallel edges for %s listed more than once.", count(repeated, "pair"))
-    elif repeated and any(listing.weights or ()):
+    elif repeated and listing.has_weights:
         log.warning("Added up the weights of %s listed more than once.", count(repeated, "pair"))
     elif repeated:
         log.info("  merged %s listed more than once", count(repeated, "pair"))
@@ -75,20 +86,16 @@ def weighted_graph(listing: Listing, *, keep_parallel: bool = False) -> nx.Graph
             f"To score the nodes instead, give {keyword('scores')}.",
             listing.name,
         )
-    return graph
+    edges = Arcs(tails, heads, weights)
+    scores = np.array([listing.scores.get(node, 0.0) for node in listing.nodes])
+    return Listed(listing.nodes, edges, scores, is_directed=False, is_multigraph=are_kept)
 
 
-def _merged(listing: Listing, u: str, v: str, weights: list[float]) -> float:
-    if not listing.weights:
-        return 0.0 if listing.scores else 1.0
-    try:
-        return math.fsum(weights)
-    except OverflowError:
-        raise InputError(
-            f"{listing.name}: the weights between {u!r} and {v!r} add up to infinity. "
-            "Divide all weights by a common factor."
-        ) from None
-
-
-def _ones(listing: Listing) -> list[float]:
-    return [1.0] * len(listing.edges)
+def _sums(pair_of: np.ndarray, weights: Floats, name: str) -> Floats:
+    with suppress(OverflowError):
+        if np.isfinite(sums := sums_by(pair_of, weights, negligible=0)).all():
+            return sums
+    raise InputError(
+        f"{name}: the weights of a repeated pair add up to infinity. "
+        "Divide all weights by a common factor."
+    )

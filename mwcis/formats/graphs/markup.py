@@ -1,9 +1,14 @@
 """XML as a tree of elements, within the limits and with no entity expanded."""
 
+import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from xml.parsers import expat
+from typing import NoReturn
+from xml.sax import ContentHandler, SAXParseException
+from xml.sax.xmlreader import AttributesImpl, Locator
+
+import defusedxml.sax
 
 from mwcis.errors import InputError, keyword
 from mwcis.formats.decode import Document
@@ -47,45 +52,54 @@ def root_signature(tag: str) -> str:
     )
 
 
-def read_xml(document: Document) -> Element:
-    parser = expat.ParserCreate()
-    path, text = [Element("", document.name, 0, {})], list[str]()
+class _Tree(ContentHandler):
+    """Unlike ElementTree, SAX gives line numbers, and takes a prefix that is not declared."""
 
-    def here() -> Element:
-        return Element("", document.name, parser.CurrentLineNumber, {})
+    _locator: Locator
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        element = here()
-        if len(path) > DEEPEST_NESTING:
+    def __init__(self, file: str) -> None:
+        self.path, self.text = [Element("", file, 0, {})], list[str]()
+
+    def here(self, tag: str = "") -> Element:
+        return Element(tag, self.path[0].file, self._locator.getLineNumber() or 0, {})
+
+    def startElement(self, name: str, attrs: AttributesImpl) -> None:
+        element = self.here(name.rpartition(":")[2])
+        if len(self.path) > DEEPEST_NESTING:
             raise element.error(
                 f"the XML is nested over {DEEPEST_NESTING} levels deep. Export a flat graph."
             )
-        element.tag, element.attributes = tag.rpartition(":")[2], attributes
-        path[-1].children.append(element)
-        path.append(element)
-        text.clear()
+        element.attributes.update(attrs.items())
+        self.path[-1].children.append(element)
+        self.path.append(element)
+        self.text.clear()
 
-    def end(_: str) -> None:
-        path.pop().text = "".join(text).strip()
-        text.clear()
+    def characters(self, content: str) -> None:
+        self.text.append(content)
 
-    def refuse_entity(entity: str, *_: object) -> None:
-        raise here().error(
-            f"mwcis does not expand XML entities such as {entity!r}. Write out its text instead."
+    def endElement(self, name: str) -> None:
+        self.path.pop().text = "".join(self.text).strip()
+        self.text.clear()
+
+    def skippedEntity(self, name: str) -> NoReturn:
+        raise self.here().error(
+            f"mwcis does not expand XML entities such as {name!r}. Write out its text instead."
         )
 
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler = text.append
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+
+def read_xml(document: Document) -> Element:
+    tree = _Tree(document.name)
     try:
-        parser.Parse(_text(document), True)
-    except (expat.ExpatError, UnicodeError) as error:
+        # Every KGML file names an external DTD. SAX never fetches it.
+        defusedxml.sax.parse(io.StringIO(_text(document)), tree, forbid_external=False)
+    except defusedxml.EntitiesForbidden as entity:
+        tree.skippedEntity(entity.name)
+    except (SAXParseException, UnicodeError) as error:
         raise InputError(
             f"{document.name} is not well-formed XML ({error}). "
             "Check that the file is complete, or export it again."
         ) from None
-    return path[0].children[0]
+    return tree.path[0].children[0]
 
 
 def _text(document: Document) -> str:

@@ -1,12 +1,15 @@
-"""Matrix Market files as adjacency matrices."""
+"""Matrix Market files as adjacency matrices.
 
-from collections import Counter
-from collections.abc import Iterator
+SciPy's reader stops silently where it no longer understands a number: it takes 1,5 for 1, Fortran's
+1.5D+02 for 1.5, and a weight in a file that is headed "pattern" for 1.
+"""
+
+import numpy as np
 
 from mwcis.errors import InputError
 from mwcis.formats.decode import Document
 from mwcis.formats.graphs.listing import Listing, numbered_nodes
-from mwcis.formats.graphs.words import Line, check_announced, lines_of
+from mwcis.formats.graphs.words import check_announced, lines_of, read_entries
 from mwcis.formats.limits import check_announced_nodes
 from mwcis.formats.wording import sample
 from mwcis.notes import logger
@@ -15,7 +18,6 @@ log = logger(__name__)
 
 SIGNATURE = r"\s*%%?MatrixMarket"
 
-Entry = tuple[int, int, float]
 BANNER_CHOICES = (
     ("matrix",),
     ("coordinate", "array"),
@@ -28,8 +30,7 @@ def read_matrix_market(document: Document) -> Listing:
     """The nodes are 1 to n. A matrix that equals its transpose lists each edge once."""
     name = document.name
     layout, field, symmetry = _banner(document)
-    lines = lines_of(document, "%")
-    size = next(lines, None)
+    size = next(lines_of(document, "%"), None)
     if size is None:
         raise InputError(f"{name} ends before its size line. Check that the file is complete.")
     expected = "the numbers of rows and columns" + ", and of entries" * (layout == "coordinate")
@@ -42,20 +43,25 @@ def read_matrix_market(document: Document) -> Listing:
             "Give a square matrix, or an edge list with a name for each row and column."
         )
     check_announced_nodes(n, document.text, name)
+    vertices, has_value = 2 * (layout == "coordinate"), field != "pattern"
+    ends, values = read_entries(document, size, "%", n, vertices=vertices, has_value=has_value)
     if layout == "coordinate":
-        entries = [_coordinate_entry(line, n, field != "pattern") for line in lines]
-        check_announced(name, announced[0], len(entries), "entries", "size")
-    else:
-        entries = _array_entries(name, lines, n, symmetry == "symmetric")
-    log.info(
-        "Graph %s: Matrix Market, %s %s, %s entries", name, field, symmetry, f"{len(entries):,}"
-    )
-    if Counter(entries) == Counter((j, i, weight) for i, j, weight in entries):
-        log.info("  the two triangles are equal, so only one is read")
-        entries = [(i, j, weight) for i, j, weight in entries if i >= j]
-    nodes = numbered_nodes(n)
-    edges = [(nodes[i - 1], nodes[j - 1]) for i, j, _ in entries]
-    return Listing(name, nodes, edges, None if field == "pattern" else [w for *_, w in entries])
+        check_announced(name, announced[0], len(ends), "entries", "size")
+        values = values if has_value else np.ones(len(ends))
+    else:  # The values run down the columns, and a 0 is no edge.
+        is_triangle = symmetry == "symmetric"
+        cells = n * (n + 1) // 2 if is_triangle else n * n
+        check_announced(name, cells, len(values), "values", "size")
+        j, i = np.triu_indices(n, 0 if is_triangle else -n)
+        ends, values = np.c_[i, j].astype(np.int32)[values != 0], values[values != 0]
+    log.info("Graph %s: Matrix Market, %s %s, %s entries", name, field, symmetry, f"{len(ends):,}")
+    i, j = ends.T
+    if i.sum() == j.sum():  # Most files hold one triangle, and this spares them the sorting.
+        by_row, by_column = np.lexsort((values, j, i)), np.lexsort((values, i, j))
+        if np.array_equal(np.c_[i, j, values][by_row], np.c_[j, i, values][by_column]):
+            log.info("  the two triangles are equal, so only one is read")
+            ends, values = ends[i >= j], values[i >= j]
+    return Listing(name, numbered_nodes(n), ends, values if has_value else None)
 
 
 def _banner(document: Document) -> list[str]:
@@ -70,22 +76,3 @@ def _banner(document: Document) -> list[str]:
             "symmetric."
         )
     return words[1:]
-
-
-def _coordinate_entry(line: Line, n: int, has_value: bool) -> Entry:
-    if len(line.words) != 2 + has_value:
-        raise line.error("a row, a column and a value" if has_value else "a row and a column")
-    i, j = line.vertices(line.words[:2], n)
-    return i, j, line.weight() if has_value else 1.0
-
-
-def _array_entries(name: str, lines: Iterator[Line], n: int, is_triangle: bool) -> list[Entry]:
-    """The entries that are not 0, from values that run down the columns."""
-    values = []
-    for line in lines:
-        if len(line.words) != 1:
-            raise line.error("a single value")
-        values.append(line.weight())
-    check_announced(name, n * (n + 1) // 2 if is_triangle else n * n, len(values), "values", "size")
-    places = ((i, j) for j in range(1, n + 1) for i in range(j if is_triangle else 1, n + 1))
-    return [(i, j, value) for (i, j), value in zip(places, values, strict=True) if value]

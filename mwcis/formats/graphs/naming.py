@@ -3,12 +3,13 @@
 import re
 from collections.abc import Hashable
 
-import networkx as nx
+import numpy as np
 
 from mwcis.errors import InputError
 from mwcis.formats.graphs.edge_table import EdgeTable, named_columns
 from mwcis.formats.graphs.ends import Ends
-from mwcis.formats.tables.column import Column, cell_text
+from mwcis.formats.graphs.records import Records
+from mwcis.formats.tables.column import Column, Numbers, cell_text
 from mwcis.formats.tables.table import Columns, Table, key
 from mwcis.formats.wording import column_keyword, count, sample
 
@@ -28,9 +29,9 @@ SERIAL_ID = re.compile(r"n?\d+")
 Names = dict[Hashable, str]
 
 
-def graph_table(graph: nx.Graph, name: str, columns: Columns, *, from_file: bool) -> EdgeTable:
+def graph_table(graph: Records, name: str, columns: Columns, *, from_file: bool) -> EdgeTable:
     """Each way of naming the nodes gives a pair of columns, after the edges' attributes."""
-    if not graph.number_of_edges():
+    if not (edges := graph.edges):
         raise InputError(f"{name} is empty: it has no edges. Check that it is the right graph.")
     if ends := sorted(columns.keys() & {"source", "target"}):
         raise InputError(
@@ -38,11 +39,10 @@ def graph_table(graph: nx.Graph, name: str, columns: Columns, *, from_file: bool
             f"Name the node attribute that holds the genes with {column_keyword(node='NAME')}."
         )
     namings = _namings(graph, name, columns.get("node"), from_file)
-    edges = list(graph.edges(data=True))
     attributes = list(dict.fromkeys(["directed", *(a for _, _, edge in edges for a in edge)]))
-    records = [{"directed": graph.is_directed(), **edge} for *_, edge in edges]
+    records = [{"directed": graph.is_directed, **edge} for *_, edge in edges]
     header = list(map(str, attributes))
-    cells = [Column.of(cell_text(record.get(a)) for record in records) for a in attributes]
+    cells = [_column([record.get(a) for record in records]) for a in attributes]
     for kind, names in namings.items():
         header += [f"source {kind}", f"target {kind}"]
         cells += [
@@ -51,14 +51,25 @@ def graph_table(graph: nx.Graph, name: str, columns: Columns, *, from_file: bool
         ]
     table = Table.of_columns(name, header, cells, row_word="edge")
     pairs = [Ends(column, column + 1) for column in range(len(attributes), len(header), 2)]
-    summary = f"{name}: {count(len(graph), 'node')} and {count(len(edges), 'edge')}"
+    summary = f"{name}: {count(len(graph.nodes), 'node')} and {count(len(edges), 'edge')}"
     return EdgeTable(table, pairs, summary, named_columns(table, columns), is_graph=True)
 
 
+def _column(values: list[object]) -> Column:
+    """Numbers stay numbers, unless one is too long for a float."""
+    if all(
+        v is None or isinstance(v, float) or (type(v) is int and abs(v) < 2**53) for v in values
+    ):
+        numbers, codes = np.unique(np.array(values, float), return_inverse=True)
+        return Column(codes.astype(np.int32), Numbers(numbers))
+    return Column.of(map(cell_text, values))
+
+
 def _namings(
-    graph: nx.Graph, name: str, chosen: str | int | None, from_file: bool
+    graph: Records, name: str, chosen: str | int | None, from_file: bool
 ) -> dict[str, Names]:
-    linked = {node: values for node, values in graph.nodes(data=True) if graph.degree(node)}
+    ends = {end for edge in graph.edges for end in edge[:2]}
+    linked = {node: values for node, values in graph.nodes.items() if node in ends}
     attributes = {str(attribute): attribute for values in linked.values() for attribute in values}
     ids = {node: cell_text(node) for node in linked}
 

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 
 from mwcis.formats.decode import Document
 from mwcis.formats.graphs.listing import Listing, numbered_nodes
-from mwcis.formats.graphs.words import check_announced, lines_of
+from mwcis.formats.graphs.words import check_announced, lines_of, read_entries
 from mwcis.formats.limits import check_announced_nodes
 from mwcis.notes import logger
 
@@ -15,22 +15,16 @@ SIGNATURE = r"\s*+(c\b.*\n\s*+)*+p[ \t]+(tw\b|[a-z]+ \d+ \d+)"
 
 def read_gr(document: Document) -> Listing:
     """The nodes are 1 to n."""
-    lines = lines_of(document, "c")
-    header = next(lines)
+    header = next(lines_of(document, "c"))
     expected = "'p tw', the number of vertices and the number of edges"
     if len(header.words) != 4 or header.words[:2] != ["p", "tw"]:
         raise header.error(expected)
     n, m = header.counts(header.words[2:], expected)
     check_announced_nodes(n, document.text, document.name)
-    nodes, edges = numbered_nodes(n), []
-    for line in lines:
-        if len(line.words) != 2:
-            raise line.error(f"two vertices from 1 to {n}")
-        u, v = line.vertices(line.words, n)
-        edges.append((nodes[u - 1], nodes[v - 1]))
-    check_announced(document.name, m, len(edges), "edges", "'p'")
+    ends, _ = read_entries(document, header, "c", n, vertices=2, has_value=False)
+    check_announced(document.name, m, len(ends), "edges", "'p'")
     log.info("Graph %s: PACE .gr", document.name)
-    return Listing(document.name, nodes, edges)
+    return Listing(document.name, numbered_nodes(n), ends)
 
 
 def td_text(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 
 from mwcis.errors import InputError
 from mwcis.formats.decode import DETECTED, Dialect, Document, FilePath, load
@@ -10,53 +11,54 @@ from mwcis.formats.graphs.attributed import attributed_listing
 from mwcis.formats.graphs.catalog import FORMATS, format_of, read_edges
 from mwcis.formats.graphs.edge_table import EdgeTable, is_switched_off
 from mwcis.formats.graphs.listing import Listing, weighted_graph
+from mwcis.formats.graphs.records import Records
 from mwcis.formats.graphs.scores import with_scores
 from mwcis.formats.graphs.weights import weighted_listing
 from mwcis.formats.tables import roles
 from mwcis.formats.tables.read import read_table
 from mwcis.formats.tables.table import Columns
+from mwcis.model.arrays import Arcs
+from mwcis.model.matrices import Listed
+from mwcis.model.sources import ArraySource
 
 EDGE_ROLES = ("source", "target", "weight")
 NODE_ROLES = ("node", "score")
 
 
 def read_graph(
+    path: FilePath, scores: FilePath | None = None, *, columns: Columns | None = None
+) -> nx.Graph:
+    """What `mwcis solve` reads, as a NetworkX graph with the attributes `weight` and `score`."""
+    graph = weighted_graph(read_scored(path, scores, columns=columns))
+    return ArraySource(graph, graph.labels).around(np.arange(len(graph.labels)))
+
+
+def read_scored(
     path: FilePath,
     scores: FilePath | None = None,
     *,
     columns: Columns | None = None,
     dialect: Dialect = DETECTED,
-    objective: str | None = "induced",
-) -> nx.Graph:
-    """An undirected graph with nodes named by text, each edge's `weight`, and any `score`.
-
-    Its attribute "statement" is the problem that the file states, or None. Parallel edges stay
-    apart under the objective "chosen". None stands for the file's own objective.
-    """
+) -> Listing:
+    """A graph file, with the node scores of a second file if there is one."""
     if path == scores == "-":
         raise InputError("Standard input can hold only one file. Give a path for the other.")
     columns = columns or {}
     if scores is None:
-        listing = read_listing(load(path, dialect), columns)
-    else:
-        of_graph = {role: name for role, name in columns.items() if role not in NODE_ROLES}
-        listing = read_listing(load(path, dialect), of_graph)
-        table = read_table(scores, dialect)
-        listing = with_scores(listing, table, roles.only(columns, *NODE_ROLES))
-    if objective is None and listing.statement:
-        objective = listing.statement.objective
-    return weighted_graph(listing, keep_parallel=objective == "chosen")
+        return read_listing(load(path, dialect), columns)
+    of_graph = {role: name for role, name in columns.items() if role not in NODE_ROLES}
+    listing = read_listing(load(path, dialect), of_graph)
+    return with_scores(listing, read_table(scores, dialect), roles.only(columns, *NODE_ROLES))
 
 
 def read_structure(
     path: FilePath, *, columns: Columns | None = None, dialect: Dialect = DETECTED
-) -> nx.Graph:
-    """The nodes and edges of any file that `read_graph` takes, whatever its weights."""
+) -> Listed:
+    """The nodes and edges of any graph file, whatever its weights."""
     listing = read_listing(load(path, dialect), {**(columns or {}), "weight": "none"})
-    graph: nx.Graph = nx.Graph()
-    graph.add_nodes_from(listing.nodes)
-    graph.add_edges_from(sorted((min(edge), max(edge)) for edge in listing.edges))
-    return graph
+    tails, heads = listing.ends.T
+    edges, scores = Arcs(tails, heads, np.zeros(len(tails))), np.zeros(len(listing.nodes))
+    return Listed(listing.nodes, edges, scores, is_directed=False, is_multigraph=True)
 
 
 def read_listing(document: Document, columns: Columns) -> Listing:
@@ -67,9 +69,9 @@ def read_listing(document: Document, columns: Columns) -> Listing:
     found = read_edges(document, columns, "weight")
     if isinstance(found, EdgeTable):
         return weighted_listing(found, is_weighted)
-    known = ("weight", *NODE_ROLES) if isinstance(found, nx.Graph) else ()
+    known = ("weight", *NODE_ROLES) if isinstance(found, Records) else ()
     roles.check_roles(named, known, f"{document.name}, which is {name}")
-    if isinstance(found, nx.Graph):
+    if isinstance(found, Records):
         by_id = FORMATS[str(name)].names_by_id
         return attributed_listing(found, document.name, str(name), columns, by_id)
     return found if is_weighted else replace(found, weights=None)

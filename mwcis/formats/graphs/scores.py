@@ -1,7 +1,8 @@
 """Node scores in a table of their own, such as the node list of heinz and BioNet."""
 
 from dataclasses import replace
-from itertools import compress
+
+import numpy as np
 
 from mwcis.errors import InputError, keyword
 from mwcis.formats.graphs.listing import Listing
@@ -38,7 +39,7 @@ def with_scores(listing: Listing, table: Table, columns: Columns) -> Listing:
             *(table.name, count(len(unknown), "node"), sample(unknown)),
         )
     listing = replace(listing, nodes=[*listing.nodes, *unknown], scores=scores)
-    if any(listing.weights or ()):
+    if listing.has_weights:
         log.info(
             "  edge weights count too; to ignore them as heinz does, give "
             f"{column_keyword(weight='none')}"
@@ -118,7 +119,8 @@ def _has_heinz_header(table: Table) -> bool:
 
 
 def _scored_part(listing: Listing) -> Listing:
-    scores = listing.scores
-    kept = [u in scores and v in scores for u, v in listing.edges]
-    nodes = [node for node in listing.nodes if node in scores]
-    return Listing(listing.name, nodes, list(compress(listing.edges, kept)), scores=scores)
+    is_scored = np.array([node in listing.scores for node in listing.nodes])
+    kept = listing.ends[is_scored[listing.ends].all(axis=1)]
+    nodes = [node for node in listing.nodes if node in listing.scores]
+    ends = is_scored.cumsum(dtype=np.int32)[kept] - 1
+    return Listing(listing.name, nodes, ends, scores=listing.scores)

@@ -7,9 +7,11 @@ reader, grphload.c.
 import math
 from collections import defaultdict
 
+import numpy as np
+
 from mwcis.errors import InputError
 from mwcis.formats.decode import Document
-from mwcis.formats.graphs.listing import Listing, Statement, numbered_nodes
+from mwcis.formats.graphs.listing import Listing, Statement, as_ends, numbered_nodes
 from mwcis.formats.graphs.words import Line, check_announced, lines_of
 from mwcis.formats.limits import check_announced_nodes
 from mwcis.notes import logger
@@ -32,24 +34,23 @@ def read_stp(document: Document) -> Listing:
     check_announced_nodes(n, document.text, name)
     check_announced(name, _announced(graph, "Edges", name), len(graph["e"]), "edges", "'Edges'")
     has_weights = any(len(line.words) == 4 for line in graph["e"][:1])
-    nodes, edges = numbered_nodes(n), []
     for line in graph["e"]:
         if len(line.words) != 3 + has_weights:
             raise line.error("'E u v weight'" if has_weights else "'E u v'")
-        u, v = line.vertices(line.words[1:3], n)
-        edges.append((nodes[u - 1], nodes[v - 1]))
+    nodes = numbered_nodes(n)
+    edges = as_ends(line.vertices(line.words[1:3], n) for line in graph["e"]) - 1
     log.info("Graph %s: DIMACS .stp", name)
-    weights = [line.weight() for line in graph["e"]] if has_weights else None
+    weights = np.array([line.weight() for line in graph["e"]]) if has_weights else None
     terminals = _terminals(sections, name)
     if terminals["tp"] or terminals["rootp"] or any(len(t.words) == 2 for t in terminals["t"][:1]):
         scores, statement = _steiner_problem(terminals, n)
         if weights is None:
             log.info("  no costs, so each edge costs 1")
-        costs = [1.0] * len(edges) if weights is None else weights
-        return Listing(name, nodes, edges, [0.0 - cost for cost in costs], scores, statement)
+        costs = np.ones(len(edges)) if weights is None else weights
+        return Listing(name, nodes, edges, 0.0 - costs, scores, statement)
     scores = _node_weights(terminals["t"], "'T node weight'", n)
     required = _required(terminals["root"], n)
-    if scores and any(weights or ()):
+    if scores and weights is not None and weights.any():
         statement = Statement(
             "the generalised maximum-weight connected subgraph", "chosen", required
         )

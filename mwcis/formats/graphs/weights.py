@@ -1,8 +1,8 @@
 """The weights in a table of edges."""
 
-from itertools import compress
-
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from mwcis.errors import InputError
 from mwcis.formats.graphs.edge_table import (
@@ -12,8 +12,11 @@ from mwcis.formats.graphs.edge_table import (
     EdgeTable,
 )
 from mwcis.formats.graphs.listing import Listing
+from mwcis.formats.tables import arrow
+from mwcis.formats.tables.column import Column
 from mwcis.formats.tables.table import key
 from mwcis.formats.wording import column_keyword, count, sample
+from mwcis.model.arrays import Indices
 from mwcis.notes import logger
 
 log = logger(__name__)
@@ -42,18 +45,26 @@ def weighted_listing(edges: EdgeTable, is_weighted: bool) -> Listing:
             *(table.row_word, table.lines[is_named.argmin()]),
         )
         table = table.at(is_named)
-    pairs = list(zip(table.texts(source), table.texts(target), strict=True))
-    weights = None if weight is None else table.finite_numbers(weight).tolist()
+    nodes, ends = _numbered(table.cells(source), table.cells(target))
+    weights = None if weight is None else table.finite_numbers(weight)
     if edges.layout.lists_both_ways:
-        listed = set(pairs)
-        is_first = np.array([u <= v or (v, u) not in listed for u, v in pairs])
-        pairs, weights = (
-            list(compress(pairs, is_first)),
-            weights and list(compress(weights, is_first)),
-        )
-    nodes = sorted(table.cells(source).counts().keys() | table.cells(target).counts().keys())
+        u, v = ends.T.astype(np.int64)
+        is_first = (u <= v) | ~np.isin(v * len(nodes) + u, u * len(nodes) + v)
+        ends, weights = ends[is_first], None if weights is None else weights[is_first]
     _warn_of_twins(nodes, table.name)
-    return Listing(table.name, nodes, pairs, weights)
+    return Listing(table.name, nodes, ends, weights)
+
+
+def _numbered(*columns: Column) -> tuple[list[str], Indices]:
+    """The sorted names that occur, and each cell's place among them."""
+    used = [column.tally() > 0 for column in columns]
+    words = [c.words.array.filter(arrow.flags(u)) for c, u in zip(columns, used, strict=True)]
+    names = pa.chunked_array([w.cast(pa.large_string()) for w in words]).unique().sort()
+    places = [
+        arrow.to_numpy(pc.index_in(found, names))[(is_used.cumsum() - 1)[column.codes]]
+        for column, is_used, found in zip(columns, used, words, strict=True)
+    ]
+    return names.to_pylist(), np.column_stack(places)
 
 
 def weight_column(edges: EdgeTable) -> int | None:

@@ -1,14 +1,20 @@
 """Lines of words, as the formats with numbered vertices write them."""
 
+import io
 import math
 import re
+import warnings
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
+
+import numpy as np
 
 from mwcis.errors import InputError
 from mwcis.formats.decode import Document
 from mwcis.formats.tables import numerals
 from mwcis.formats.wording import sample
+from mwcis.model.arrays import Floats, Indices
 
 
 class Line(NamedTuple):
@@ -47,6 +53,26 @@ def lines_of(document: Document, comment_mark: str) -> Iterator[Line]:
         words = line[1].split()
         if words and not words[0].startswith(comment_mark):
             yield Line(document.name, number, words)
+
+
+def read_entries(
+    document: Document, header: Line, comment_mark: str, n: int, *, vertices: int, has_value: bool
+) -> tuple[Indices, Floats]:
+    """From each line below `header`: so many vertices, which become 0 to n - 1, and any value."""
+    text, lines = io.StringIO(document.text), lines_of(document, comment_mark)
+    fields = [("ends", np.int32, (vertices,)), ("value", float, (int(has_value),))]
+    parts = [f"two vertices from 1 to {n}"] * bool(vertices) + ["a finite number"] * has_value
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Of a file with no entries.
+            rows = np.loadtxt(text, fields, comment_mark, skiprows=header.number, ndmin=1)
+    except ValueError:
+        read = document.text[: text.tell()].rstrip().split("\n")
+        raise Line(document.name, len(read), read[-1].split()).error(" and ".join(parts)) from None
+    ends, values = rows["ends"], rows["value"]
+    if not (fits := ((ends >= 1) & (ends <= n)).all(1) & np.isfinite(values).all(1)).all():
+        below = (line for line in lines if line.number > header.number)
+        raise next(islice(below, int(fits.argmin()), None)).error(" and ".join(parts))
+    return ends - 1, values.ravel()
 
 
 def check_announced(name: str, announced: int, found: int, things: str, place: str) -> None:

@@ -1,16 +1,14 @@
 """XGMML, as Cytoscape writes it."""
 
-import networkx as nx
-
 from mwcis.formats.decode import Document
 from mwcis.formats.graphs.graphml import Key
 from mwcis.formats.graphs.markup import Element, read_xml, root_signature
-from mwcis.formats.graphs.records import Attributes, Edge, Node, graph_of
+from mwcis.formats.graphs.records import Attributes, Edge, Node, Records, graph_of
 
 SIGNATURE = root_signature("graph")
 
 
-def read_xgmml(document: Document) -> nx.MultiGraph:
+def read_xgmml(document: Document) -> Records:
     """Groups are flattened. An element that only links to another is passed over."""
     root = read_xml(document)
     default = root.attributes.get("directed", "1")

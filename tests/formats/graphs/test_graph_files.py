@@ -4,7 +4,6 @@ import gzip
 import io
 import math
 
-import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
@@ -12,8 +11,9 @@ import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mwcis import InputError
-from mwcis.formats.graphs.read import read_graph, read_structure
+from mwcis import InputError, solve
+from mwcis.formats.graphs.listing import weighted_graph
+from mwcis.formats.graphs.read import read_graph, read_scored, read_structure
 
 WEIGHTS = {("1", "2"): 1.5, ("2", "3"): -2}
 MATRIX = "%%MatrixMarket matrix coordinate real symmetric\n% note\n4 4 2\n2 1 1.5\n3 2 -2\n"
@@ -66,7 +66,7 @@ def weights(graph):
 
 
 def scores(graph):
-    return nx.get_node_attributes(graph, "score")
+    return {node: score for node, score in graph.nodes(data="score") if score}
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,9 @@ def test_every_format_gives_the_same_weights(read, text, columns):
 @pytest.mark.parametrize("text", [MATRIX, GR, STP, GRAPHML, EDGE_LIST, "1 2 heavy\n3 2 light"])
 def test_every_format_gives_the_same_structure(tmp_path, text):
     (tmp_path / "graph").write_bytes(gzip.compress(text.replace("\n", "\r\n").encode()))
-    assert set(read_structure(tmp_path / "graph").edges) == set(WEIGHTS)
+    graph = read_structure(tmp_path / "graph")
+    pairs = zip(*graph.edges[:2], strict=True)
+    assert {tuple(sorted(graph.labels[v] for v in pair)) for pair in pairs} == set(WEIGHTS)
 
 
 @pytest.mark.parametrize("text", [GR, "1 2\n2 3\n3 2", "left right\n1 2\n2 3"])
@@ -110,6 +112,31 @@ def test_repeated_pairs_add_up_in_any_order(read, caplog):
     assert weights(forward) == {("a", "b"): 0.6, ("c", "c"): 4, ("b", "c"): 1}
     assert list(forward.edges(data=True)) == list(backward.edges(data=True))
     assert "1 pair listed more than once" in caplog.text
+
+
+@given(st.lists(st.tuples(*[st.sampled_from("aBé")] * 2, st.floats(-1e30, 1e30)), min_size=1))
+def test_the_arrays_hold_each_pair_as_a_dict_would(tmp_path_factory, rows):
+    path = tmp_path_factory.getbasetemp() / "repeated-pairs"
+    lines = ["source,target,weight", *(f"{u},{v},{w!r}" for u, v, w in rows)]
+    path.write_text("\n".join(lines), encoding="utf-8")
+    edges = sorted((min(u, v), max(u, v), w) for u, v, w in rows)
+    sums = {e[:2]: math.fsum(w for *pair, w in edges if tuple(pair) == e[:2]) for e in edges}
+    assert weights(read_graph(path)) == sums
+    apart = weighted_graph(read_scored(path), keep_parallel=True)
+    if any(w for *_, w in rows):
+        found = zip(*apart.edges, strict=True)
+        assert [(apart.labels[u], apart.labels[v], w) for u, v, w in found] == edges
+
+
+def test_a_weight_too_large_for_the_solver_is_named(tmp_path):
+    (tmp_path / "graph").write_text("a b 1\nb c 1e308")
+    with pytest.raises(InputError, match=r"edge \('b', 'c'\) is 1e\+308, which is beyond"):
+        solve(weighted_graph(read_scored(tmp_path / "graph")), 2)
+
+
+@pytest.mark.parametrize("text", ["p tw 2 0\n", MATRIX.partition("4 4")[0] + "2 2 0\n"])
+def test_a_file_may_list_no_edges(read, text):
+    assert (list(read(text)), weights(read(text))) == (["1", "2"], {})
 
 
 def test_stp_terminals_are_node_scores(read):
@@ -187,6 +214,13 @@ def test_bad_scores_are_refused(read, text, message):
         (MATRIX.replace("4 4", "9999999 9999999"), {}, "far more than it lists"),
         (MATRIX.replace("2 1 1.5", "0 1 1.5"), {}, "line 4.*from 1 to 4"),
         (MATRIX.replace("1.5", "nan"), {}, "line 4.*finite number"),
+        (MATRIX.replace("1.5", "1,5"), {}, "line 4: '2 1 1,5' is not"),
+        (MATRIX.replace("-2", "-2D+02"), {}, "line 5.*finite number"),
+        (MATRIX.replace("real", "pattern"), {}, "line 4.*two vertices"),
+        (MATRIX.replace("3 2", "% note\n\n3 5"), {}, "line 7.*from 1 to 4"),
+        (GR.replace("2 3", "2.5 3"), {}, "line 4.*two vertices"),
+        (GR.replace("2 3", "2 4294967297"), {}, "line 4.*two vertices"),
+        ("a b 1e308\nb a 1e308\na b 1e308", {}, "add up to infinity"),
         (MATRIX.replace("real", "complex"), {}, "'complex'"),
         (MATRIX, {"source": 1}, "does not apply"),
         (STP.replace("EOF", ""), {}, "END and EOF"),

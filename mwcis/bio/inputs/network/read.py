@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import repeat
 
 import networkx as nx
 import numpy as np
@@ -19,6 +20,7 @@ from mwcis.formats.graphs.edge_table import EdgeTable
 from mwcis.formats.graphs.ends import Ends
 from mwcis.formats.graphs.listing import Listing
 from mwcis.formats.graphs.naming import graph_table
+from mwcis.formats.graphs.records import Records
 from mwcis.formats.tables.read import frame_table
 from mwcis.formats.tables.roles import checked_roles
 from mwcis.formats.tables.table import Columns
@@ -164,21 +166,26 @@ def _edge_table(
     dialect: Dialect,
 ) -> EdgeTable:
     if isinstance(source, nx.Graph):
-        return graph_table(source, "The network", columns, from_file=False)
+        graph = Records(dict(source.nodes), list(source.edges(data=True)), source.is_directed())
+        return graph_table(graph, "The network", columns, from_file=False)
     if isinstance(source, pd.DataFrame):
         return read_edge_list(frame_table(source, "The network"), columns, "sign")
     document = load(source, dialect)
     sieve = None if minimum is None else partial(evidence.confidence_sieve, columns, minimum)
     found = read_edges(document, columns, "sign", sieve)
     if isinstance(found, Listing):
-        signed = None if found.has_costs else found.weights
-        weights = [{"weight": weight} for weight in signed or ()] or [{}] * len(found.edges)
-        found = nx.MultiGraph(
-            [(*ends, values) for ends, values in zip(found.edges, weights, strict=True)]
-        )
-    if isinstance(found, nx.Graph):
+        found = _records(found)
+    if isinstance(found, Records):
         return graph_table(found, document.name, columns, from_file=True)
     return found
+
+
+def _records(listing: Listing) -> Records:
+    """Costs are no signs."""
+    nodes, weights = listing.nodes, None if listing.has_costs else listing.weights
+    values = repeat({}) if weights is None else ({"weight": w} for w in weights.tolist())
+    edges = zip(listing.ends.tolist(), values, strict=False)
+    return Records({v: {} for v in nodes}, [(nodes[u], nodes[v], data) for (u, v), data in edges])
 
 
 def log_interactions(merged: Merged) -> None:

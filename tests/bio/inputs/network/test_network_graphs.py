@@ -71,8 +71,7 @@ def test_graphml_from_networkx_keeps_its_types(kind):
     graph.add_node("a", score=1.5, seen=False, note="7")
     graph.add_edges_from([("a", "b", {"sign": -1}), ("a", "b", {"sign": 1}), ("b", "b", {})])
     read = read_graphml(document("\n".join(nx.generate_graphml(graph))))
-    assert type(read) is kind
-    assert nx.utils.graphs_equal(read, graph)
+    assert read == (dict(graph.nodes), list(graph.edges(data=True)), graph.is_directed())
 
 
 def test_defaults_nested_graphs_and_mixed_directions():
@@ -80,7 +79,7 @@ def test_defaults_nested_graphs_and_mixed_directions():
         '<node id="c"><graph edgedefault="directed"><edge source="b" target="c"/></graph></node>'
     )
     text = graphml(NODES + inner + EDGE, WEIGHT_KEY.format("<default>2</default>"))
-    assert sorted(read_graphml(document(text)).edges(data=True)) == [
+    assert sorted(read_graphml(document(text)).edges) == [
         ("a", "b", {"weight": 2.0, "directed": False}),
         ("b", "c", {"weight": 2.0}),
     ]
@@ -89,7 +88,13 @@ def test_defaults_nested_graphs_and_mixed_directions():
 def test_a_declared_encoding_is_used():
     prolog = '<?xml version="1.0" encoding="ISO-8859-2"?>'
     text = graphml('<node id="\u0159"/>', prolog=prolog)
-    assert list(read_graphml(document(text, "iso-8859-2"))) == ["\u0159"]
+    assert list(read_graphml(document(text, "iso-8859-2")).nodes) == ["\u0159"]
+
+
+def test_an_external_dtd_is_not_read(tmp_path):
+    (tmp_path / "graph.dtd").write_text('<!ATTLIST edge directed CDATA "true">')
+    prolog = f'<!DOCTYPE graphml SYSTEM "{(tmp_path / "graph.dtd").as_uri()}">'
+    assert rows(document(graphml(NODES + EDGE, prolog=prolog))) == [["a", "b", 0, False]]
 
 
 def test_yed_names_its_nodes_in_the_drawing():
