@@ -89,7 +89,7 @@ def read_collection(source: SetSource, organism: Organism | None, library: Libra
 def in_network(
     collection: Collection, match: Callable[[set[str]], Mapping[str, str]]
 ) -> Collection:
-    """`match` gives the network's name for those that it has. This logs the account."""
+    """`match` gives the network's name for those that it has. This logs what was matched."""
     names = _members(collection)
     matched = match(names)
     log.info(

@@ -41,13 +41,19 @@ def test_a_packed_file_stays_packed(mirror):
     assert (mirror.cache / resource.file).read_bytes() == mirror.files[resource.file]
 
 
+def test_a_download_is_as_readable_for_others_as_any_new_file(mirror):
+    loaded()
+    (mirror.cache / "new").touch()
+    assert (mirror.cache / FILE).stat().st_mode == (mirror.cache / "new").stat().st_mode
+
+
 @pytest.mark.parametrize(
     ("faults", "cause", "requests"),
     [
-        ([404], "answered 404", 1),
+        ([404] * 3, "answered 404", 3),
         ([503] * 3, "answered 503", 3),
-        (["cut"] * 3, "broke off", 3),
-        (["silent"] * 3, "was silent", 3),
+        (["cut"] * 3, "connection failed", 3),
+        (["silent"] * 3, "ReadTimeout", 3),
         ([PAGE], "not the expected file", 1),
         ([b"Something is not entirely good:\nsource target\n"], "not the expected file", 1),
         ([b"source,target,weight\n"], "not the expected file", 1),
@@ -56,7 +62,7 @@ def test_a_packed_file_stays_packed(mirror):
 )
 def test_a_failure_is_explained_and_leaves_nothing(mirror, monkeypatch, faults, cause, requests):
     if "silent" in faults:
-        monkeypatch.setattr(download, "TIMEOUT", 0.05)
+        monkeypatch.setattr(download, "TIMEOUT_SECONDS", 0.05)
     mirror.faults[FILE] = list(faults)
     with pytest.raises(InputError, match=f"collectri from {mirror.url}/{FILE}: .*{cause}.*MIRROR"):
         loaded()
