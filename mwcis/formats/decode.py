@@ -7,14 +7,15 @@ import os
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, dropwhile, islice
 
 from mwcis.errors import InputError, keyword
 from mwcis.formats import limits
-from mwcis.formats.unpack import ZIP_SIGNATURE, Chunks, head_of, open_chunks
+from mwcis.formats.unpack import ZIP_SIGNATURE, Chunks, open_chunks, pieces
 from mwcis.notes import logger
 
 log = logger(__name__)
@@ -23,11 +24,9 @@ FilePath = str | os.PathLike[str]
 
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 DECIMAL_NAMES = {"point": ".", "comma": ","}
-# The little-endian mark of UTF-32 starts with that of UTF-16.
-BYTE_ORDER_MARKS = {
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
-}
+# Past these, UnicodeDammit goes on to guess, and a wrong guess would garble names silently.
+ENCODINGS = ("utf-8", "cp1252", "utf-16le", "utf-16be", "utf-32le", "utf-32be")
+ENCODING_SAMPLE_CHUNKS = 64
 OLD_WORKBOOK_SIGNATURE = b"\xd0\xcf\x11\xe0"
 # So much of a file shows its format and its dialect.
 START_BYTES = 1 << 20
@@ -97,9 +96,8 @@ class Document:
         """`content` is the bytes, or a function that gives them in pieces at each call."""
         self.name, self.dialect = name, dialect
         self._chunks = (lambda: iter([content])) if isinstance(content, bytes) else content
-        self._head = head_of(self._chunks(), START_BYTES)[0]
-        self._encoding = dialect.encoding or _wide_encoding(self._head)
-        self._is_checked = self._is_announced = False
+        self._head = next(self._chunks(), b"")
+        self._is_checked = False
 
     @cached_property
     def content(self) -> bytes:
@@ -112,7 +110,7 @@ class Document:
     @cached_property
     def text(self) -> str:
         """The content with "\\n" for every line end, and without byte order marks."""
-        return b"".join(self._blocks(iter([self.content]))).decode()
+        return b"".join(self._blocks(pieces(io.BytesIO(self.content)))).decode()
 
     @cached_property
     def start(self) -> str:
@@ -126,8 +124,6 @@ class Document:
             return "workbook"
         if self._head.startswith(OLD_WORKBOOK_SIGNATURE):
             return "xls"
-        if "\x00" in self.start:
-            return "binary"
         matching = (kind for kind, mark in SIGNATURES.items() if re.match(mark, self.start, re.I))
         return next(matching, "text")
 
@@ -143,7 +139,7 @@ class Document:
 
     def _blocks(self, chunks: Chunks, size: int = 0) -> Iterator[bytes]:
         held: list[bytes] = []
-        for chunk in self._transcoded(chunks) if self._encoding else chunks:
+        for chunk in self._as_utf8(chunks):
             held.append(chunk)
             # A carriage return at the very end may be half of a line end.
             cut = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
@@ -154,47 +150,52 @@ class Document:
         if last := b"".join(held).removesuffix(b"\x1a"):
             yield self._tidied(last)
 
-    def _transcoded(self, chunks: Chunks) -> Chunks:
-        decoder = codecs.getincrementaldecoder(str(self._encoding))()
+    def _as_utf8(self, chunks: Chunks) -> Chunks:
+        for first in chunks:
+            if self.dialect.encoding or not first.isascii():
+                break
+            yield first  # ASCII is UTF-8 already.
+        else:
+            return
+        encoding = self.dialect.encoding or self._encoding
         try:
-            for chunk in chunks:
-                yield decoder.decode(chunk).encode()
-            yield decoder.decode(b"", final=True).encode()
+            yield from map(str.encode, codecs.iterdecode(chain([first], chunks), encoding))
         except UnicodeError as error:
             raise InputError(
-                f"{self.name} is not {self._encoding} text ({error}). Check that the file is "
+                f"{self.name} is not {encoding} text ({error}). Check that the file is "
                 f"complete, or name its encoding with {keyword('encoding')}."
             ) from None
 
-    def _tidied(self, block: bytes) -> bytes:
-        if not block.isascii():
-            try:
-                block.decode()
-            except UnicodeDecodeError:
-                block = self._from_mixed_encodings(block)
-            block = block.replace(codecs.BOM_UTF8, b"")  # Joined files have marks in the middle.
-        return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
+    @cached_property
+    def _encoding(self) -> str:
+        from bs4 import UnicodeDammit
 
-    def _from_mixed_encodings(self, block: bytes) -> bytes:
-        """Line by line, since a file edited on two systems holds both encodings."""
-        if b"\x00" in block:
-            return block.decode("latin-1").encode()  # Not text at all, as its reader will say.
-        if not self._is_announced:
-            self._is_announced = True
+        chunks = dropwhile(bytes.isascii, self._chunks())
+        sample = b"".join(islice(chunks, ENCODING_SAMPLE_CHUNKS))
+        if next(chunks, None):
+            # No character is cut in two before an ASCII byte at a multiple of four.
+            sample = sample[: 4 * len(sample[::4].rstrip(bytes(range(128, 256)))) - 4]
+        found = UnicodeDammit(sample, user_encodings=["utf-8", "cp1252"]).original_encoding
+        if found not in ENCODINGS:
+            raise self._not_text()
+        if found == "cp1252":
             log.info(
                 "%s is not UTF-8: read as Windows-1252, unless %s is given",
                 *(self.name, keyword("encoding")),
             )
-        return "".join(map(self._decoded_line, block.splitlines(keepends=True))).encode()
+        return found
 
-    def _decoded_line(self, line: bytes) -> str:
-        for encoding in ("utf-8", "cp1252"):
-            with suppress(UnicodeDecodeError):
-                return line.decode(encoding)
-        raise InputError(
-            f"{self.name} is neither UTF-8 nor Windows-1252, at {line[:40]!r}. Check that it is a "
-            f"text file, and name its encoding with {keyword('encoding')}, such as mac-roman or "
-            "shift-jis."
+    def _tidied(self, block: bytes) -> bytes:
+        if b"\x00" in block:
+            raise self._not_text()
+        if not block.isascii():
+            block = block.replace(codecs.BOM_UTF8, b"")  # Joined files have marks in the middle.
+        return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
+
+    def _not_text(self) -> InputError:
+        return InputError(
+            f"{self.name} is a binary or damaged file, or text in an unusual encoding. If it is "
+            f"text, name that with {keyword('encoding')}, such as utf-16-le or shift-jis."
         )
 
 
@@ -228,15 +229,3 @@ def noting_checksums() -> Iterator[dict[str, str]]:
         yield checksums
     finally:
         _checksums.reset(token)
-
-
-def _wide_encoding(content: bytes) -> str | None:
-    for marks, encoding in BYTE_ORDER_MARKS.items():
-        if content.startswith(marks):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero byte beside each Latin letter.
-    even, odd = content[:400:2], content[1:400:2]
-    for letters, zeros, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
-        if 2 * zeros.count(0) > len(zeros) and 10 * letters.count(0) < len(letters):
-            return encoding
-    return None

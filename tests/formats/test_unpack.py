@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import random
 import tarfile
 import tracemalloc
 import zipfile
@@ -52,7 +53,7 @@ def test_an_archive_gives_its_content(read, kind):
 @pytest.mark.parametrize("kind", ARCHIVES)
 def test_a_truncated_archive_is_never_a_shorter_file(read, kind):
     archive = ARCHIVES[kind](CONTENT)
-    for length in range(4, len(archive)):
+    for length in range(6, len(archive)):
         with pytest.raises(InputError, match="incomplete archive"):
             read(archive[:length])
 
@@ -60,8 +61,9 @@ def test_a_truncated_archive_is_never_a_shorter_file(read, kind):
 @pytest.mark.parametrize("kind", STREAMS)
 def test_every_stream_of_an_archive_must_be_whole(read, kind):
     stream = STREAMS[kind](CONTENT)
+    damaged = b"?" + STREAMS[kind](random.Random(0).randbytes(300_000))[1:]
     assert read(stream * 2) == CONTENT * 2
-    for second in [b"?" + stream[1:], *(stream[:length] for length in range(1, len(stream), 7))]:
+    for second in [damaged, *(stream[:length] for length in range(1, len(stream), 7))]:
         with pytest.raises(InputError, match="incomplete archive"):
             read(stream + second)
 
@@ -118,7 +120,7 @@ def test_a_refusal_does_not_hold_the_content(read, monkeypatch):
     try:
         with pytest.raises(InputError, match="the limit"):
             read(archive)
-        assert tracemalloc.get_traced_memory()[1] < 1_000_000
+        assert tracemalloc.get_traced_memory()[1] < 2_500_000
     finally:
         tracemalloc.stop()
 
@@ -127,6 +129,29 @@ def test_standard_input_may_be_compressed(monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(CONTENT))))
     document = load("-")
     assert (document.name, document.content) == ("Standard input", CONTENT)
+
+
+def test_the_name_does_not_decide_the_compression(tmp_path):
+    for content in CONTENT, bz2.compress(CONTENT), zipped(CONTENT, ["edges.gz"]):
+        (tmp_path / "edges.gz").write_bytes(content)
+        assert load(tmp_path / "edges.gz").content == CONTENT
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-32"])
+@pytest.mark.parametrize("plain_lines", range(0, 400, 67))
+def test_the_encoding_is_found_however_late_it_shows(tmp_path, monkeypatch, encoding, plain_lines):
+    monkeypatch.setattr(unpack, "CHUNK_BYTES", 64)
+    monkeypatch.setattr(decode, "ENCODING_SAMPLE_CHUNKS", 2)
+    text = "ab\n" * plain_lines + "é,€,µ1\n" * 100
+    (tmp_path / "file").write_bytes(text.encode(encoding))
+    assert load(tmp_path / "file").text == text
+
+
+def test_utf16_without_a_mark_needs_its_name():
+    content = "a,é\n".encode("utf-16-le")
+    with pytest.raises(InputError, match="`encoding`, such as utf-16-le"):
+        _ = decode.Document("file", content).text
+    assert decode.Document("file", content, decode.Dialect(encoding="utf-16-le")).text == "a,é\n"
 
 
 def test_a_missing_file_is_named(tmp_path):

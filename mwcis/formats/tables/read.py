@@ -100,8 +100,6 @@ def _whole_rows(document: Document) -> Iterator[bytes]:
     """Blocks that end where a row does. Each is held back until it is known not to be the last."""
     rest = b""
     for block in document.blocks():
-        if b"\x00" in block:
-            raise not_a_table(document.name, "binary")
         if cut := cut_near(rest, len(rest)):
             yield rest[:cut]
         rest = rest[cut:] + block

@@ -1,25 +1,31 @@
-"""The sheets of an .xlsx workbook, as tables of text."""
+"""The sheets of an .xlsx workbook, as tables."""
 
 import datetime
 import io
-import warnings
+import re
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from itertools import islice
-from typing import IO, Any
-from xml.parsers import expat
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache, cached_property
+from string import ascii_letters, digits
+from typing import Any
+
+import numpy as np
 
 from mwcis.errors import InputError, keyword
 from mwcis.formats import limits
 from mwcis.formats.decode import Document
-from mwcis.formats.tables.rows import Row, trimmed
+from mwcis.formats.tables import numerals
+from mwcis.formats.tables.column import Column, Words, cell_text
 from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Table
+from mwcis.formats.unpack import damage_reported, pieces
 from mwcis.formats.wording import sample
 
-PIECE_BYTES = 1 << 20
+DAMAGED = "a damaged workbook, or not an .xlsx workbook"
 # A sheet stores only its filled cells, so a small file can span a vast and empty rectangle.
 CELLS_ALWAYS_ALLOWED = 10_000_000
+# The column and row of a filled cell, or the number of a row whose cells have no address.
+ADDRESS = re.compile(rb""" r=["']([A-Za-z]*+\d++)[^>/]*+>(?!</|<c r=)""")
 
 
 def read_sheet(document: Document, sheet: str | int | None, fit: Callable[[Table], int]) -> Table:
@@ -27,25 +33,29 @@ def read_sheet(document: Document, sheet: str | int | None, fit: Callable[[Table
 
     A fit of 0 is none.
     """
-    import openpyxl
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-    with _damage_reported(document.name):
-        most_cells = max(CELLS_ALWAYS_ALLOWED, _checked_size(document))
-        book = openpyxl.load_workbook(io.BytesIO(document.content), read_only=True, data_only=True)
-    sheets = {found.title: found for found in book.worksheets}
+    with damage_reported(document.name, DAMAGED):
+        _check_limits(document)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(document.content))
+    sheets = [found.name for found in book.sheets_metadata if found.typ == SheetTypeEnum.WorkSheet]
     decimal = document.dialect.decimal
 
+    @cache
+    def parsed(title: str) -> tuple[list[list[Any]], tuple[int, int]]:
+        with damage_reported(document.name, DAMAGED):
+            found = book.get_sheet_by_name(title, load_merged_cells=False)
+            return found.to_python(preserve_errors=True), found.start or (0, 0)
+
     def table(title: str, most_rows: int | None = None) -> Table:
+        cells, (above, margin) = parsed(title)
+        kept = [i for i, row in enumerate(cells) if row.count("") < len(row)][:most_rows]
+        columns = [_column(each, decimal) for each in zip(*(cells[i] for i in kept), strict=True)]
+        lines, widths = np.array(kept, int) + above + 1, np.full(len(kept), len(columns))
         name = f"{document.name}, sheet {title!r}"
-        with _damage_reported(document.name):
-            rows = list(islice(_rows(sheets[title], name, most_cells, decimal), most_rows))
-        margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
-        width = max((len(row.cells) for row in rows), default=0)
-        _check_cells(width * len(rows), most_cells, name)
-        rows = [Row(n, cells[margin:] + [""] * (width - len(cells))) for n, cells in rows]
-        return Table.of_rows(
-            name, rows, row_word="row", decimal=decimal, empty_first_columns=margin
-        )
+        found = Table(name, columns, lines, widths, row_word="row", decimal=decimal)
+        found = found.at(found.filled_widths() > 0).without_margin()
+        return replace(found, empty_first_columns=margin + found.empty_first_columns)
 
     if sheet is None:
         tops = {title: table(title, 2 * HEADER_SEARCH_ROWS) for title in sheets}
@@ -58,7 +68,7 @@ def read_sheet(document: Document, sheet: str | int | None, fit: Callable[[Table
                 f"needed. Choose with {keyword('sheet')} among {sample(fitting or sheets, 30)}."
             )
         sheet = fitting[0]
-    chosen = table(_title(list(sheets), str(sheet), document.name))
+    chosen = table(_title(sheets, str(sheet), document.name))
     if not len(chosen):
         raise InputError(f"{chosen.name} is empty. Choose another with {keyword('sheet')}.")
     return chosen
@@ -75,40 +85,45 @@ def _title(titles: list[str], wanted: str, name: str) -> str:
     return title
 
 
-def _rows(sheet: Any, name: str, most_cells: int, decimal: str | None) -> Iterator[Row]:
-    # Some programs declare a wrong size, and openpyxl would stop there.
-    sheet.reset_dimensions()
-    spanned = 0
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        limits.check_rows(number, name)
-        spanned += len(values)
-        _check_cells(spanned, most_cells, name)
-        if cells := trimmed([_text(value, decimal) for value in values]):
-            yield Row(number, cells)
+class _NumbersAndLabels(Words):
+    """Writing numbers out and parsing them again would take as long as reading the workbook."""
+
+    def __init__(self, values: list[Any]) -> None:
+        self.values, self.size = values, len(values)
+        self.plain_numbers = np.array([v if type(v) is float else np.nan for v in values])
+        self.is_empty = np.array(values, object) == ""
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return list(map(cell_text, self.values))
+
+    def text(self, code: int) -> str:
+        return cell_text(self.values[code])
 
 
-def _check_cells(cells: int, most: int, name: str) -> None:
-    if cells > most:
-        raise InputError(
-            f"{name} spans more than {most:,} cells, nearly all empty. "
-            "Copy the table alone to a new workbook, or save it as CSV."
-        )
+def _column(values: Iterable[Any], decimal: str | None) -> Column:
+    cells: list[Any] = [value if type(value) is float else _text(value) for value in values]
+    codes, words = column = Column.of(cells)
+    labels = [word for word in words.texts if type(word) is str]
+    if len(labels) == words.size:
+        return column
+    if decimal != "," and not any(map(numerals.is_number, labels)):
+        return Column(codes, _NumbersAndLabels(words.texts))
+    # True numbers stand among numbers that were typed as text, and need the same decimal mark.
+    mark = decimal or "."
+    return column.recoded(lambda v: v if type(v) is str else cell_text(v).replace(".", mark))
 
 
-def _text(value: object, decimal: str | None) -> str:
-    if value is None:
-        return ""
+def _text(value: object) -> str:
     if isinstance(value, datetime.datetime):
         return value.date().isoformat()
-    if isinstance(value, float):
-        # One column can mix true numbers with numbers that were typed as text.
-        return str(value).removesuffix(".0").replace(".", decimal or ".")
-    return str(value).strip()
+    return str(getattr(value, "value", value)).strip()  # An error's value is "#N/A" or the like.
 
 
-def _checked_size(document: Document) -> int:
-    """The unpacked size, after a check of every part, because openpyxl has no limits of its own."""
+def _check_limits(document: Document) -> None:
+    """calamine has no limits, and ends the process if it cannot allocate a sheet's rectangle."""
     with zipfile.ZipFile(io.BytesIO(document.content)) as archive:
+        archive.getinfo("xl/workbook.xml")  # It would also open .ods and .xlsb, unchecked.
         size = sum(part.file_size for part in archive.infolist())
         if size > limits.MOST_BYTES:
             raise InputError(
@@ -117,54 +132,35 @@ def _checked_size(document: Document) -> int:
             )
         for part in archive.infolist():
             with archive.open(part) as stream:
-                _check_part(_pieces(stream), f"{document.name}, part {part.filename!r}")
-    return size
+                _check_part(pieces(stream), max(CELLS_ALWAYS_ALLOWED, size), document.name)
 
 
-def _pieces(stream: IO[bytes]) -> Iterator[bytes]:
-    return iter(lambda: stream.read(PIECE_BYTES), b"")
-
-
-def _check_part(pieces: Iterable[bytes], name: str) -> None:
-    depth = since_last_tag = 0
-
-    def refuse(fault: str) -> None:
-        raise InputError(f"{name} {fault}. Save the workbook again, or save its sheet as CSV.")
-
-    def enter(*_: object) -> None:
-        nonlocal depth, since_last_tag
-        depth, since_last_tag = depth + 1, 0
-        if depth > limits.DEEPEST_NESTING:
-            refuse(f"nests more than {limits.DEEPEST_NESTING} levels deep, which is the limit")
-
-    def leave(_: str) -> None:
-        nonlocal depth
-        depth -= 1
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = enter, leave
-    parser.EntityDeclHandler = lambda *_: refuse("declares XML entities, which are not expanded")
-    for piece in pieces:
-        since_last_tag += len(piece)
-        try:
-            parser.Parse(piece)
-        except expat.ExpatError:
-            return  # A picture, say. If openpyxl needs this part, it stops at the same place.
-        if since_last_tag > limits.LONGEST_LINE:
-            refuse(f"has more than {limits.LONGEST_LINE:,} bytes in one cell, which is the limit")
-
-
-@contextmanager
-def _damage_reported(name: str) -> Iterator[None]:
-    with warnings.catch_warnings():
-        # They are about styles and other features that do not touch the values.
-        warnings.filterwarnings("ignore", module="openpyxl")
-        try:
-            yield
-        except (InputError, MemoryError):
-            raise
-        except Exception as error:  # On a damaged file, openpyxl raises errors of any class.
+def _check_part(xml: Iterable[bytes], most_cells: int, name: str) -> None:
+    height = width = rows_seen = 0
+    open_tag = b""
+    for piece in xml:
+        text = open_tag + piece
+        open_tag = text[max(text.rfind(b"<"), 0) :]
+        if len(open_tag) > limits.LONGEST_LINE:
             raise InputError(
-                f"{name} is a damaged workbook, or a zip archive of another kind ({error}). "
-                "Get a new copy, or save the table as .xlsx or CSV."
-            ) from None
+                f"{name} has more than {limits.LONGEST_LINE:,} bytes in one cell, which is the "
+                "limit. Check that it is the right file."
+            )
+        if b"<!ENTITY" in text:
+            raise InputError(f"{name} declares XML entities. Save the workbook again.")
+        addresses, rows = b" ".join(ADDRESS.findall(text)), piece.split(b"row>")
+        letters = set(addresses.translate(None, digits.encode()).split())
+        numbers = set(addresses.translate(None, ascii_letters.encode()).split())
+        rows_seen += len(rows) - 1
+        height = max(height, rows_seen, *map(int, numbers))
+        width = max(width, *map(_column_number, letters), *(row.count(b"c>") for row in rows))
+        limits.check_rows(height, name)
+        if height * width > most_cells:
+            raise InputError(
+                f"{name} has a sheet that spans more than {most_cells:,} cells, nearly all empty. "
+                "Copy the table alone to a new workbook, or save it as CSV."
+            )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum(26**i * (code - ord("@")) for i, code in enumerate(reversed(letters.upper())))

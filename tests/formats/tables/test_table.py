@@ -65,10 +65,7 @@ DIALECTS = {
     "minus sign": CLEAN.replace("-", "\N{MINUS SIGN}"),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
-    **{
-        name: CLEAN.encode(name)
-        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")
-    },
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "cp1252")},
     **{module.__name__: module.compress(CLEAN.encode()) for module in (gzip, bz2, lzma)},
 }
 
@@ -91,7 +88,7 @@ words = st.text("ab1é_", min_size=1, max_size=6)
     quoting=st.sampled_from([csv.QUOTE_ALL, csv.QUOTE_MINIMAL]),
     line_end=st.sampled_from(["\n", "\r\n", "\r"]),
     above=st.sampled_from(["", "\n\n", "# a, b; c\n", "My graph\n\n"]),
-    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     compress=st.sampled_from(
         [bytes, gzip.compress, bz2.compress, partial(lzma.compress, preset=0)]
     ),

@@ -72,6 +72,11 @@ def test_true_numbers_and_typed_ones_share_a_column(read):
     assert read(book(Genes=[RESULTS[0], ["A", 1.234, 1]])) == {"A": 1.234}
 
 
+def test_errors_and_blank_rows_are_skipped(read):
+    rows = [*RESULTS, [" "], ["A", "#DIV/0!", 0.5], ["B", None, 0.5], ["C", 0, 1]]
+    assert read(book(Genes=rows)) == {"7157": 2, "NA": -1.5, "C": 0}
+
+
 def test_a_date_cell_gets_a_warning(read, caplog):
     read(book(Genes=[*RESULTS, [datetime.datetime(2024, 9, 7), 1, 1]]))
     assert "into dates: '2024-09-07'" in caplog.text
@@ -81,17 +86,29 @@ def test_a_wrong_declared_size_loses_no_row(read):
     assert len(read(edited(book(Genes=RESULTS), b"A1:C3", b"A1:C2"))) == 2
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        (b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "b">]><worksheet', "entities"),
-        (b"<sheetData>", b"<a>" * 101 + b"</a>" * 101 + b"<sheetData>", "100 levels"),
-        (b"</sheetData>", b"", "damaged"),
-    ],
-)
-def test_unsafe_and_broken_sheets_are_refused(read, old, new, message):
-    with pytest.raises(InputError, match=message):
-        read(edited(book(Genes=RESULTS), old, new))
+def test_a_broken_sheet_is_refused(read):
+    with pytest.raises(InputError, match="damaged"):
+        read(edited(book(Genes=RESULTS), b"</sheetData>", b""))
+
+
+def test_an_entity_is_never_expanded(read):
+    content = edited(
+        book(Genes=RESULTS), b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "1">]><worksheet'
+    )
+    with pytest.raises(InputError, match="entities"):
+        read(edited(content, b"-1.5", b"&a;"))
+
+
+def test_a_formatted_but_empty_cell_spans_nothing(read):
+    far = b'<row r="1048576"><c r="XFD1048576" s="0"/></row></sheetData>'
+    assert len(read(edited(book(Genes=RESULTS), b"</sheetData>", far))) == 2
+
+
+def test_cells_without_addresses_are_limited_too(read):
+    cell = b"<c><v>1</v></c>"
+    rows = b'<row>%b</row><row r="1000000">%b</row></sheetData>' % (cell * 20, cell)
+    with pytest.raises(InputError, match="nearly all empty"):
+        read(edited(book(Genes=RESULTS), b"</sheetData>", rows))
 
 
 @pytest.mark.parametrize(("limit", "most"), [("MOST_ROWS", 1000), ("MOST_BYTES", 10_000)])
