@@ -7,9 +7,10 @@ from pathlib import Path
 import click
 
 import mwcis
+from mwcis.bio.results.serialization import RESULT, from_json
 from mwcis.cli import options
 from mwcis.formats.decode import load
-from mwcis.report.files.folder import PAGE, RESULT, write_folder
+from mwcis.report.content.names import PAGE
 
 log = logging.getLogger(__name__)
 
@@ -30,9 +31,10 @@ def report(result: str, out: Path | None) -> None:
             raise mwcis.InputError(
                 f"The report of {result} would replace {out / RESULT}. Name a folder with --out."
             )
-    from mwcis.report.files.outputs import files_from  # Only now is matplotlib worth its time.
+    found = from_json(document.content, document.name)
+    from mwcis.report.files import outputs  # Only now is matplotlib worth its time.
 
-    write_folder(out, files_from(document))
+    outputs.save(found, out, document.content)
     announce(out)
 
 

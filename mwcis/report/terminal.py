@@ -1,31 +1,10 @@
 """Text for a terminal, and a `Result` as such text. It loads neither pandas nor `bio`."""
 
 from collections.abc import Sequence
-from typing import Protocol
 
 from mwcis.formats.wording import count, printable
+from mwcis.report.content.quality import UNPROVED, quality
 from mwcis.result import Result
-
-UNPROVED = {
-    "within_gap": "within the requested gap",
-    "time_limit": "not proved optimal within the time limit",
-    "step_limit": "not proved optimal within the step limit",
-    "precision_limit": "not proved optimal, since large weights cancel beyond double precision",
-    "interrupted": "not proved optimal before the interruption",
-    "running": "not yet proved optimal",
-    "heuristic": "not proved optimal",
-}
-
-
-class Bounded(Protocol):
-    @property
-    def value(self) -> float: ...
-    @property
-    def bound(self) -> float: ...
-    @property
-    def gap(self) -> float: ...
-    @property
-    def status(self) -> str: ...
 
 
 def result_text(result: Result) -> str:
@@ -42,15 +21,6 @@ def result_text(result: Result) -> str:
         columns("<<>", ["edge", "", "weight"], [[u, v, f"{w:.6g}"] for u, v, w in edges]),
         f"{count(len(scores), 'node')} and {count(len(edges), 'edge')}, "
         f"by {result.method} in {result.seconds:.2f} s.\n{quality(result)}",
-    )
-
-
-def quality(answer: Bounded) -> str:
-    if answer.status == "optimal":
-        return f"Value {answer.value:.6g}, proved optimal."
-    return (
-        f"Value {answer.value:.6g}, {UNPROVED[answer.status]}: "
-        f"the optimum is at most {answer.bound:.6g} (gap {answer.gap:.2%})."
     )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from mwcis.bio.analysis import Analysis, Module
 from mwcis.bio.study.scoring.base import CHANGED_Z
 from mwcis.formats.wording import count, printable
+from mwcis.report.content.table import Table
 
 SHOWN = 10
 DIRECTIONS = {1: "more active", -1: "less active", 0: ""}
@@ -21,10 +22,10 @@ def lead_sentence(analysis: Analysis, module: Module) -> str:
     doubt = "Only a guess, since the test is not significant: " * (
         module.verdict == "not significant"
     )
-    return doubt + _account_of(module.regulator, analysis.regulators, module)
+    return doubt + _support_of(module.regulator, analysis.regulators, module)
 
 
-def _account_of(regulator: str, regulators: pd.DataFrame, module: Module) -> str:
+def _support_of(regulator: str, regulators: pd.DataFrame, module: Module) -> str:
     row, name = regulators.loc[[regulator]].iloc[0], printable(regulator)
     targets, changed = int(row["targets"]), int(row["changed"])
     verb = "are listed" if module.measure == "list" else "changed"
@@ -45,8 +46,8 @@ def _account_of(regulator: str, regulators: pd.DataFrame, module: Module) -> str
     return said + " Its own mRNA moved the other way, as feedback can cause." * bool(is_opposed)
 
 
-def regulator_table(regulators: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
-    """The header and the rows of the likeliest, without the columns that say nothing."""
+def regulator_table(regulators: pd.DataFrame) -> Table:
+    """The likeliest, without the columns that say nothing."""
     top = regulators.head(SHOWN)
     forms = {"evidence": ".1f", "activity": "+.1f", "padj": ".2g"}
     forms |= dict.fromkeys(["targets", "changed", "agreeing"], ",")
@@ -57,4 +58,4 @@ def regulator_table(regulators: pd.DataFrame) -> tuple[list[str], list[list[str]
     cells |= {name: [format(x, form) for x in top[name]] for name, form in forms.items()}
     if not top["direction"].any():
         del cells["direction"], cells["agreeing"]
-    return list(cells), list(map(list, zip(*cells.values(), strict=True)))
+    return Table.of_columns(cells, words=("regulator", "direction"))

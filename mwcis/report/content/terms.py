@@ -6,6 +6,7 @@ import pandas as pd
 
 from mwcis.bio.analysis import Module
 from mwcis.formats.wording import count, printable
+from mwcis.report.content.table import Table
 
 SHOWN, SHOWN_ON_A_PAGE = 5, 10
 CAVEAT = "Connected genes share pathways anyway, so this describes the module and is no test of it."
@@ -29,7 +30,7 @@ def name_sentence(module: Module) -> str:
     return f"The module is best described as {printable(module.name)}, by {genes}."
 
 
-def term_table(module: Module, most: int = SHOWN) -> tuple[list[str], list[list[str]]]:
+def term_table(module: Module, most: int = SHOWN) -> Table:
     terms = [] if module.enrichment is None else leading_terms(module, most).to_dict("records")
     rows = [
         [
@@ -40,4 +41,4 @@ def term_table(module: Module, most: int = SHOWN) -> tuple[list[str], list[list[
         ]
         for term in terms
     ]
-    return ["term", "padj", "shared", "genes"], rows
+    return Table("<>><", ["term", "padj", "shared", "genes"], rows)

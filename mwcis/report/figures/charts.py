@@ -1,22 +1,16 @@
-"""Charts of the checks: the null distribution, the fit of the p-values, and a sweep."""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+"""Charts of the null distribution, the fit of the p-values, and a sweep."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from mwcis.bio.analysis import tested_value
+from mwcis.bio.analysis import Analysis, Module, tested_value
+from mwcis.bio.study.scoring.base import Mixture
 from mwcis.errors import InputError
 from mwcis.formats.wording import count
-from mwcis.report.content.text import p_text, sizes_by_gene
+from mwcis.report.content.findings import p_text
+from mwcis.report.content.sweep import sizes_by_gene
 from mwcis.report.figures.plot import canvas
-
-if TYPE_CHECKING:
-    from mwcis.bio.analysis import Analysis, Module
-    from mwcis.bio.study.scoring.base import Mixture
 
 BLUE, LIGHT_BLUE = canvas.BLUE, "#a3c1dd"
 GENE_ROW = 9.5

@@ -1,9 +1,9 @@
 """Which pictures an analysis gets, by the stem of their files."""
 
 from mwcis.bio.analysis import Analyses, Analysis
+from mwcis.report.content.names import module_name
 from mwcis.report.figures import charts, heat_maps, modules, rankings, volcano
 from mwcis.report.figures.plot.canvas import Picture
-from mwcis.report.files.tables import module_name
 
 
 def pictures(analysis: Analysis) -> dict[str, Picture]:

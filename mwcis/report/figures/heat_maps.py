@@ -8,6 +8,7 @@ import pandas as pd
 
 from mwcis.bio.analysis import Analyses, Analysis, Module
 from mwcis.report.content import overview
+from mwcis.report.content.names import pages
 from mwcis.report.figures.plot import canvas
 from mwcis.report.figures.plot.diagram import Scale
 from mwcis.report.figures.plot.grid import ROW, Grid, heat_map
@@ -64,12 +65,12 @@ def comparisons_figure(analyses: Analyses) -> canvas.Picture | None:
     if (activities := analyses.regulators) is None or activities.empty:
         return None
     shown = activities.loc[overview.leaders(analyses)]
-    values, names, pages = shown.to_numpy(float), shown.columns.tolist(), overview.pages(analyses)
+    values, names, links = shown.to_numpy(float), shown.columns.tolist(), pages(analyses)
     with canvas.fixed_style():
         scale = Scale.covering("t-value", values)
         grid = heat_map(values, shown.index.tolist(), names, scale, has_band=False)
         for label, name in zip(grid.column_names, names, strict=False):
-            label.set(url=pages[name], color=canvas.BLUE)
+            label.set(url=links[name], color=canvas.BLUE)
         for column, name in enumerate(names):
             if (leader := analyses[name].modules[0].regulator) in shown.index:
                 row = shown.index.tolist().index(leader)

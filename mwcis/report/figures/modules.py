@@ -1,22 +1,16 @@
 """The picture of a module."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 
-from mwcis.report.content.text import MEASURES, UNDIRECTED
+from mwcis.bio.analysis import Module
+from mwcis.report.content.genes import MEASURES, UNDIRECTED
 from mwcis.report.figures.plot import canvas, layout
 from mwcis.report.figures.plot.diagram import Box, Diagram, Head, Link, Scale
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from mwcis.bio.analysis import Module
 
 UNMEASURED = "#d4d4d4"
 # Without directions, neither red nor blue.

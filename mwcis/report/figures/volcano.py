@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from mwcis.bio.analysis import Analysis, Module
-from mwcis.report.content.text import MEASURES
+from mwcis.report.content.genes import MEASURES
 from mwcis.report.figures.plot import canvas
 from mwcis.report.figures.plot.labels import label_places
 

@@ -10,7 +10,7 @@ import networkx as nx
 
 from mwcis.bio.analysis import Module
 from mwcis.formats.wording import printable
-from mwcis.report.content.text import BOTH_WAYS, ONE_WAY
+from mwcis.report.content.genes import BOTH_WAYS, ONE_WAY, effect
 from mwcis.report.figures.modules import colours, positions
 from mwcis.report.figures.plot.canvas import ORANGE
 from mwcis.report.files.tables import gene_rows
@@ -110,8 +110,7 @@ def _edges(module: Module) -> dict[tuple[str, str], Attributes]:
     edges = {}
     for values in module.edges.to_dict("records"):
         ends = values.pop("source"), values.pop("target")
-        interaction = (ONE_WAY if values["directed"] else BOTH_WAYS)[values["sign"]]
-        edges[ends] = _writable({"interaction": interaction, **values})
+        edges[ends] = _writable({"interaction": effect(values), **values})
     return edges
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import logging
 import os
 import re
 import secrets
@@ -14,23 +13,15 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from mwcis.errors import InputError, keyword
+from mwcis.errors import InputError
 
-log = logging.getLogger(__name__)
-
-PAGE, RESULT = "report.html", "result.json"
 # The checksum of each file that mwcis wrote. It tells them from the user's, and from edited ones.
-LEDGER = ".mwcis-files.json"
+MANIFEST = ".mwcis-files.json"
 # A file of someone else under one of these names stops a run. Some file systems ignore case.
 OUTPUT_NAME = re.compile(
-    r"report\.html|result\.json|(modules|genes|edges|sweep)\.tsv|modules\.gmt|background\.txt"
-    r"|module\d+\.(cx2|graphml)|(module\d+|module\d+-null|sweep)\.(svg|png)",
-    re.IGNORECASE,
-)
-# Release 0.1 left these names to the user, so such a file stays, and ours is not written.
-YIELDING_NAME = re.compile(
-    r"(regulators|enrichment|comparisons)\.tsv"
-    r"|(fit|volcano|regulators|comparisons|module\d+-(terms|samples))\.(svg|png)",
+    r"report\.html|result\.json|modules\.gmt|background\.txt|module\d+\.(cx2|graphml)"
+    r"|(modules|genes|edges|sweep|regulators|enrichment|comparisons)\.tsv"
+    r"|(module\d+(-null|-terms|-samples)?|sweep|fit|volcano|regulators|comparisons)\.(svg|png)",
     re.IGNORECASE,
 )
 # The folder of one comparison among several.
@@ -38,7 +29,7 @@ INNER_FOLDER = re.compile(r"comparison\d+(-[a-z0-9-]+)?", re.IGNORECASE)
 SCRATCH_PREFIX = ".mwcis-unfinished-"
 
 
-class _Stranded(InputError):
+class _RollbackError(InputError):
     """The earlier run's files could not be put back from the scratch folder."""
 
 
@@ -59,13 +50,13 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
         earlier = _earlier_files(folder, files)
         # What is there without being ours has the right content already, and stays the user's.
         new = {name: files[name] for name in files if name in earlier or not _exists(folder / name)}
-        ledger = json.dumps({name: _checksum(new[name]) for name in sorted(new)}, indent=2)
-        new = {LEDGER: ledger.encode(), **new}
+        manifest = json.dumps({name: _checksum(new[name]) for name in sorted(new)}, indent=2)
+        new = {MANIFEST: manifest.encode(), **new}
         with _scratch_in(folder) as scratch:
             for name, content in new.items():
                 _write(scratch / _flat(name), content)
                 (folder / name).parent.mkdir(exist_ok=True)
-            # The ledger leaves last and arrives first, so it is true even if we are killed.
+            # The manifest leaves last and arrives first, so it is true even if we are killed.
             _move_all(
                 [(folder / name, scratch / f"earlier-{_flat(name)}") for name in earlier]
                 + [(scratch / _flat(name), folder / name) for name in new]
@@ -80,10 +71,10 @@ def _flat(name: str) -> str:
 
 
 def _earlier_files(folder: Path, wanted: Mapping[str, bytes]) -> list[str]:
-    """The names that mwcis wrote, with the ledger last. Any other file in the way is an error."""
-    ledger = _read_ledger(folder / LEDGER)
+    """The names that mwcis wrote, with the manifest last. Any other file in the way is an error."""
+    manifest = _read_manifest(folder / MANIFEST)
     earlier = []
-    own = {name.partition("/")[0] for name in (*ledger, *wanted) if "/" in name}
+    own = {name.partition("/")[0] for name in (*manifest, *wanted) if "/" in name}
     inner = [folder / name for name in own if INNER_FOLDER.fullmatch(name)]
     for path in inner:
         if _exists(path) and (path.is_symlink() or not path.is_dir()):
@@ -92,37 +83,36 @@ def _earlier_files(folder: Path, wanted: Mapping[str, bytes]) -> list[str]:
         path for each in (folder, *inner) if each.is_dir() for path in each.iterdir()
     ):
         name = path.relative_to(folder).as_posix()
-        yields = YIELDING_NAME.fullmatch(path.name)
-        if not (yields or OUTPUT_NAME.fullmatch(path.name)):
+        if not OUTPUT_NAME.fullmatch(path.name):
             continue
         content = path.read_bytes() if path.is_file() else None
-        if content is not None and ledger.get(name) == _checksum(content) and not path.is_symlink():
+        if (
+            content is not None
+            and manifest.get(name) == _checksum(content)
+            and not path.is_symlink()
+        ):
             earlier.append(name)
-        elif content is not None and content == wanted.get(name):
-            continue
-        elif not yields:
+        elif content is None or content != wanted.get(name):
             raise _in_the_way(path)
-        elif name in wanted:
-            log.warning("Kept your own %s. Move it to get this run's file of that name.", path)
-    return [*earlier, LEDGER] if _exists(folder / LEDGER) else earlier
+    return [*earlier, MANIFEST] if _exists(folder / MANIFEST) else earlier
 
 
-def _read_ledger(path: Path) -> dict[str, str]:
+def _read_manifest(path: Path) -> dict[str, str]:
     if not _exists(path):
         return {}
     try:
-        ledger = json.loads(path.read_bytes()) if path.is_file() else None
+        manifest = json.loads(path.read_bytes()) if path.is_file() else None
     except (ValueError, RecursionError):
-        ledger = None
-    if not isinstance(ledger, dict):
+        manifest = None
+    if not isinstance(manifest, dict):
         raise _in_the_way(path)
-    return ledger
+    return manifest
 
 
 def _in_the_way(path: Path) -> InputError:
     return InputError(
         f"{path} is in the way: mwcis did not write it, or it was changed since. "
-        f"Move it, or name another folder with {keyword('out')}."
+        "Move it, or choose another folder."
     )
 
 
@@ -141,7 +131,7 @@ def _take_back(moves: list[tuple[Path, Path]]) -> None:
         try:
             os.replace(target, source)
         except OSError as error:
-            raise _Stranded(
+            raise _RollbackError(
                 f"Writing failed, and {target} cannot be moved back: {error.strerror}. "
                 f"The earlier files that are missing are in the folder {SCRATCH_PREFIX}*."
             ) from None
@@ -156,7 +146,7 @@ def _scratch_in(folder: Path) -> Iterator[Path]:
     try:
         yield scratch
     finally:
-        if not isinstance(sys.exception(), _Stranded):
+        if not isinstance(sys.exception(), _RollbackError):
             shutil.rmtree(scratch, ignore_errors=True)
 
 
@@ -187,7 +177,7 @@ def _failure_explained(folder: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder}: {error.strerror or error}. No file there was changed. "
-            f"Name another folder with {keyword('out')}."
+            "Choose another folder."
         ) from None
 
 

@@ -5,42 +5,41 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.bio.results.serialization import read_result
-from mwcis.formats.decode import Document
-from mwcis.report.content import overview
+from mwcis.bio.results.serialization import RESULT, full_json
+from mwcis.report.content import names
 from mwcis.report.figures import gallery
 from mwcis.report.figures.plot.canvas import Picture
 from mwcis.report.figures.plot.export import as_png, as_svg
 from mwcis.report.files import cytoscape, tables
-from mwcis.report.files.folder import PAGE, RESULT, write_folder
+from mwcis.report.files.folder import write_folder
 from mwcis.report.html import page
-from mwcis.report.records import stored_json
 
 
-def save(found: Analysis | Analyses, folder: str | os.PathLike[str]) -> None:
-    result = Document(RESULT, f"{stored_json(found)}\n".encode())
-    write_folder(Path(os.path.expanduser(folder)), files_from(result))
+def save(
+    found: Analysis | Analyses, folder: str | os.PathLike[str], result: bytes | None = None
+) -> None:
+    """`result` is the result.json that `found` was read from, which then stays as it is."""
+    files = {RESULT: result or _result(found)}
+    files |= _of_several(found) if isinstance(found, Analyses) else _of_one(found)
+    write_folder(Path(os.path.expanduser(folder)), files)
 
 
-def files_from(result: Document) -> dict[str, bytes]:
-    """A new run's files are made from its result.json too, so `mwcis report` gives the same."""
-    found = read_result(result)
-    files = _of_several(found) if isinstance(found, Analyses) else _of_one(found)
-    return {RESULT: result.content} | files
+def _result(found: Analysis | Analyses) -> bytes:
+    return f"{full_json(found)}\n".encode()
 
 
 def _of_several(analyses: Analyses) -> dict[str, bytes]:
-    folders, pictures = overview.folder_names(analyses), gallery.overview_pictures(analyses)
+    folders, pictures = names.folder_names(analyses), gallery.overview_pictures(analyses)
     svgs = {name: as_svg(picture) for name, picture in pictures.items()}
     texts = {
-        PAGE: page.overview_html(analyses, pictures, svgs),
+        names.PAGE: page.overview_html(analyses, pictures, svgs),
         "comparisons.tsv": tables.comparisons_tsv(analyses, folders),
     }
     if (activities := analyses.regulators) is not None:
         texts["regulators.tsv"] = tables.regulators_tsv(activities)
     files = _encoded(texts, pictures, svgs)
     for comparison, analysis in analyses.items():
-        own = {RESULT: f"{stored_json(analysis)}\n".encode()} | _of_one(analysis)
+        own = {RESULT: _result(analysis)} | _of_one(analysis)
         files |= {f"{folders[comparison]}/{name}": content for name, content in own.items()}
     return files
 
@@ -49,7 +48,7 @@ def _of_one(analysis: Analysis) -> dict[str, bytes]:
     pictures = gallery.pictures(analysis)
     svgs = {name: as_svg(picture) for name, picture in pictures.items()}
     texts = {
-        PAGE: page.report_html(analysis, pictures, svgs),
+        names.PAGE: page.report_html(analysis, pictures, svgs),
         "modules.tsv": tables.modules_tsv(analysis),
         "genes.tsv": tables.genes_tsv(analysis),
         "edges.tsv": tables.edges_tsv(analysis),
@@ -63,7 +62,7 @@ def _of_one(analysis: Analysis) -> dict[str, bytes]:
     if analysis.gene_sets:
         texts["enrichment.tsv"] = tables.enrichment_tsv(analysis)
     for number, module in enumerate(analysis.modules, 1):
-        name = tables.module_name(number)
+        name = names.module_name(number)
         texts[f"{name}.cx2"] = cytoscape.cx2(
             module, f"{name}: {module.name}" if module.name else name
         )

@@ -11,16 +11,13 @@ import pandas as pd
 from mwcis.bio.analysis import Analyses, Analysis, Module
 from mwcis.bio.stats.enrichment import COLUMNS
 from mwcis.formats.wording import printable
+from mwcis.report.content.names import module_name
 
 # A spreadsheet evaluates a cell that starts with one of the first four, even inside quotes.
 # The apostrophe is marked too, so that taking one off always gives the name back.
 MARKED_STARTS = ("=", "+", "-", "@", '"', "'")
 QUALITY = ("value", "bound", "gap", "status")
 TEST = ("p_value", "verdict", "shuffles", "undecided", "agreement")
-
-
-def module_name(number: int) -> str:
-    return f"module{number}"
 
 
 def modules_tsv(analysis: Analysis) -> str:
@@ -45,18 +42,15 @@ def genes_tsv(analysis: Analysis) -> str:
 
 
 def edges_tsv(analysis: Analysis) -> str:
-    # A stored module without edges does not show whether its network had placeholders.
-    header = list(
-        dict.fromkeys(name for module in analysis.modules for name in module.edges.columns)
-    )
-    return _tsv(
-        ["module", *header],
-        (
-            [number, *map(edge.get, header)]
-            for number, module in enumerate(analysis.modules, 1)
-            for edge in module.edges.to_dict("records")
-        ),
-    )
+    edges = [
+        {"module": number, **edge}
+        for number, module in enumerate(analysis.modules, 1)
+        for edge in module.edges.to_dict("records")
+    ]
+    # Without edges, result.json does not show whether the network had placeholders.
+    names = analysis.modules[0].edges.columns.drop("placeholder", errors="ignore")
+    header = list(map(str, edges[0])) if edges else ["module", *names]
+    return _tsv(header, (list(map(edge.get, header)) for edge in edges))
 
 
 def regulators_tsv(regulators: pd.DataFrame) -> str:

@@ -1,26 +1,21 @@
 """Results, modules and analyses as HTML for Jupyter."""
 
-from __future__ import annotations
-
 import base64
-from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
-from typing import TYPE_CHECKING
 
+from matplotlib.figure import Figure
+
+from mwcis.bio.analysis import Analysis, Module
 from mwcis.formats.wording import printable
-from mwcis.report.content import text
-from mwcis.report.content.regulators import lead_sentence, regulator_table
-from mwcis.report.content.terms import name_sentence, term_table
+from mwcis.report.content import findings, genes
+from mwcis.report.content.regulators import regulator_table
+from mwcis.report.content.table import Table
+from mwcis.report.content.terms import term_table
 from mwcis.report.figures import charts, modules
 from mwcis.report.figures.plot import canvas
 from mwcis.report.figures.plot.export import as_svg
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from mwcis.bio.analysis import Analysis, Module
-    from mwcis.result import Result
+from mwcis.result import Result
 
 MOST_NAMES = 50
 # Displaying a value must be quick; `plot` draws larger modules.
@@ -51,20 +46,16 @@ def module_html(module: Module) -> str:
 def analysis_html(analysis: Analysis) -> str:
     parts = []
     for number, module in enumerate(analysis.modules, 1):
-        findings = _escaped(
-            " ".join(
-                [
-                    lead_sentence(analysis, module),
-                    name_sentence(module),
-                    *text.findings(analysis, module),
-                ]
-            ).strip()
-        )
-        parts += [_heading(f"Module {number}"), f"<p>{findings}</p>", _module_body(module)]
+        said = [*findings.introduction(analysis, module), *findings.findings(analysis, module)]
+        parts += [
+            _heading(f"Module {number}"),
+            f"<p>{_escaped(' '.join(said))}</p>",
+            _module_body(module),
+        ]
         if module.null_values:
             parts.append(_folded("Null distribution", _image(charts.null_figure(module), "Null")))
     if analysis.regulators is not None:
-        parts += [_heading("Regulators"), _table(*regulator_table(analysis.regulators))]
+        parts += [_heading("Regulators"), _table(regulator_table(analysis.regulators))]
     if analysis.fit is not None:
         parts += [_heading("The fit"), _image(charts.fit_figure(analysis.fit), "The p-values")]
     if analysis.sweep:
@@ -74,13 +65,11 @@ def analysis_html(analysis: Analysis) -> str:
 
 def _module_body(module: Module) -> str:
     drawn = len(module.genes) <= MOST_GENES_DRAWN
-    genes = text.gene_cells(module)
-    edge_header = ["source", "effect", "target", "with the data", "weight"]
     return (
         (_image(modules.module_figure(module), "The module's genes and edges") if drawn else "")
-        + _folded("Genes", _table(list(genes), zip(*genes.values(), strict=True)))
-        + _folded("Edges", _table(edge_header, text.edge_cells(module)))
-        + ("" if module.enrichment is None else _folded("Gene sets", _table(*term_table(module))))
+        + _folded("Genes", _table(genes.gene_table(module)))
+        + _folded("Edges", _table(genes.edge_table(module)))
+        + ("" if module.enrichment is None else _folded("Gene sets", _table(term_table(module))))
     )
 
 
@@ -99,9 +88,9 @@ def _image(picture: Figure, description: str) -> str:
     return f'<img src="{source}" alt="{escape(description)}" style="max-width:100%">'
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    head = "".join(_cell("th", name) for name in header)
-    body = "".join(f"<tr>{''.join(_cell('td', cell) for cell in row)}</tr>" for row in rows)
+def _table(table: Table) -> str:
+    head = "".join(_cell("th", name) for name in table.header)
+    body = "".join(f"<tr>{''.join(_cell('td', cell) for cell in row)}</tr>" for row in table.rows)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 

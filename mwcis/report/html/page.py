@@ -2,9 +2,9 @@
 
 import base64
 import hashlib
-import json
 import math
 from collections.abc import Mapping
+from functools import partial
 from importlib import resources
 from typing import Any
 
@@ -12,12 +12,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.bio.results.provenance import Provenance
+from mwcis.formats.json_text import plain
 from mwcis.formats.wording import count, printable
-from mwcis.report.content import overview, prose, regulators, terms, text
+from mwcis.report.content import findings, genes, methods, names, overview, regulators, sweep, terms
 from mwcis.report.figures.plot.canvas import Picture
-from mwcis.report.files.tables import module_name
-from mwcis.report.html import links, page_tables
+from mwcis.report.html import linked_tables, links
 
 # Each uses only those before it.
 SCRIPTS = "choice.js", "tables.js", "viewport.js", "network.js", "pictures.js"
@@ -27,7 +26,6 @@ def report_html(
     analysis: Analysis, pictures: Mapping[str, Picture], svgs: Mapping[str, str]
 ) -> str:
     """Both mappings go by the stem of a picture's file."""
-    assert analysis.provenance is not None
     return _render(
         "report.html",
         _facts(analysis, pictures)
@@ -35,7 +33,6 @@ def report_html(
         svgs,
         analysis=analysis,
         run=analysis.provenance,
-        settings=_given_settings(analysis.provenance),
     )
 
 
@@ -61,11 +58,10 @@ def _numbers(analysis: Analysis) -> dict[str, Any] | None:
     """Of every gene, as short texts."""
     if (table := analysis.table) is None:
         return None
-    forms = {"log2fc": "+.2f", "p": ".2g", "padj": ".2g"}
     columns = [
         [analysis.modules[0].measure if name == "log2fc" else name]
         + ["" if math.isnan(x) else format(x, form) for x in table[name].tolist()]
-        for name, form in forms.items()
+        for name, form in genes.CHANGE_FORMATS.items()
         if table[name].notna().any()
     ]
     return {
@@ -86,17 +82,19 @@ def _render(template: str, facts: object, svgs: Mapping[str, str], **values: obj
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters["plain"] = _plain
+    environment.filters["plain"] = partial(plain, spell=printable)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals.update(
         overview=overview,
         terms=terms,
-        prose=prose,
+        findings=findings,
+        genes=genes,
+        methods=methods,
+        names=names,
         regulators=regulators,
-        tables=page_tables,
-        text=text,
+        tables=linked_tables,
+        sweep=sweep,
         count=count,
-        module_name=module_name,
     )
     folder = resources.files("mwcis.report.html") / "templates"
     script = "\n".join(['"use strict";', *((folder / name).read_text("utf-8") for name in SCRIPTS)])
@@ -112,20 +110,3 @@ def _render(template: str, facts: object, svgs: Mapping[str, str], **values: obj
 def _legible(value: object) -> object:
     is_plain_text = isinstance(value, str) and not isinstance(value, Markup)
     return printable(str(value)) if is_plain_text else value
-
-
-def _plain(value: Any) -> Any:
-    """For JSON: names are spelled as in the page's text, and NaN is null."""
-    if isinstance(value, Mapping):
-        return {name: _plain(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(_plain, value))
-    return None if isinstance(value, float) and not math.isfinite(value) else _legible(value)
-
-
-def _given_settings(run: Provenance) -> list[list[str]]:
-    return [
-        [name, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)]
-        for name, value in (run.settings | {"seed": run.seed}).items()
-        if value is not None and value is not False and value != []
-    ]

@@ -1,105 +1,34 @@
-"""What the page says in sentences: each module's verdict, and the methods."""
+"""The methods of an analysis, as a paragraph for a paper and a table of settings."""
 
-from pathlib import PureWindowsPath
+import json
 
-from mwcis.bio.analysis import Analysis, Module
+from mwcis.bio.analysis import Analysis
 from mwcis.bio.results.provenance import Provenance
 from mwcis.bio.stats.nulls import NULLS
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.formats.wording import count
-from mwcis.report.content.regulators import DIRECTIONS
-from mwcis.report.content.text import fit_sentence, p_text
-
-MEANINGS = {
-    "significant": "Shuffled data seldom hold a module as good as this one.",
-    "not significant": "Shuffled data hold a module as good too often to rule out chance. "
-    "Even pure noise has a best module, so do not read much into these genes.",
-    "inconclusive": "The test could not settle whether chance explains this module.",
-    None: "This module was not compared with shuffled data, and even pure noise has a best module.",
-}
-_P_VALUES = "p and padj are the gene's own raw and adjusted p-value, and"
-# By a module's measure: the start of the note below its genes.
-COLUMNS = {
-    "log2fc": f"log2fc is the log2 fold change, {_P_VALUES}",
-    "statistic": "statistic is the number by which the list ranked the gene, and",
-    "p": _P_VALUES,
-    "list": "The list gives neither sizes nor directions.",
-}
-OF_REGULATORS: dict[str | None, str] = {
-    "significant": "Shuffled data seldom hold a regulator whose targets speak as clearly.",
-    "not significant": "Shuffled data too often hold a regulator whose targets speak as clearly. "
-    "It may still be the cause, but its targets do not show that.",
-}
+from mwcis.report.content.findings import fit_sentence
+from mwcis.report.content.names import file_name
+from mwcis.report.content.table import Table
 
 
-def verdict(module: Module) -> str:
-    if module.verdict is None:
-        return "Not tested"
-    return f"{module.verdict.capitalize()}, {p_text(module)}"
-
-
-def meaning(module: Module) -> str:
-    unproved = " The search stopped early, so a better module may exist."
-    meanings = MEANINGS if module.statistic is None else MEANINGS | OF_REGULATORS
-    return meanings[module.verdict] + ("" if module.status == "optimal" else unproved)
-
-
-def caveat(analysis: Analysis, run: Provenance) -> str:
-    """What a p-value of this analysis does not say; nothing if it has none."""
-    if not any(module.verdict for module in analysis.modules):
-        return ""
-    later = (
-        " A later module is tested without the genes of the significant ones before it."
-        if run.steps_down
-        else " Every module is held against each shuffle's best, which is strict on later ones."
-    )
-    return (
-        "A p-value is for a module as a whole, not for each gene, and says nothing about cause. "
-        + NULLS[str(analysis.shuffle)].caveat
-        + (later if len(analysis.modules) > 1 else "")
-    )
-
-
-def file_name(analysis: Analysis, run: Provenance, role: str) -> str:
-    if role == "network" and analysis.network:
-        return analysis.network
-    path = next((file["path"] for file in run.inputs if file["role"] == role), "")
-    # A Windows path splits at both kinds of slash, so the page is the same on every system.
-    return "standard input" if path == "-" else PureWindowsPath(path).name or "given in Python"
-
-
-def data_name(analysis: Analysis, run: Provenance) -> str:
-    is_file = any(file["role"] == "expression" and file["path"] for file in run.inputs)
-    return file_name(analysis, run, "expression") if is_file else "the study"
-
-
-def title(analysis: Analysis, run: Provenance) -> str:
-    return f"Modules in {data_name(analysis, run)}" + (
-        "" if run.contrast is None else f": {run.contrast}"
-    )
-
-
-def headline(module: Module) -> str:
-    """Its regulator and its name, as far as it has them; or else its strongest genes."""
-    lead = ""
-    if module.regulator is not None:
-        state = DIRECTIONS[module.changes["direction"][module.regulator]]
-        lead = f"{module.regulator} is {state or 'the likeliest regulator'}"
-        if module.verdict == "not significant":
-            lead = f"Perhaps {lead}"
-    strongest = ", ".join(module.to_frame().index[:3]) + " and others" * (len(module.genes) > 3)
-    return " · ".join(filter(None, [lead, module.name])) or strongest
-
-
-def methods(analysis: Analysis, run: Provenance) -> str:
-    """A paragraph for a paper."""
+def paragraph(analysis: Analysis, run: Provenance) -> str:
     sentences = [
         *_search(analysis, run),
         *_constraints(run),
-        *_checks(analysis, run),
+        *_statistics(analysis, run),
         *_resources(analysis),
     ]
     return " ".join([*sentences, f"The random seed was {run.seed}."])
+
+
+def settings_table(run: Provenance) -> Table:
+    rows = [
+        [name, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)]
+        for name, value in (run.settings | {"seed": run.seed}).items()
+        if value is not None and value is not False and value != []
+    ]
+    return Table("<<", ["setting", "value"], rows)
 
 
 def _search(analysis: Analysis, run: Provenance) -> list[str]:
@@ -150,7 +79,7 @@ def _constraints(run: Provenance) -> list[str]:
     return said
 
 
-def _checks(analysis: Analysis, run: Provenance) -> list[str]:
+def _statistics(analysis: Analysis, run: Provenance) -> list[str]:
     said = []
     roles = {file["role"] for file in run.inputs}
     if any(module.verdict for module in analysis.modules):

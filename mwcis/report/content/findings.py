@@ -1,29 +1,73 @@
-"""An analysis for a terminal, and the cells and sentences that the other outputs share with it."""
+"""What there is to say about a module, in sentences."""
 
 import math
 from collections import Counter
-from collections.abc import Mapping
-from itertools import groupby
-from typing import Any
 
 import pandas as pd
 
 from mwcis.bio.analysis import Analysis, Module
+from mwcis.bio.results.provenance import Provenance
 from mwcis.bio.stats.nulls import NULLS
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.errors import keyword
 from mwcis.formats.wording import count, printable
-from mwcis.report.content.regulators import DIRECTIONS
-from mwcis.report.terminal import UNPROVED, quality
+from mwcis.report.content.quality import UNPROVED, quality
+from mwcis.report.content.regulators import DIRECTIONS, lead_sentence
+from mwcis.report.content.sweep import spans
+from mwcis.report.content.terms import name_sentence
 
-ONE_WAY = {1: "activates", -1: "inhibits", 0: "acts on"}
-BOTH_WAYS = {1: "activates (both ways)", -1: "inhibits (both ways)", 0: "interacts with"}
-# What a module's column "log2fc" holds.
-MEASURES = {"log2fc": "log₂ fold change", "statistic": "ranking statistic"}
-# What counts as a change where the data have no directions, and that column is empty.
-UNDIRECTED = {"p": "changed", "list": "listed"}
-STATED = {1: "stated up", -1: "stated down", 0: ""}
-AGREEMENT = {1: "agrees", -1: "contradicts", 0: "-"}
+MEANINGS = {
+    "significant": "Shuffled data seldom hold a module as good as this one.",
+    "not significant": "Shuffled data hold a module as good too often to rule out chance. "
+    "Even pure noise has a best module, so do not read much into these genes.",
+    "inconclusive": "The test could not settle whether chance explains this module.",
+    None: "This module was not compared with shuffled data, and even pure noise has a best module.",
+}
+OF_REGULATORS: dict[str | None, str] = {
+    "significant": "Shuffled data seldom hold a regulator whose targets support it as well.",
+    "not significant": "Shuffled data too often hold a regulator whose targets support it as well. "
+    "It may still be the cause, but its targets do not show that.",
+}
+
+
+def headline(module: Module) -> str:
+    """Its regulator and its name, as far as it has them; or else its strongest genes."""
+    lead = ""
+    if module.regulator is not None:
+        state = DIRECTIONS[module.changes["direction"][module.regulator]]
+        lead = f"{module.regulator} is {state or 'the likeliest regulator'}"
+        if module.verdict == "not significant":
+            lead = f"Perhaps {lead}"
+    strongest = ", ".join(module.to_frame().index[:3]) + " and others" * (len(module.genes) > 3)
+    return " · ".join(filter(None, [lead, module.name])) or strongest
+
+
+def verdict(module: Module) -> str:
+    if module.verdict is None:
+        return "Not tested"
+    return f"{module.verdict.capitalize()}, {p_text(module)}"
+
+
+def meaning(module: Module) -> str:
+    unproved = " The search stopped early, so a better module may exist."
+    meanings = MEANINGS if module.statistic is None else MEANINGS | OF_REGULATORS
+    return meanings[module.verdict] + ("" if module.status == "optimal" else unproved)
+
+
+def caveat(analysis: Analysis, run: Provenance) -> str:
+    """What a p-value of this analysis does not say; nothing if it has none."""
+    if not any(module.verdict for module in analysis.modules):
+        return ""
+    later = (
+        " A later module is tested without the genes of the significant ones before it."
+        if run.steps_down
+        else " Every module is held against each shuffle's best, which is strict on later ones."
+    )
+    return (
+        "A p-value is for a module as a whole, not for each gene, and says nothing about cause. "
+        + NULLS[str(analysis.shuffle)].caveat
+        + (later if len(analysis.modules) > 1 else "")
+    )
 
 
 def fit_sentence(analysis: Analysis) -> str:
@@ -48,14 +92,18 @@ def unproved_warning(analysis: Analysis) -> str:
     numbers = [number for number, module in enumerate(modules, 1) if module.status != "optimal"]
     if not numbers:
         return ""
-    subject = f"Modules {_spans(numbers)} are" if numbers[1:] else f"Module {numbers[0]} is"
+    subject = f"Modules {spans(numbers)} are" if numbers[1:] else f"Module {numbers[0]} is"
     status = modules[numbers[0] - 1].status
     remedy = f" A longer {keyword('time_limit')} may find a better one." * (status == "time_limit")
     return f"{subject if modules[1:] else 'This module is'} {UNPROVED[status]}.{remedy}"
 
 
+def introduction(analysis: Analysis, module: Module) -> list[str]:
+    """Its regulator and its name, as far as it has them."""
+    return list(filter(None, [lead_sentence(analysis, module), name_sentence(module)]))
+
+
 def findings(analysis: Analysis, module: Module) -> list[str]:
-    """What there is to say about a module, in sentences."""
     tally = Counter(module.edges["agreement"])
     neither = f", {tally[0]} neither" if tally[0] else ""
     said = [
@@ -110,66 +158,7 @@ def _significance(analysis: Analysis, module: Module) -> str:
     return said
 
 
-def sizes_by_gene(analysis: Analysis) -> dict[str, list[int]]:
-    """The sizes of the sweep at which each gene is in, for the most lasting genes first."""
-    sizes: dict[str, list[int]] = {}
-    for k, module in analysis.sweep.items():
-        for gene in module.genes:
-            sizes.setdefault(gene, []).append(k)
-    return dict(sorted(sizes.items(), key=lambda item: (-len(item[1]), item[1], item[0])))
-
-
-def sweep_cells(analysis: Analysis) -> tuple[list[list[str]], list[list[str]]]:
-    """Two tables: each size with its value and status, and each gene with its sizes."""
-    return (
-        [[str(k), f"{m.value:.6g}", m.status] for k, m in analysis.sweep.items()],
-        [[gene, _spans(sizes)] for gene, sizes in sizes_by_gene(analysis).items()],
-    )
-
-
-def _spans(sizes: list[int]) -> str:
-    runs = ([k for _, k in run] for _, run in groupby(enumerate(sizes), lambda at: at[1] - at[0]))
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-
-
-def gene_cells(module: Module) -> dict[str, list[str]]:
-    """The columns of a module's gene table, as text, with the strongest gene first."""
-    changes = module.to_frame()
-    forms = {"log2fc": "+.2f", "p": ".2g", "padj": ".2g", "score": ".2f"}
-    forms |= {"stability": ".0%", "null_stability": ".0%"}
-    cells = {"gene": changes.index.tolist()}
-    if module.measure in UNDIRECTED:
-        forms = {
-            name: form
-            for name, form in forms.items()
-            if name in changes and changes[name].notna().any()
-        }
-    for name, form in forms.items():
-        if name in changes and (name != "score" or changes[name].any()):
-            heading = module.measure if name == "log2fc" else name
-            cells[heading] = ["NA" if math.isnan(x) else format(x, form) for x in changes[name]]
-    cells["note"] = list(map(_note, changes.to_dict("records")))
-    return cells
-
-
-def _note(gene: Mapping[Any, Any]) -> str:
-    roles = ["regulator", DIRECTIONS[gene["direction"]]] if gene.get("regulator") else []
-    roles += ["connector" * gene["connector"], "listed" * gene.get("listed", False)]
-    return ", ".join(filter(None, [*roles, STATED[gene["activity"]]]))
-
-
-def edge_cells(module: Module) -> list[list[str]]:
-    rows = []
-    for edge in module.edges.to_dict("records"):
-        verb = (ONE_WAY if edge["directed"] else BOTH_WAYS)[edge["sign"]]
-        verb += " (assumed)" if edge.get("placeholder") else ""
-        fit = AGREEMENT[edge["agreement"]] if edge["sign"] else "unsigned"
-        weighed = fit, f"{edge['weight']:+.2f}"
-        rows.append([edge["source"], verb, edge["target"], *weighed])
-    return rows
-
-
-def gene_table(module: Module) -> tuple[list[str], list[list[str]]]:
-    """The header and rows of `gene_cells`, without its empty columns."""
-    cells = {name: column for name, column in gene_cells(module).items() if any(column)}
-    return list(cells), list(map(list, zip(*cells.values(), strict=True)))
+def recovery_text(analysis: Analysis, planted: frozenset[str]) -> str:
+    found = analysis.modules[0].genes & planted
+    missed = f" Missed: {', '.join(sorted(planted - found))}." if planted - found else ""
+    return f"Recovered {len(found)} of the {len(planted)} planted genes.{missed}"

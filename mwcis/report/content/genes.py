@@ -1,0 +1,66 @@
+"""A module's genes and their interactions, as tables."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from mwcis.bio.analysis import Module
+from mwcis.report.content.regulators import DIRECTIONS
+from mwcis.report.content.table import Table
+
+ONE_WAY = {1: "activates", -1: "inhibits", 0: "acts on"}
+BOTH_WAYS = {1: "activates (both ways)", -1: "inhibits (both ways)", 0: "interacts with"}
+# What a module's column "log2fc" holds.
+MEASURES = {"log2fc": "log₂ fold change", "statistic": "ranking statistic"}
+# What counts as a change where the data have no directions, and that column is empty.
+UNDIRECTED = {"p": "changed", "list": "listed"}
+STATED = {1: "stated up", -1: "stated down", 0: ""}
+AGREEMENT = {1: "agrees", -1: "contradicts", 0: "-"}
+CHANGE_FORMATS = {"log2fc": "+.2f", "p": ".2g", "padj": ".2g"}
+FORMATS = CHANGE_FORMATS | {"score": ".2f", "stability": ".0%", "null_stability": ".0%"}
+_P_VALUES = "p and padj are the gene's own raw and adjusted p-value, and"
+# By a module's measure: the start of the note below its genes.
+COLUMN_NOTES = {
+    "log2fc": f"log2fc is the log2 fold change, {_P_VALUES}",
+    "statistic": "statistic is the number by which the list ranked the gene, and",
+    "p": _P_VALUES,
+    "list": "The list gives neither sizes nor directions.",
+}
+
+
+def gene_table(module: Module) -> Table:
+    """The strongest gene comes first. Columns that say nothing are left out."""
+    changes = module.to_frame()
+    columns = {"gene": changes.index.tolist()}
+    for name in filter(changes.__contains__, FORMATS):
+        is_unknown = module.measure in UNDIRECTED and changes[name].isna().all()
+        if not is_unknown and (name != "score" or changes[name].any()):
+            cells = ["NA" if math.isnan(x) else format(x, FORMATS[name]) for x in changes[name]]
+            columns[module.measure if name == "log2fc" else name] = cells
+    if any(notes := list(map(_note, changes.to_dict("records")))):
+        columns["note"] = notes
+    return Table.of_columns(columns, words=("gene", "note"))
+
+
+def _note(gene: Mapping[Any, Any]) -> str:
+    roles = ["regulator", DIRECTIONS[gene["direction"]]] if gene.get("regulator") else []
+    roles += ["connector" * gene["connector"], "listed" * gene.get("listed", False)]
+    return ", ".join(filter(None, [*roles, STATED[gene["activity"]]]))
+
+
+def edge_table(module: Module) -> Table:
+    rows = [
+        [
+            edge["source"],
+            effect(edge) + (" (assumed)" if edge.get("placeholder") else ""),
+            edge["target"],
+            AGREEMENT[edge["agreement"]] if edge["sign"] else "unsigned",
+            f"{edge['weight']:+.2f}",
+        ]
+        for edge in module.edges.to_dict("records")
+    ]
+    return Table("<<<<>", ["source", "effect", "target", "with the data", "weight"], rows)
+
+
+def effect(edge: Mapping[Any, Any]) -> str:
+    return (ONE_WAY if edge["directed"] else BOTH_WAYS)[edge["sign"]]

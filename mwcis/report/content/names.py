@@ -1,0 +1,47 @@
+"""What the report calls its inputs, its modules and its folders."""
+
+import re
+from pathlib import PureWindowsPath
+
+from mwcis.bio.analysis import Analyses, Analysis
+from mwcis.bio.results.provenance import Provenance
+
+PAGE = "report.html"
+LONGEST_FOLDER = 40
+
+
+def module_name(number: int) -> str:
+    return f"module{number}"
+
+
+def folder_names(analyses: Analyses) -> dict[str, str]:
+    """The number keeps apart names that differ only in case or punctuation."""
+    words = {name: "-".join(re.findall(r"[A-Za-z0-9]+", name)) for name in analyses}
+    return {
+        name: f"comparison{number}-{words[name][:LONGEST_FOLDER]}".rstrip("-")
+        for number, name in enumerate(analyses.names, 1)
+        if name in analyses
+    }
+
+
+def pages(analyses: Analyses) -> dict[str, str]:
+    return {name: f"{folder}/{PAGE}" for name, folder in folder_names(analyses).items()}
+
+
+def file_name(analysis: Analysis, run: Provenance, role: str) -> str:
+    if role == "network" and analysis.network:
+        return analysis.network
+    path = next((file["path"] for file in run.inputs if file["role"] == role), "")
+    # A Windows path splits at both kinds of slash, so the page is the same on every system.
+    return "standard input" if path == "-" else PureWindowsPath(path).name or "given in Python"
+
+
+def data_name(analysis: Analysis, run: Provenance) -> str:
+    is_file = any(file["role"] == "expression" and file["path"] for file in run.inputs)
+    return file_name(analysis, run, "expression") if is_file else "the study"
+
+
+def title(analysis: Analysis, run: Provenance) -> str:
+    return f"Modules in {data_name(analysis, run)}" + (
+        "" if run.contrast is None else f": {run.contrast}"
+    )
