@@ -24,9 +24,9 @@ MEANINGS = {
     None: "This module was not compared with shuffled data, and even pure noise has a best module.",
 }
 OF_REGULATORS: dict[str | None, str] = {
-    "significant": "Shuffled data seldom hold a regulator whose targets support it as well.",
-    "not significant": "Shuffled data too often hold a regulator whose targets support it as well. "
-    "It may still be the cause, but its targets do not show that.",
+    "significant": "Shuffled data seldom hold a regulator whose targets give as much evidence.",
+    "not significant": "Shuffled data too often hold a regulator whose targets give as much "
+    "evidence. It may still be the cause, but its targets do not show that.",
 }
 
 

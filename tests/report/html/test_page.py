@@ -17,7 +17,7 @@ from selenium.webdriver.common.by import By
 from mwcis import bio
 from mwcis.cli import main
 
-STORED = Path(__file__).parents[1] / "released" / "0.1_table.json"
+STORED = Path(__file__).parents[2] / "released" / "0.1_table.json"
 MARKUP = '</title></svg><b>x</b><img src="absent.png">'
 FLAGS = [
     "--headless",
