@@ -1,4 +1,4 @@
-"""What a method runs under: the stop rule, the work counter, the progress line and the workers.
+"""Limits and parallelism: the stop rule, the work counter, the progress line and the pools.
 
 It may import `model`.
 """

@@ -22,8 +22,8 @@ class Budget:
         jobs: int = 1,
     ) -> None:
         self.gap, self.progress, self.jobs = gap, progress, jobs
-        self._turned = time.perf_counter()
-        self._deadline, self._steps = self._turned + seconds, min(steps, UNLIMITED)
+        self._last_run_ended = time.perf_counter()
+        self._deadline, self._steps = self._last_run_ended + seconds, min(steps, UNLIMITED)
 
     def stop_for(self, runs_left: int = 1) -> Stop:
         """The next run's stop. Its clock began when the run before it ended."""
@@ -31,12 +31,12 @@ class Budget:
         seconds = max(self._deadline - time.perf_counter(), 0) / shares
         steps = UNLIMITED if self._steps == UNLIMITED else max(self._steps, 0) // shares
         stop = Stop(seconds, self.gap, self.progress, steps=steps, jobs=self.jobs)
-        stop.began = self._turned
+        stop.began = self._last_run_ended
         return stop
 
     def settle(self, stop: Stop) -> None:
-        """Take note that the run under this stop has ended."""
-        self._turned = time.perf_counter()
+        """Charge the budget for the run that has ended under this stop."""
+        self._last_run_ended = time.perf_counter()
         if self._steps < UNLIMITED:
             self._steps -= stop.counter.steps
 

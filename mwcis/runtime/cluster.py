@@ -1,4 +1,8 @@
-"""A Dask cluster as a pool. Importing this module loads Dask."""
+"""A Dask cluster as a pool. Importing this module loads Dask.
+
+It uses Dask's own futures. Those of `Client.get_executor` fetch their results in the background,
+and print tracebacks when Ctrl-C closes the client meanwhile.
+"""
 
 import pickle
 import time
@@ -25,26 +29,14 @@ _cancelled_keys: set[str] = set()
 
 class Cluster:
     def __init__(self, address: str, jobs: int | None) -> None:
-        _check_address(address)
-        self._address = address
-        self._jobs = jobs
-        self._threads = 0
-        self._client: Any = None
+        self._address, self._jobs = address, jobs
         # By id. Each entry holds its object, so that the id is not used again.
         self._sent: dict[int, tuple[object, Any]] = {}
-
-    @property
-    def window(self) -> int:
-        return self._jobs or JOBS_AHEAD_PER_THREAD * self._threads
-
-    def open(self) -> None:
-        if self._client is not None:
-            return
         try:
-            self._client = Client(self._address, timeout=PATIENCE_SECONDS, set_as_default=False)
+            self._client = Client(address, timeout=PATIENCE_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(
-                f"No Dask scheduler answers at {self._address} ({error}). "
+                f"No Dask scheduler answers at {address} ({error}). "
                 "Check the address, or start one with `dask scheduler`."
             ) from error
         try:
@@ -57,33 +49,34 @@ class Cluster:
     def submit(self, function: Callable[..., Any], shared: object, item: object) -> Future:
         if self._client.status != "running":
             raise self._lost()
-        sent = self._send(shared)
-        # Bytes, because Dask would look into a tuple.
-        call = pickle.dumps((sent.key, function, item))
         try:
+            sent = self._send(shared)
+            call = pickle.dumps((sent.key, function, item))  # Dask would look into a tuple.
             # By default, Dask runs jobs that arrive within 0.1 s of each other in any order.
             return self._client.submit(_run_pickled, sent, call, pure=False, fifo_timeout="0 ms")
         except CancelledError as error:
             raise self._lost() from error
 
     def result(self, job: Future) -> Any:
-        while True:
-            try:
-                # Even a finished job may have to run again, if its worker is lost meanwhile.
-                return job.result(PATIENCE_SECONDS if job.done() else POLL_SECONDS)
-            except TimeoutError:
-                if job.status == "error" and isinstance(job.exception(), TimeoutError):
-                    raise
-                self._await_workers()
-            except KilledWorker as error:
-                raise InputError(
-                    f"Several workers of {self._address} died on the same job. "
-                    "Look at their logs; they may need more memory."
-                ) from error
-            except CancelledError as error:
-                raise self._lost() from error
+        try:
+            while True:
+                try:
+                    # Even a finished job may have to run again, if its worker is lost meanwhile.
+                    return job.result(PATIENCE_SECONDS if job.done() else POLL_SECONDS)
+                except TimeoutError:
+                    if job.status == "error" and isinstance(job.exception(), TimeoutError):
+                        raise
+                    self._await_workers()
+        except KilledWorker as error:
+            raise InputError(
+                f"Several workers of {self._address} died on the same job. "
+                "Look at their logs; they may need more memory."
+            ) from error
+        except CancelledError as error:
+            raise self._lost() from error
 
-    def abort(self) -> None:
+    def close(self) -> None:
+        """End the running jobs. The scheduler drops the waiting ones of a client that leaves."""
         keys = [future.key for _, future in self._sent.values()]
         try:
             if keys and self._client.status == "running":
@@ -92,13 +85,7 @@ class Cluster:
                         _cancel_copies, keys, on_error="ignore", callback_timeout=PATIENCE_SECONDS
                     )
         finally:
-            self.close()  # The scheduler drops the jobs of a client that leaves.
-
-    def close(self) -> None:
-        client, self._client = self._client, None
-        self._sent.clear()
-        if client is not None:
-            client.close()
+            self._client.close()
 
     def _send(self, shared: object) -> Any:
         """Make `shared` the result of a task: unlike scattered data, it outlives its worker."""
@@ -110,6 +97,7 @@ class Cluster:
         return self._sent[id(shared)][1]
 
     def _await_workers(self) -> None:
+        """`Client.wait_for_workers` would not notice a silent scheduler."""
         deadline = time.monotonic() + PATIENCE_SECONDS
         while not (threads := self._count_threads()):
             if time.monotonic() > deadline:
@@ -119,7 +107,7 @@ class Cluster:
                     "or drop the scheduler to use this machine's cores."
                 )
             time.sleep(POLL_SECONDS)
-        self._threads = threads
+        self.window = self._jobs or JOBS_AHEAD_PER_THREAD * threads
 
     def _count_threads(self) -> int:
         if self._client.status != "running":
@@ -146,7 +134,7 @@ class Cluster:
         )
 
 
-def _check_address(address: object) -> None:
+def check_address(address: object) -> None:
     with suppress(ValueError, TypeError, NotImplementedError):
         if isinstance(address, str):
             host, port = get_address_host_port(address)

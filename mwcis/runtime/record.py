@@ -1,4 +1,4 @@
-"""The course of a run: its value and bound over time, and each better set for a callback."""
+"""The history of a run: its value and bound over time, and each better set for a callback."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -36,7 +36,7 @@ class Record:
 
     @contextmanager
     def lifting(self, lift: Callable[[Indices], Indices]) -> Iterator[None]:
-        """Meanwhile the sets are those of a smaller problem, and this is the way back."""
+        """Meanwhile the sets are those of a smaller problem, and `lift` maps them back."""
         self._lifts.append(lift)
         try:
             yield

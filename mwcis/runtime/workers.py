@@ -1,15 +1,26 @@
-"""Many independent solves at once, on this machine's cores or on a Dask cluster."""
+"""Many independent solves at once, on this machine's cores or on a Dask cluster.
+
+`joblib.Parallel` would not do. It takes a new item whenever any job ends, so one slow job lets it
+run far past an early stop.
+"""
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
+from functools import partial
 from itertools import islice
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from tqdm import tqdm
 
 from mwcis.errors import InputError
-from mwcis.model.arguments import whole_number
-from mwcis.runtime.pool import Pool, Threads, cancel
+from mwcis.model import arguments
+from mwcis.runtime.pool import ThreadPool, cancel
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+    from mwcis.runtime.cluster import Cluster
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -36,21 +47,17 @@ class Workers:
     def __init__(
         self, jobs: int | None = None, scheduler: str | None = None, progress: bool = False
     ) -> None:
-        limit = None if jobs is None else whole_number("jobs", jobs, 1)
-        self._pool: Pool = Threads(limit) if scheduler is None else _cluster(scheduler, limit)
-        self._progress = progress
-        self._maps: list[Generator[Any, None, None]] = []
+        self._new_pool = _pool_factory(jobs, scheduler)
+        self._pool: ThreadPool | Cluster | None = None
+        self._progress, self._maps = progress, ExitStack()
 
     def __enter__(self) -> Self:
-        self._pool.open()
+        self._pool = self._new_pool()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        try:
-            while self._maps:
-                self._maps.pop().close()
-        finally:
-            self._pool.close()
+        self._maps.close()
+        self._close_pool()
 
     def map(
         self,
@@ -69,46 +76,47 @@ class Workers:
         `shared.cancel()` is called, if it exists, to end the running ones.
         """
         total = total if total is None or total <= LONGEST_BAR else None
-        results = self._results(function, shared, iter(items), total, description)
-        self._maps.append(results)
-        return results
 
-    def _results(
-        self,
-        function: Callable[[Shared, Item], Outcome],
-        shared: Shared,
-        items: Iterator[Item],
-        total: int | None,
-        description: str,
-    ) -> Generator[Outcome, None, None]:
-        pool = self._pool
-        pool.open()
-        pending: deque[Any] = deque()
-        try:
-            with tqdm(total=total, desc=description, disable=not self._progress) as bar:
-                while True:
-                    for item in islice(items, max(pool.window - len(pending), 0)):
-                        pending.append(pool.submit(function, shared, item))
-                    if not pending:
-                        break
-                    outcome = pool.result(pending.popleft())
-                    bar.update()
-                    yield outcome
-                bar.total = bar.n  # An early stop completes the bar too.
-        except BaseException:
+        def results(items: Iterator[Item]) -> Generator[Outcome, None, None]:
+            pool = self._pool = self._pool or self._new_pool()
+            pending: deque[Future[Outcome]] = deque()
             try:
-                pool.abort()
-            finally:
-                cancel(shared)
-            raise
+                with tqdm(total=total, desc=description, disable=not self._progress) as bar:
+                    while True:
+                        for item in islice(items, max(pool.window - len(pending), 0)):
+                            pending.append(pool.submit(function, shared, item))
+                        if not pending:
+                            break
+                        outcome = pool.result(pending.popleft())
+                        bar.update()
+                        yield outcome
+                    bar.total = bar.n  # An early stop completes the bar too.
+            except BaseException:
+                try:
+                    self._close_pool()
+                finally:
+                    cancel(shared)
+                raise
+
+        return self._maps.enter_context(closing(results(iter(items))))
+
+    def _close_pool(self) -> None:
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            pool.close()
 
 
-def _cluster(address: str, jobs: int | None) -> Pool:
+def _pool_factory(jobs: int | None, address: str | None) -> "Callable[[], ThreadPool | Cluster]":
+    threads = arguments.jobs(jobs)
+    if address is None:
+        # Even a lone job stays out of the caller's thread, where it would take Ctrl-C for itself.
+        return partial(ThreadPool, threads)
     try:
-        from mwcis.runtime.cluster import Cluster
+        from mwcis.runtime.cluster import Cluster, check_address
     except ImportError as error:
         raise InputError(
             "A scheduler needs Dask, which is not installed. Install mwcis with its extra "
             "'cluster', or drop the scheduler to use this machine's cores."
         ) from error
-    return Cluster(address, jobs)
+    check_address(address)
+    return partial(Cluster, address, None if jobs is None else threads)

@@ -61,7 +61,7 @@ def finish(run: "Run | SteinerRun") -> Answer:
 
 
 def goes_on(run: "Run | SteinerRun") -> bool:
-    """Whether it is still open, once its standing is on the record."""
+    """Record its value and bound, and return whether it is still open."""
     run.stop.note(run.standing(), run.vertices)
     return run.is_open()
 
@@ -92,7 +92,7 @@ class Run:
         return not (self._is_finished() or self.stop.due())
 
     def limit(self, bound: float) -> None:
-        """Take note of a bound that was proved elsewhere."""
+        """Use a bound that was proved elsewhere."""
         self.known_bound = min(self.known_bound, bound)
         self.tree.limit(bound)
 
@@ -183,7 +183,7 @@ class Run:
 
 
 class Reach(NamedTuple):
-    """`reached` is None while the question is open. `best` is the value of the best set seen."""
+    """`reached` is None if the search ended undecided. `best` is the value of the best set seen."""
 
     reached: bool | None
     best: float
@@ -214,7 +214,7 @@ def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 
         while best.value < target and not tree.finished:
             if stop.counter.steps >= until or stop.due():
                 break
-            # The first bound settles most questions, so the local search begins with one round.
+            # The first bound decides most cases, so the local search begins with one round.
             local_steps = _LOCAL_TURN * size if tree.branches else 1
             local_search.run(min(local_steps, until - stop.counter.steps), target)
             tree.run(min(_SHORT_TREE_TURN * size, until - stop.counter.steps), target)

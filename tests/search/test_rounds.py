@@ -1,16 +1,22 @@
 """The long search, made to begin at once and in tiny tasks: threads, pricing and roots."""
 
+import math
 import os
 import signal
 import threading
 import time
+from functools import cache
 
 import naive
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 import mwcis
+from mwcis.model.arguments import sizes
+from mwcis.model.problem import Problem
+from mwcis.runtime.stop import Stop
 from mwcis.search import run
 from mwcis.search.schedule import aspiration, neighbourhoods, rounds
 from mwcis.search.steiner import pricing
@@ -46,6 +52,78 @@ def outcome(result):
 def test_rounds_match_enumeration(haste, case):
     haste()
     naive.check_exact(*case, method="search", jobs=3)
+
+
+def new_run(G, k, variant, stop):
+    return run.Run(Problem.from_networkx(G, **variant).sized(*sizes(k)), stop, 0, None)
+
+
+def take_over(search):
+    search.rounds = rounds.Rounds(search.problem, search.stop, 0, search.local_search, search.tree)
+    return search.rounds
+
+
+@cache
+def hard_case():
+    """A graph whose first set of 9 is not the best, and the optimum."""
+    for seed in range(100):
+        G = naive.random_graph(70, 400, seed)
+        best = mwcis.solve(G, 9).value
+        if new_run(G, 9, {}, Stop()).standing()[0] < best - 1e-6:
+            return G, best
+    raise AssertionError("The first set was always the best.")
+
+
+@given(naive.problems(), st.sampled_from([0, 1, 1000]))
+def test_rounds_may_take_over_a_tree_at_any_time(case, steps):
+    G, k, variant = case
+    best = naive.optimum(G, k, **variant)
+    assume(best is not None)
+    search = new_run(*case, Stop())
+    search.tree.run(steps)
+    take_over(search)
+    assert search.standing()[1] >= best - 1e-7
+    assert run.finish(search).proved
+    assert search.standing()[0] == pytest.approx(best, abs=1e-7)
+
+
+def test_a_tree_that_has_never_run_or_is_suspended_proves_nothing():
+    G, best = hard_case()
+    search = new_run(G, 9, {}, Stop())
+    assert take_over(search).bound * search.problem.unit.size >= best
+    assert not search.tree.finished
+    assert run.finish(search).proved
+    assert search.standing()[0] == pytest.approx(best)
+
+
+@pytest.mark.parametrize("steps", [0, *(4**power for power in range(3, 10))])
+def test_a_tree_that_was_stopped_keeps_its_bound_in_the_rounds(steps):
+    G, best = hard_case()
+    search = new_run(G, 9, {}, Stop(steps=steps))
+    search.tree.run(10**15)
+    assert search.stop.counter.stopped
+    take_over(search).run(search.tree.cutoff)
+    assert search.standing()[1] >= best
+    assert not search.answer().proved
+
+
+def test_a_high_cutoff_stays_in_the_bound_of_the_rounds():
+    G, _ = hard_case()
+    taken = take_over(new_run(G, 9, {}, Stop()))
+    high = taken.bound + 1
+    taken.run(high)
+    taken.run(-math.inf)
+    assert (taken.stacks, taken.bound) == ([], high)
+
+
+def test_a_stopped_aspiration_search_claims_no_lower_bound():
+    G, best = hard_case()
+    search = new_run(G, 9, {}, Stop())
+    best /= search.problem.unit.size
+    assert search.aspiration.advance(10 * best, 20 * best) == pytest.approx(17 * best)
+    search.stop.counter.stopped = True
+    for _ in range(2):
+        assert search.aspiration.advance(0, 1.1 * best) >= best
 
 
 CASES = {
@@ -111,7 +189,7 @@ def test_ctrl_c_ends_all_threads(haste, monkeypatch):
     assert stop.value.result.status == "interrupted"
     assert stop.value.result.value < stop.value.result.bound
     deadline = time.monotonic() + 30  # A thread may have been just starting.
-    while "mwcis search" in [thread.name for thread in threading.enumerate()]:
+    while any(thread.name.startswith("mwcis") for thread in threading.enumerate()):
         assert time.monotonic() < deadline
         time.sleep(0.01)
 

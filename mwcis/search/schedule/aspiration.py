@@ -35,15 +35,12 @@ class Aspiration:
         return is_wide and self.steps < SHARE * (steps_of_run - STEPS_WITHOUT)
 
     def advance(self, cutoff_of_run: float, bound: float) -> float:
-        """One round. No set is worth more than what it returns, unless the best one is."""
+        """One round. No set beyond the run's own cutoff is worth more than what it returns."""
         counter, before = self.stop.counter, self.stop.counter.steps
         if self.rounds is None or self.cutoff >= bound:
             self.cutoff = bound - DEPTH * (bound - cutoff_of_run)
             tree = Tree(self.local_search, self.cutoff)
-            tree.run(1)
-            if counter.stopped:
-                return math.inf
             self.rounds = Rounds(self.problem, self.stop, self.seed, self.local_search, tree)
         self.rounds.run(self.cutoff, improves=False)
         self.steps += counter.steps - before
-        return max(self.rounds.bound, self.cutoff)
+        return self.rounds.bound

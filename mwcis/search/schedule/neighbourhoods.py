@@ -17,7 +17,7 @@ from mwcis.search.tree._tree import Tree
 
 # A smaller set is no harder than its neighbourhoods.
 SMALLEST_SET = 40
-# How many vertices are let go at first, and by what factor that follows the tree's success.
+# How many vertices are freed at first, and by what factor that follows the tree's success.
 FIRST_FREED, ADAPTATION = 20.0, 1.15
 # The calls of `run` that one neighbourhood may take.
 PATIENCE = 8
@@ -54,7 +54,7 @@ class Neighbourhoods:
         self.freed = float(np.clip(self.freed, 4, max(0.7 * len(vertices), 4)))
         kept = np.zeros(problem.n, bool)
         kept[vertices] = True
-        kept[self._poorest_first(vertices, kept)[: round(self.freed)]] = False
+        kept[self._removal_order(vertices, kept)[: round(self.freed)]] = False
         nearby = replace(problem, included=kept | problem.included)
         starts, seed = np.array([root], np.int32), int(self.random.integers(2**63))
         local_search = LocalSearch(Graph(nearby), self.counter, starts, seed)
@@ -62,8 +62,8 @@ class Neighbourhoods:
         self.counter.add(problem.n + len(problem.heads))
         return local_search, Tree(local_search, -math.inf, memory_limit=STACK_MEMORY)
 
-    def _poorest_first(self, vertices: Indices, chosen: Flags) -> Indices:
-        """With noise, which neighbours share. A branch can only go as a whole."""
+    def _removal_order(self, vertices: Indices, chosen: Flags) -> Indices:
+        """Least gain first. Neighbours share their noise, since a branch only goes as a whole."""
         problem, tails = self.problem, self.problem.tails
         arcs = np.flatnonzero(chosen[tails] & chosen[problem.heads])
         tails, heads = tails[arcs], problem.heads[arcs]

@@ -22,7 +22,7 @@ from mwcis.heuristics.methods import new_local_search
 from mwcis.model.problem import Problem
 from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.stop import Stop
-from mwcis.runtime.team import Team
+from mwcis.runtime.team import run_tasks, task_counter
 from mwcis.search.schedule.neighbourhoods import SMALLEST_SET, Best, Neighbourhoods
 from mwcis.search.tree._stack import Stack
 from mwcis.search.tree._tree import Tree
@@ -31,12 +31,12 @@ from mwcis.search.tree._tree import Tree
 LEAST_TASK, TASK_PER_ARC = 1_000_000, 10
 # A round has about a quarter of the steps so far, and this many tasks at least and at most.
 ROUND_SHARE, FEWEST_TASKS, MOST_TASKS = 0.25, 8, 128
-# For so many tasks of the tree, one looks for a better set. Those take turns among `LINES` lines,
-# each of which keeps its own state. A large set counts as improving until the steps have grown by
-# this factor since its last gain.
-TASKS_PER_LINE, TASKS_PER_LINE_IF_IMPROVING, LINES, IMPROVING = 16, 2, 16, 2
-# Each line holds a copy of the graph, so together they get about so many vertices and arcs.
-LINES_SIZE = 1_000_000
+# For so many tasks of the tree, one runs a primal heuristic. The second figure applies while a
+# large set is improving: until the steps have grown by this factor since its last gain.
+TASKS_PER_HEURISTIC, TASKS_PER_HEURISTIC_IF_IMPROVING, IMPROVING = 16, 2, 2
+# The heuristics take turns. Each keeps its own state and a copy of the graph, so together they get
+# about so many vertices and arcs.
+MOST_HEURISTICS, HEURISTICS_SIZE = 16, 1_000_000
 # Beyond this many bytes of snapshots, stacks are split only to fill a round.
 MEMORY_LIMIT, STACK_MEMORY = 100 << 20, 16 << 20
 
@@ -48,9 +48,6 @@ class Outcome(NamedTuple):
     branches: int = 0
     # The places in the flat pseudocosts that changed, and by how much.
     learnt: tuple[np.ndarray, np.ndarray] | None = None
-
-
-Done = tuple[Outcome, WorkCounter]
 
 
 class Worker(NamedTuple):
@@ -66,28 +63,30 @@ class Rounds:
         self, problem: Problem, stop: Stop, seed: int, local_search: LocalSearch, tree: Tree
     ) -> None:
         self.problem, self.stop, self.seed = problem, stop, seed
-        self.best, self.team = local_search.best, Team(stop)
+        self.best = local_search.best
         self.pseudocosts, self.branches = tree.pseudocosts, 0
         self.task_steps = max(LEAST_TASK, TASK_PER_ARC * (problem.n + len(problem.heads)))
         self.numbers, self.memory = count(), 0
         self.stacks: list[tuple[float, int, Stack]] = []
         self.idle: list[Worker] = []
         size = problem.n + len(problem.heads)
-        self.line_count = int(np.clip(LINES_SIZE // size, 2, LINES))
-        self.lines, self.improved_at = cycle(range(self.line_count)), 0
+        self.heuristic_count = int(np.clip(HEURISTICS_SIZE // size, 2, MOST_HEURISTICS))
+        self.heuristics, self.improved_at = cycle(range(self.heuristic_count)), 0
         self.counters: dict[int, WorkCounter] = {}
         self.local_searches: dict[int, LocalSearch] = {}
         self.neighbourhoods: dict[int, Neighbourhoods] = {}
-        # Of the stacks that are out with tasks.
-        self.bound_of_round = -math.inf
         # For each round, the steps of each of its tasks.
         self.work: list[list[int]] = []
-        self._keep(tree.suspend())
+        stack = tree.suspend()
+        # Covers every set that no stack in the heap holds: pruned, out with a task, or given up.
+        self.bound_elsewhere = tree.bound if stack is None else tree.cutoff
+        if stack is not None:
+            self._keep(stack)
 
     @property
     def bound(self) -> float:
-        """Of all open subproblems."""
-        return max(self.bound_of_round, -self.stacks[0][0] if self.stacks else -math.inf)
+        """No set is worth more, unless it is within the gap of the best one."""
+        return max(self.bound_elsewhere, -self.stacks[0][0] if self.stacks else -math.inf)
 
     def run(self, cutoff: float, improves: bool = True) -> None:
         """One round. After a stop, only `bound` and the best set are of use.
@@ -98,20 +97,22 @@ class Rounds:
         width = int(
             np.clip(ROUND_SHARE * counter.steps / self.task_steps, FEWEST_TASKS, MOST_TASKS)
         )
-        self.bound_of_round = self.bound
+        bound_of_closed = max(self.bound_elsewhere, cutoff)
+        self.bound_elsewhere = max(self.bound, cutoff)
         stacks, best = self._take(width, cutoff), self.best.state
         is_improving = counter.steps < IMPROVING * self.improved_at and len(best[2]) >= SMALLEST_SET
-        tasks_per_line = TASKS_PER_LINE_IF_IMPROVING if is_improving else TASKS_PER_LINE
-        searches = min(-(-len(stacks) // tasks_per_line), self.line_count) * improves
+        spacing = TASKS_PER_HEURISTIC_IF_IMPROVING if is_improving else TASKS_PER_HEURISTIC
+        searches = min(-(-len(stacks) // spacing), self.heuristic_count) * improves
         steps = min(self.task_steps, (counter.step_limit - counter.steps) // width + 1)
-        tasks = [partial(self._improve, line, best, steps) for line in islice(self.lines, searches)]
+        tasks = [partial(self._improve, i, best, steps) for i in islice(self.heuristics, searches)]
         for stack in stacks:
             seed = self.seed + next(self.numbers)
             tasks.append(partial(self._search, stack, best, cutoff, steps, seed))
-        outcomes = self.team.run(tasks)
+        outcomes = run_tasks(tasks, self.stop)
         self._merge(filter(None, outcomes))
+        if all(outcome and outcome.stack is not None for outcome in outcomes[searches:]):
+            self.bound_elsewhere = bound_of_closed
         if not counter.stopped:
-            self.bound_of_round = -math.inf
             self.work.append([outcome.steps for outcome in outcomes if outcome])
             counter.add(sum(self.work[-1]))
 
@@ -149,30 +150,32 @@ class Rounds:
                 self._keep(stack)
 
     def _new_worker(self) -> Worker:
-        counter = self.team.counter()
+        counter = task_counter(self.stop)
         local_search = new_local_search(self.problem, counter, 0)
         tree = Tree(local_search, -math.inf, self.stop.gap, memory_limit=STACK_MEMORY)
         return Worker(counter, local_search, tree)
 
-    def _improve(self, line: int, best: Best, steps: int) -> Done:
-        """Three lines in four search large neighbourhoods, if the set is large."""
-        seed = (self.seed + 1 + line) % 2**64
-        if line not in self.counters:
-            self.counters[line] = self.team.counter()
-        (counter := self.counters[line]).restart()
-        if line % 4 and len(best[2]) >= SMALLEST_SET:
-            if line not in self.neighbourhoods:
-                self.neighbourhoods[line] = Neighbourhoods(self.problem, counter, seed)
-            best = self.neighbourhoods[line].run(best, steps)
+    def _improve(self, index: int, best: Best, steps: int) -> tuple[Outcome, WorkCounter]:
+        """Three heuristics in four search large neighbourhoods, if the set is large."""
+        seed = (self.seed + 1 + index) % 2**64
+        if index not in self.counters:
+            self.counters[index] = task_counter(self.stop)
+        (counter := self.counters[index]).restart()
+        if index % 4 and len(best[2]) >= SMALLEST_SET:
+            if index not in self.neighbourhoods:
+                self.neighbourhoods[index] = Neighbourhoods(self.problem, counter, seed)
+            best = self.neighbourhoods[index].run(best, steps)
         else:
-            if line not in self.local_searches:
-                self.local_searches[line] = new_local_search(self.problem, counter, seed)
-            self.local_searches[line].best.state = best
-            self.local_searches[line].run(steps)
-            best = self.local_searches[line].best.state
+            if index not in self.local_searches:
+                self.local_searches[index] = new_local_search(self.problem, counter, seed)
+            self.local_searches[index].best.state = best
+            self.local_searches[index].run(steps)
+            best = self.local_searches[index].best.state
         return Outcome(counter.steps, best), counter
 
-    def _search(self, stack: Stack, best: Best, cutoff: float, steps: int, seed: int) -> Done:
+    def _search(
+        self, stack: Stack, best: Best, cutoff: float, steps: int, seed: int
+    ) -> tuple[Outcome, WorkCounter]:
         try:
             worker = self.idle.pop()
         except IndexError:

@@ -60,6 +60,8 @@ cdef class Tree:
     # The present subproblem was neither closed nor split, so the stack alone does not describe it.
     cdef bint unsettled
     cdef double relative_gap, known_bound
+    # Of the stack that `suspend` gave away: this tree has not closed those subproblems.
+    cdef double suspended_bound
     cdef readonly double cutoff
     cdef readonly int64_t branches
 
@@ -81,6 +83,7 @@ cdef class Tree:
         self.choices, self.stack = np.zeros(self.graph.n, np.uint8), Stack()
         self.cutoff, self.open, self.cold = cutoff, True, True
         self.sub.state.bound = self.known_bound = INFINITY
+        self.suspended_bound = -INFINITY
 
     @property
     def pseudocosts(self):
@@ -88,18 +91,23 @@ cdef class Tree:
         return self.branching.pseudocosts
 
     def suspend(self):
-        """Hand over all that is open. The counter must not have stopped the last `run`."""
-        cdef Stack stack = self.stack
-        cdef int32_t i
-        for i in range(stack.depth):
-            self.choices[stack.decisions[i].origin] = 0
-        stack.has_child, self.open, self.cold, self.stack = self.open, False, False, Stack()
-        return stack
+        """Hand over all open subproblems as a stack, or return None and keep them.
+
+        A stack describes a subproblem by its parent, so the first one is bounded and split here if
+        it has not been. None means that the counter or a known bound cut that work short.
+        """
+        if self.cold or self.unsettled:
+            self.run(1)
+        if self.counter.stopped or self.unsettled or (self.open and not self.stack.count):
+            return None
+        self.suspended_bound = max(self.suspended_bound, self.stack.bound)
+        return self._detach_stack()
 
     def resume(self, Stack stack not None, double cutoff):
         """Go on with a stack. What follows does not depend on this tree's earlier stacks."""
         cdef int32_t i
-        self.suspend()
+        self._detach_stack()
+        self.suspended_bound = -INFINITY
         self.stack, self.cutoff, self.branches, self.rounding.spent = stack, cutoff, 0, 0
         self.lagrangian.overlap_multipliers[:] = 0
         for i in range(stack.depth):
@@ -114,14 +122,15 @@ cdef class Tree:
         return self.cutoff
 
     def limit(self, double bound):
-        """Take note of a bound that was proved elsewhere."""
+        """Use a bound that was proved elsewhere."""
         self.known_bound = min(self.known_bound, bound)
 
     @property
     def bound(self):
         """No feasible set is worth more."""
         cdef double bound = self.sub.state.bound if self.open else -INFINITY
-        return min(max(bound, self.stack.bound, self.cutoff, self.best.value), self.known_bound)
+        bound = max(bound, self.stack.bound, self.suspended_bound)
+        return min(max(bound, self.cutoff, self.best.value), self.known_bound)
 
     @property
     def finished(self):
@@ -167,6 +176,15 @@ cdef class Tree:
                     self._branch()
         self.open, self.sub.state.bound = True, highest
         return None if self.counter.stopped else flags.view(bool)
+
+    cdef Stack _detach_stack(self):
+        cdef Stack stack = self.stack
+        cdef int32_t i
+        for i in range(stack.depth):
+            self.choices[stack.decisions[i].origin] = 0
+        stack.has_child, self.stack = self.open, Stack()
+        self.open = self.cold = self.unsettled = False
+        return stack
 
     cdef bint _bound_next(self) except -1 nogil:
         """Bound the next subproblem, and return whether there was one."""
