@@ -13,6 +13,7 @@ from mwcis.model import arguments
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import UNLIMITED, Stop
+from mwcis.treewidth._nice import nice_form
 from mwcis.treewidth._treedec import MinFill
 
 Bag = frozenset[Hashable]
@@ -41,17 +42,8 @@ class TreeDecomposition:
 
     def nice(self) -> "TreeDecomposition":
         """The same width in the form of Definition 4.3 of the paper. Children come first."""
-        builder = _NiceBuilder()
-        # For each bag, a node with that bag whose subtree covers the children seen so far.
-        tops: dict[int, int] = {}
-        for t in reversed(_top_down(self.parent)):
-            if t not in tops and not self.bags[t]:
-                continue
-            top = tops.pop(t) if t in tops else builder.leaf(self.bags[t])
-            if (up := self.parent[t]) is not None:
-                top = builder.walk(top, self.bags[up])
-                tops[up] = builder.add("join", self.bags[up], tops[up], top) if up in tops else top
-        return TreeDecomposition(builder.bags, builder.parent, builder.kinds)
+        bags, parent = list(map(frozenset, self.bags)), list(self.parent)
+        return TreeDecomposition(*nice_form(bags, parent, _top_down(bags, parent)))
 
     def __repr__(self) -> str:
         return f"<TreeDecomposition: {len(self.bags)} bags, width {self.width}>"
@@ -99,38 +91,9 @@ def _from_elimination(eliminator: MinFill, labels: Sequence[Hashable]) -> TreeDe
     return TreeDecomposition(bags, parent)
 
 
-class _NiceBuilder:
-    def __init__(self) -> None:
-        self.bags: list[Bag] = []
-        self.parent: list[int | None] = []
-        self.kinds: list[str] = []
-
-    def add(self, kind: str, bag: Bag, *children: int) -> int:
-        for child in children:
-            self.parent[child] = len(self.bags)
-        self.bags.append(bag)
-        self.parent.append(None)
-        self.kinds.append(kind)
-        return len(self.bags) - 1
-
-    def leaf(self, bag: Bag) -> int:
-        return self.walk(self.add("leaf", frozenset(_in_order(bag)[:1])), bag)
-
-    def walk(self, node: int, goal: Bag) -> int:
-        """Forget first, so that no bag on the way is larger than both ends."""
-        for v in _in_order(self.bags[node] - goal):
-            node = self.add("forget", self.bags[node] - {v}, node)
-        for v in _in_order(goal - self.bags[node]):
-            node = self.add("introduce", self.bags[node] | {v}, node)
-        return node
-
-
-def _in_order(nodes: Bag) -> list[Hashable]:
-    """The order of a set of strings changes from run to run."""
-    return sorted(nodes, key=repr) if len(nodes) > 1 else list(nodes)
-
-
-def _top_down(parent: list[Any]) -> list[int]:
+def _top_down(bags: list[Bag], parent: list[Any]) -> list[int]:
+    if len(bags) != len(parent):
+        raise _not_a_tree(f"it has {len(bags)} bags and {len(parent)} parents")
     children: list[list[int]] = [[] for _ in parent]
     order = [t for t, up in enumerate(parent) if up is None]
     if len(order) != 1:
@@ -164,12 +127,10 @@ def elimination_order(decomposition: Any, problem: Problem) -> tuple[Indices, in
             "decomposition needs .bags, a list of sets of nodes, and .parent, a list of indices; "
             f"it is a {type(decomposition).__name__}. Pass mwcis.TreeDecomposition(bags, parent)."
         ) from None
-    if len(bags) != len(parent):
-        raise _not_a_tree(f"it has {len(bags)} bags and {len(parent)} parents")
     labels = problem.source.labels
     index, order = {label: v for v, label in enumerate(labels)}, []
     highest: dict[int, int] = {}
-    for t in _top_down(parent):
+    for t in _top_down(bags, parent):
         arriving = bags[t] if parent[t] is None else bags[t] - bags[parent[t]]
         for v in sorted(_indices(arriving, index, t)):
             if v in highest:

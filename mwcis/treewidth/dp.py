@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwcis._dp import Tables
+from mwcis.treewidth._dp import Tables
 from mwcis.errors import InputError
 from mwcis.heuristics.methods import start_local_search
 from mwcis.model import arguments, precision, tolerances
