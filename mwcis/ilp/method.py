@@ -13,7 +13,7 @@ from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.result import Answer
 from mwcis.runtime.stop import UNLIMITED, Stop
-from mwcis.search.run import survivors
+from mwcis.search.run import search, survivors
 
 # The start's steps, for each vertex and arc.
 _START_STEPS = 200
@@ -87,4 +87,12 @@ def solve_with(
         if vertices is None:
             return Answer(None, known_bound, program.finished, statistics)
         # A set with a deleted vertex is no better than the start, so SCIP's bound holds for all.
-        return Answer(vertices, *program.conclude(value, known_bound), statistics)
+        answer = Answer(vertices, *program.conclude(value, known_bound), statistics)
+    if answer.proved or not program.finished:
+        return answer
+    # SCIP has ended, but a better set may hide within its tolerances. The search has finer ones.
+    closing = search(problem, stop, seed, vertices)
+    if closing.vertices is not None and problem.value_of(closing.vertices) > value:
+        vertices = closing.vertices
+    statistics["closing_branches"] = closing.statistics.get("branches", 0)
+    return Answer(vertices, min(answer.bound, closing.bound), closing.proved, statistics)

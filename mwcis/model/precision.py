@@ -23,10 +23,11 @@ def refuse_drowning(problem: Problem, value: float) -> None:
         )
 
 
-def doubt(problem: Problem, value: float, *, plain_sums: bool = False) -> float:
+def doubt(problem: Problem, value: float, *, sum_error: float = 0.0) -> float:
     """0 if a proof that `value` is best keeps its promise; else how much better a set may be.
 
-    `plain_sums` says that the method adds up a set's terms without compensation.
+    A method that adds up a set's terms without compensation passes the most that those sums have
+    erred by, or infinity if it does not know. The worst case then takes its place, if that is less.
     """
     scale = max(abs(value), problem.high * problem.unit.floor)
     error = 0.0
@@ -35,20 +36,31 @@ def doubt(problem: Problem, value: float, *, plain_sums: bool = False) -> float:
         # The terms' sizes add up to twice the positive ones less the value, in any set.
         magnitude = max(2 * positive - value, abs(value))
         # Both the best set and a better one may be misjudged.
-        additions = 0.0
-        if plain_sums:
-            additions = min(terms, 2 * problem.high + int(np.count_nonzero(problem.weights)))
-        error = 2 * _error_of_a_set(problem, terms, magnitude, additions)
+        error = 2 * _error_of_a_set(problem, min(terms, _most_terms(problem)), magnitude, sum_error)
         if error <= tolerances.WEIGHT_ERRORS * scale:
             return 0.0
     return error + tolerances.OPTIMALITY * scale
 
 
-def _error_of_a_set(problem: Problem, terms: float, magnitude: float, additions: float) -> float:
+def additions(problem: Problem) -> int:
+    """The most that a set's value takes: for its scores, its tree's costs and its weights."""
+    weights = min(int(np.count_nonzero(problem.weights)), problem.high * (problem.high - 1)) // 2
+    return problem.high * (1 if problem.costs is None else 2) + weights
+
+
+def _most_terms(problem: Problem) -> float:
+    """With costs, an edge of weight 0 is no term, unless rounding may have made it 0."""
+    if problem.costs is not None and problem.unit.smallest > 2.0**-tolerances.KEPT_BITS:
+        return additions(problem)
+    return problem.high + min(problem.high * (problem.high - 1), len(problem.heads)) / 2
+
+
+def _error_of_a_set(problem: Problem, terms: float, magnitude: float, sum_error: float) -> float:
     unit = problem.unit
     if unit.integral and magnitude <= tolerances.LARGEST_EXACT_SUM:
         return 0.0
-    error = tolerances.rounding_error(additions, magnitude)
+    worst = tolerances.rounding_error(min(terms, additions(problem)), magnitude)
+    error = min(worst, sum_error + tolerances.rounding_error(0, magnitude))
     if unit.integral:  # The cutoff may have been rounded up to the next whole number.
         return error + 1
     return error + min(terms, magnitude + terms * unit.floor) * 2.0**-tolerances.KEPT_BITS
@@ -56,7 +68,7 @@ def _error_of_a_set(problem: Problem, terms: float, magnitude: float, additions:
 
 def _any_sets(problem: Problem, value: float) -> tuple[float, float]:
     """The most terms that a set has, and the most that its positive ones add up to."""
-    terms = problem.high + min(problem.high * (problem.high - 1), len(problem.heads)) / 2
+    terms = _most_terms(problem)
     positive = terms * max(problem.scores.max(), problem.weights.max(initial=0))
     if problem.any_size:
         total = np.maximum(problem.scores, 0).sum() + np.maximum(problem.weights, 0).sum() / 2

@@ -10,6 +10,14 @@ Three things could break a promise, and each has a budget: the step by which the
 the best set, the rounding errors of a bound, and those of the weights themselves. A bound is
 raised by whatever its error may exceed its budget by, so it is valid at any magnitude. Where the
 weights' own errors may exceed theirs, the status is `precision_limit`; see `precision.py`.
+
+The weights' budget also pays for the plain sums of the reductions and the dynamic program. At
+worst, each of a set's t terms is added to a partial sum as large as all of them together. That
+error grows with t squared and the budget with t, so it would refuse long sums that are sound.
+The two methods therefore measure. The reductions add up the exact error of each sum that they
+store: the graph is then the exact reduction of one whose numbers are off by that total, and no
+set's value is off by more. The dynamic program notes its largest partial sum, and each addition
+errs by at most `ROUNDOFF` times that. The smaller of the measured error and the worst case counts.
 """
 
 import math
@@ -59,7 +67,9 @@ WIDEST_RATIO = 1e12
 # Lowering a cost is always safe, and an arc that stayed barely positive would stall the ascent.
 SATURATED = 1e-14
 
-# The integer programs, which inherit SCIP's tolerances
+# The integer programs, which inherit SCIP's tolerances. Those do not shrink with the value, so
+# they prove nothing about one near 0 unless some weight is well above 0. The search then closes
+# the gap that SCIP has left.
 
 # SCIP's default for numerics/feastol. A binary variable may be off by as much.
 SCIP_FEASIBILITY = 1e-6

@@ -17,12 +17,14 @@ class Unit(NamedTuple):
 
     `typical` is the median size of the weights that are not 0, in this unit. `floor` is the same,
     but at most the largest positive weight: penalties must not set the scale, however many.
+    Where weights are rounded, none but 0 is nearer to 0 than `smallest`.
     """
 
     size: float
     integral: bool
     typical: float = 1.0
     floor: float = 1.0
+    smallest: float = 0.0
 
     @property
     def tolerance(self) -> tolerances.Tolerance:
@@ -70,7 +72,7 @@ def find_unit(*arrays: Floats) -> Unit:
             size := find_divisor(sizes, smallest, largest)
         ):
             return Unit(size, True, typical / size, floor / size)
-    return Unit(typical, False, 1.0, floor / typical)
+    return Unit(typical, False, 1.0, floor / typical, smallest / typical)
 
 
 def _whole_divisor(sizes: Floats, smallest: float, largest: float) -> float:

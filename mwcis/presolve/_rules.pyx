@@ -46,7 +46,7 @@ def fold_leaves(ShrinkingGraph graph not None):
                 continue
             arc = graph.arcs[graph.live_arc(v, -1)]
             u, link = arc.head, &graph.links[arc.edge]
-            gain = leaf.score + link.weight - link.cost
+            gain = gain_of(graph, leaf, link)
             if gain > 0 or leaf.included:
                 absorb(graph, u, v, link, gain)
             graph.drop_edge(arc.edge)
@@ -79,7 +79,7 @@ def shorten_chains(ShrinkingGraph graph not None):
             if node.score > min(kept.cost, other.cost) or left.head == right.head:
                 continue
             graph.remember(v)
-            kept.cost += other.cost - node.score
+            kept.cost = graph.add(kept.cost, graph.add(other.cost, -node.score))
             graph.join(&kept.members, node.members)
             graph.join(&kept.members, other.members)
             kept.end[left.side] = right.head
@@ -115,7 +115,7 @@ def contract_edges(ShrinkingGraph graph not None):
             if not link.alive or u == v or link.cost > max(cheapest[u], cheapest[v]):
                 continue
             if follows(&nodes[u], link) and follows(&nodes[v], link):
-                absorb(graph, u, v, link, nodes[v].score + link.weight - link.cost)
+                absorb(graph, u, v, link, gain_of(graph, &nodes[v], link))
                 nodes[u].repels |= nodes[v].repels
                 cheapest[u] = min(cheapest[u], cheapest[v])
                 graph.drop_edge(e)
@@ -131,10 +131,16 @@ cdef inline bint follows(const Node* node, const Link* link) noexcept nogil:
     return node.included or (not node.repels and node.score + link.weight >= link.cost)
 
 
+cdef inline double gain_of(
+    ShrinkingGraph graph, const Node* node, const Link* link
+) noexcept nogil:
+    return graph.add(graph.add(node.score, link.weight), -link.cost)
+
+
 cdef inline void absorb(
     ShrinkingGraph graph, int32_t u, int32_t v, Link* link, double gain
 ) noexcept nogil:
-    graph.nodes[u].score += gain
+    graph.nodes[u].score = graph.add(graph.nodes[u].score, gain)
     graph.join(&graph.nodes[u].members, link.members)
     graph.join(&graph.nodes[u].members, graph.nodes[v].members)
     if graph.nodes[v].included:
@@ -394,12 +400,14 @@ cdef inline bint is_covered(ShrinkingGraph graph, int32_t v, int32_t u) noexcept
 def settle_weights(ShrinkingGraph graph not None):
     """The weight of an edge at an included vertex counts exactly when its other end is chosen."""
     cdef int32_t e, side
+    cdef Node* other
     cdef Link* link
     with nogil:
         for e in range(graph.m if graph.included else 0):
             link = &graph.links[e]
             for side in range(2):
                 if link.alive and link.weight != 0 and graph.nodes[link.end[side]].included:
-                    graph.nodes[link.end[1 - side]].score += link.weight
+                    other = &graph.nodes[link.end[1 - side]]
+                    other.score = graph.add(other.score, link.weight)
                     link.weight, graph.merged = 0, True
         graph.rebuild()

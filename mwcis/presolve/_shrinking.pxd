@@ -1,3 +1,4 @@
+from libc.math cimport fabs
 from libc.stdint cimport int32_t, uint8_t
 
 from mwcis.model._graph cimport Arc
@@ -44,11 +45,19 @@ cdef class ShrinkingGraph:
     cdef readonly double spare_value
     cdef Members spare
     cdef readonly bint infeasible
+    # What `add` has lost to rounding in all, and the highest cost that an edge has had.
+    cdef double rounded_off, highest_cost
     # Room for a pass to work in. `mark` is -1 and `label` infinite between passes.
     cdef int32_t* mark
     cdef int32_t* queue
     cdef double* label
     cdef Heap heap
+
+    cdef inline double add(self, double a, double b) noexcept nogil:
+        """Each change of a score, weight or cost goes through here. The error is exact (TwoSum)."""
+        cdef double total = a + b, b_part = total - a
+        self.rounded_off += fabs((a - (total - b_part)) + (b - b_part))
+        return total
 
     cdef object _allocate(self, int32_t n, int32_t m)
     cdef void join(self, Members* members, Members more) noexcept nogil

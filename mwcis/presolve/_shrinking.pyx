@@ -14,6 +14,8 @@ from mwcis.runtime._counter cimport WorkCounter
 
 import numpy as np
 
+from mwcis.model import tolerances
+
 cdef Members NOBODY = Members(-1, -1)
 
 
@@ -74,6 +76,7 @@ cdef class ShrinkingGraph:
         other.vertices_left, other.edges_left = self.vertices_left, self.edges_left
         other.spare_value, other.spare = self.spare_value, self.spare
         other.included, other.infeasible = self.included, self.infeasible
+        other.rounded_off, other.highest_cost = self.rounded_off, self.highest_cost
         counter.spend(self.n + self.m)
         return other
 
@@ -84,6 +87,15 @@ cdef class ShrinkingGraph:
     @property
     def memory(self):
         return 100 * (<size_t> self.n + self.m) + 4 * <size_t> self.originals
+
+    @property
+    def sum_error(self):
+        """The most that rounding in the reductions so far has changed the best set's value by.
+
+        The rules also make sums that they only compare with a cost, at most four for each vertex
+        of a set. Such a sum can mislead only while it is below that cost.
+        """
+        return self.rounded_off + tolerances.rounding_error(4.0 * self.originals, self.highest_cost)
 
     @property
     def is_weighted(self):
@@ -206,7 +218,7 @@ cdef class ShrinkingGraph:
             if not link.alive or (u | v) < 0:
                 continue
             if u == v:  # Its weight is now sure, and its cost is never paid.
-                self.nodes[u].score += link.weight
+                self.nodes[u].score = self.add(self.nodes[u].score, link.weight)
                 continue
             link.end[0], link.end[1] = u, v
             self.links[m] = link[0]
@@ -222,6 +234,7 @@ cdef class ShrinkingGraph:
         cdef int32_t u, v, e, side, out, back
         cdef Node* node
         for e in range(self.m):
+            self.highest_cost = max(self.highest_cost, self.links[e].cost)
             for side in range(2):
                 node = &self.nodes[self.links[e].end[side]]
                 node.degree += 1
@@ -251,7 +264,7 @@ cdef class ShrinkingGraph:
                     self.mark[u] = arc
                     continue
                 kept = &self.links[self.arcs[self.mark[u]].edge]
-                kept.weight += link.weight
+                kept.weight = self.add(kept.weight, link.weight)
                 if link.cost < kept.cost:
                     kept.cost, kept.members = link.cost, link.members
                 self.drop_edge(self.arcs[arc].edge)

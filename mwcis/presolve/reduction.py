@@ -60,6 +60,8 @@ class Presolve:
         self.problem, self.arrays = problem, Graph(problem)
         self.graph, self.removed = ShrinkingGraph(self.arrays, counter), Counter[str]()
         reduce(self.graph, counter, self.removed)
+        # Whoever reduces the graph or a copy further has to raise this.
+        self.sum_error = self.graph.sum_error
         self.statistics: dict[str, Any] = {
             "removed_vertices": problem.n - self.graph.vertices_left,
             "removed_edges": len(problem.heads) // 2 - self.graph.edges_left,
@@ -83,7 +85,11 @@ class Presolve:
         answer = answer._replace(statistics=answer.statistics | self.statistics)
         if answer.vertices is None:
             return answer
-        if not (doubt := precision.doubt(self.problem, value, plain_sums=True)):
+        doubt = precision.doubt(self.problem, value, sum_error=np.inf)
+        if doubt:  # The worst case is too bad, so see what the errors really were.
+            overrated = max(value - self.problem.value_of(answer.vertices), 0)
+            doubt = precision.doubt(self.problem, value, sum_error=self.sum_error + overrated)
+        if not doubt:
             return answer
         return answer._replace(
             bound=(value if answer.proved else answer.bound) + doubt, proved=False

@@ -5,7 +5,7 @@ A vertex's score, size and edges are counted when it is forgotten, which happens
 has nothing to subtract. docs/explanation/treewidth.md derives the bound that drops entries.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 
@@ -56,6 +56,8 @@ cdef class Tables:
     cdef double[::1] bag_worth
     cdef int64_t[::1] bag_worth_of
     cdef int64_t preparation
+    # The largest size that an entry's value has had, for the rounding error of the sums.
+    cdef readonly double largest_sum
 
     def __init__(self, Bags bags not None, Store store not None, plan):
         """`plan` is a `dp.Plan`."""
@@ -216,10 +218,10 @@ cdef class Tables:
             if label:
                 entry.chosen ^= 1u << slot
                 entry.size, entry.extra = entry.size + 1, -2 - v
-                entry.value += self.scores[v]
+                self._add(&entry, self.scores[v])
                 for e in range(self.first[v], self.first[v + 1]):
                     if entry.chosen >> self.slot[self.heads[e]] & 1:
-                        entry.value += self.weights[e]
+                        self._add(&entry, self.weights[e])
                 if not self.connected:
                     entry.partition ^= label << 4 * slot
                 elif block(entry.partition, label) != <uint64_t> 1 << 4 * slot:
@@ -255,7 +257,7 @@ cdef class Tables:
             j, pairs = self.by_mask[ours.chosen & child.present], 1
             while j >= 0:
                 entry = ours[0]
-                entry.value += theirs[j].value
+                self._add(&entry, theirs[j].value)
                 entry.size, entry.extra = entry.size + theirs[j].size, theirs[j].trace
                 if self._may_win(&entry):
                     if self.connected:
@@ -305,6 +307,11 @@ cdef class Tables:
                     self.linear[other] -= self.head_multipliers[e]
                     self.outside_edges -= self.edge_limits[e]
         self.counter.spend(20)
+
+    cdef inline void _add(self, Entry* entry, double term) noexcept nogil:
+        entry.value += term
+        if fabs(entry.value) > self.largest_sum:
+            self.largest_sum = fabs(entry.value)
 
     cdef inline int _keep(self, Entry* entry) except -1 nogil:
         return self.store.put(entry[0]) if self._may_win(entry) else 0

@@ -154,8 +154,10 @@ class Run:
     def _answer(self, i: int) -> Answer:
         problem, vertices, bound, proved = self.problems[i], self.sets[i], self.bounds[i], False
         if self.finished:
+            assert self.tables is not None
             value = self.values[i]
-            doubt = 0 if vertices is None else precision.doubt(problem, value, plain_sums=True)
+            error = tolerances.rounding_error(precision.additions(problem), self.tables.largest_sum)
+            doubt = 0 if vertices is None else precision.doubt(problem, value, sum_error=error)
             bound, proved = min(bound, value + doubt), not doubt
         return Answer(vertices, problem.unit.round_down(bound), proved, dict(self.statistics))
 

@@ -11,11 +11,15 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
 import mwcis
 from mwcis.model import tolerances
 from mwcis.model.folding import sums_by
+from mwcis.model.problem import Problem
 from mwcis.model.units import find_unit
+from mwcis.presolve.reduction import Presolve
+from mwcis.runtime.stop import Stop
 
 OWN_PROOFS = ["search", "dp"]
 
@@ -173,6 +177,69 @@ def test_a_value_near_zero_in_a_large_ordinary_graph_is_proved():
     nx.set_node_attributes(G, -mwcis.solve(G, 12).value / 12, "score")
     result = mwcis.solve(G, 12)
     assert (result.status, result.value) == ("optimal", pytest.approx(0, abs=1e-12))
+
+
+@pytest.mark.parametrize("method", [*OWN_PROOFS, "backes", "dcut", "cohen"])
+@settings(max_examples=60)
+@given(naive.problems(), st.sampled_from([0, -1e-9, 1e-9]), st.integers(0, 999))
+def test_an_optimum_at_or_near_zero_is_proved(method, problem, tiny, seed):
+    G, k, variant = problem
+    assume(not variant.get("rooted") or method != "cohen")
+    rng = random.Random(seed)
+    renumbered(G, lambda: rng.choice([0, 0, tiny, -1, -1]) * rng.random())
+    options = {} if method in OWN_PROOFS else {"presolve": False}
+    assume(status := check_proof(G, k, variant, method=method, **options))
+    assert status == "optimal"
+
+
+def test_the_search_closes_what_scip_leaves_of_an_optimum_of_zero():
+    G = nx.Graph([(0, 1, {"weight": -(0.5**0.5)}), (1, 2, {"weight": -1 / math.e})])
+    G.add_node(3)
+    result = mwcis.solve(G, 1, method="backes", objective="incident", presolve=False)
+    assert (result.nodes, result.value, result.status) == ({3}, 0, "optimal")
+    assert "closing_branches" in result.statistics
+
+
+def path_with(weights):
+    n = len(weights) + 1
+    return sparse.diags_array([weights], offsets=[1], shape=(n, n))
+
+
+@pytest.mark.parametrize("objective", ["induced", "chosen"])
+@pytest.mark.parametrize(("mean", "score"), [(0, -0.1), (0, -1e-4), (0.5, -0.1)])
+def test_a_long_path_is_proved(objective, mean, score):
+    weights = np.random.default_rng(1).normal(mean, size=200_000)
+    scores = np.full(len(weights) + 1, score)
+    result = mwcis.solve(path_with(weights), None, score=scores, objective=objective)
+    sums = np.r_[0, np.cumsum(weights + score)]
+    best = score + (sums - np.minimum.accumulate(sums)).max()
+    assert (result.status, result.value) == ("optimal", pytest.approx(best, rel=1e-9))
+
+
+def test_the_dynamic_program_proves_a_long_sum():
+    k, weights = 40_000, np.random.default_rng(1).normal(size=40_010)
+    scores = np.full(len(weights) + 1, -1e-4)
+    result = mwcis.solve(path_with(weights), k, score=scores, method="dp")
+    best = max(math.fsum(weights[i : i + k - 1]) for i in range(13)) - k * 1e-4
+    assert (result.status, result.value) == ("optimal", pytest.approx(best, rel=1e-9))
+
+
+def test_the_unused_edges_of_a_dense_graph_cost_no_precision():
+    n, rng = 800, np.random.default_rng(0)
+    costs = sparse.coo_array(np.triu(1 + rng.random((n, n)), 1))
+    result = mwcis.solve(-costs, None, score=rng.random(n), objective="chosen")
+    assert (result.status, len(result.nodes)) == ("optimal", 1)
+
+
+@given(st.integers(2, 60), st.integers(0, 12), st.integers(0, 999))
+def test_the_reductions_know_the_error_of_their_sums(n, spread, seed):
+    rng = random.Random(seed)
+    G = renumbered(nx.gnm_random_graph(n, 2 * n, seed), lambda: abs(with_noise(rng, spread)))
+    problem = Problem.from_networkx(G).sized(1, n)
+    graph = Presolve(problem, Stop().counter).graph
+    kept = np.isin(np.arange(problem.n), graph.spare_vertices())
+    terms = [*problem.scores[kept], *problem.weights[kept[problem.tails]] / 2]
+    assert abs(Fraction(graph.spare_value) - sum(map(Fraction, terms))) <= graph.sum_error
 
 
 @given(

@@ -58,10 +58,29 @@ def test_updated_fill_counts_give_the_order_of_recounted_ones(seed, m, hub):
 @given(naive.graphs(most=12))
 def test_plain_and_nice_decompositions_meet_their_definitions(G):
     found = mwcis.tree_decomposition(G)
-    nice = found.nice()
     check_decomposes(G, found)
+    check_nice_form(G, found)
+
+
+@given(st.data(), st.integers(1, 9))
+def test_the_nice_form_of_any_decomposition_meets_its_definition(data, count):
+    """Bags may be empty, equal or nested, and a parent may come before or after its child."""
+    bags, parent = [{"r"}], [None]
+    for t in range(1, count):
+        parent.append(data.draw(st.integers(0, t - 1)))
+        offered = [*sorted(bags[parent[t]], key=repr), t, (t,), str(t)]
+        bags.append(data.draw(st.sets(st.sampled_from(offered))))
+    order = data.draw(st.permutations(range(count)))
+    parent = [order.index(parent[t]) if t else None for t in order]
+    G = nx.compose_all(map(nx.complete_graph, bags))
+    check_nice_form(G, mwcis.TreeDecomposition([bags[t] for t in order], parent))
+
+
+def check_nice_form(G, found):
+    nice = found.nice()
     check_decomposes(G, nice)
     assert nice.width == found.width
+    assert all(up > t for t, up in enumerate(nice.parent[:-1]))
     for t, bag in enumerate(nice.bags):
         children = [child for child, up in zip(nice.bags, nice.parent, strict=True) if up == t]
         assert nice.kinds[t] == kind(bag, children)

@@ -150,6 +150,7 @@ class SteinerRun:
         for turn in count():
             if turn or graph is not self.presolve.graph or self.branches > 1:
                 reduce(graph, counter, Counter())
+                self.presolve.sum_error = max(self.presolve.sum_error, graph.sum_error)
             if graph.spare_value > self.value:
                 self._offer(graph.spare_value, graph.spare_vertices())
             if graph.infeasible or not graph.vertices_left:
