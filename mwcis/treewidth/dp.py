@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mwcis.treewidth._dp import Tables
 from mwcis.errors import InputError
 from mwcis.heuristics.methods import start_local_search
 from mwcis.model import arguments, precision, tolerances
@@ -20,6 +19,7 @@ from mwcis.result import Answer
 from mwcis.runtime.stop import UNLIMITED, Stop
 from mwcis.search.bounds._multipliers import edge_multipliers
 from mwcis.treewidth._bags import Bags
+from mwcis.treewidth._dp import Tables
 from mwcis.treewidth._tables import Store
 from mwcis.treewidth._treedec import MinFill
 from mwcis.treewidth.decomposition import elimination_order

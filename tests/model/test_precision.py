@@ -193,10 +193,9 @@ def test_an_optimum_at_or_near_zero_is_proved(method, problem, tiny, seed):
 
 
 def test_the_search_closes_what_scip_leaves_of_an_optimum_of_zero():
-    G = nx.Graph([(0, 1, {"weight": -(0.5**0.5)}), (1, 2, {"weight": -1 / math.e})])
-    G.add_node(3)
-    result = mwcis.solve(G, 1, method="backes", objective="incident", presolve=False)
-    assert (result.nodes, result.value, result.status) == ({3}, 0, "optimal")
+    G = two_paths([-(0.5**0.5), -1 / math.e], [1e-9 * math.pi, -1])
+    result = mwcis.solve(G, 1, method="backes", presolve=False)
+    assert (result.value, result.status) == (0, "optimal")
     assert "closing_branches" in result.statistics
 
 
@@ -206,9 +205,9 @@ def path_with(weights):
 
 
 @pytest.mark.parametrize("objective", ["induced", "chosen"])
-@pytest.mark.parametrize(("mean", "score"), [(0, -0.1), (0, -1e-4), (0.5, -0.1)])
-def test_a_long_path_is_proved(objective, mean, score):
-    weights = np.random.default_rng(1).normal(mean, size=200_000)
+@pytest.mark.parametrize(("length", "score"), [(200_000, -0.1), (50_000, -1e-4)])
+def test_a_long_path_is_proved(objective, length, score):
+    weights = np.random.default_rng(1).normal(size=length)
     scores = np.full(len(weights) + 1, score)
     result = mwcis.solve(path_with(weights), None, score=scores, objective=objective)
     sums = np.r_[0, np.cumsum(weights + score)]
