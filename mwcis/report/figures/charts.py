@@ -6,7 +6,6 @@ from matplotlib.ticker import MaxNLocator
 
 from mwcis.bio.analysis import Analysis, Module, tested_value
 from mwcis.bio.study.scoring.base import Mixture
-from mwcis.errors import InputError
 from mwcis.formats.wording import count
 from mwcis.report.content.findings import p_text
 from mwcis.report.content.sweep import sizes_by_gene
@@ -21,8 +20,6 @@ def null_figure(module: Module) -> canvas.Picture:
     """A histogram of the best value seen in each shuffle, with the observed value."""
     values = np.array(module.null_values, float)
     values = values[np.isfinite(values)]
-    if not module.null_values:
-        raise InputError("This module was not tested, so it has no null distribution to draw.")
     own = tested_value(module)
     what = "value seen" if module.statistic is None else "evidence of any regulator's targets"
     low, high = values.min(initial=own), values.max(initial=own)
@@ -61,8 +58,6 @@ def fit_figure(fit: Mixture) -> canvas.Picture:
 
 def sweep_figure(analysis: Analysis) -> canvas.Picture:
     """The best value of each size, above the sizes at which each gene is in."""
-    if not analysis.sweep:
-        raise InputError("This analysis has no sweep over sizes to draw.")
     sizes = sizes_by_gene(analysis)
     left = max(48, canvas.names_width(sizes))
     rows_height = GENE_ROW * len(sizes)

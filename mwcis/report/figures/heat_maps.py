@@ -1,7 +1,6 @@
 """A module's genes by sample, and the regulators by comparison."""
 
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,13 +39,8 @@ def _draw_groups(grid: Grid, groups: list[str]) -> None:
     for number, (group, members) in enumerate(groupby(groups)):
         end = start + len(list(members))
         colour = canvas.ORANGE if number else canvas.GREY
-        line: dict[str, Any] = {
-            "color": colour,
-            "linewidth": 3,
-            "solid_capstyle": "butt",
-            "clip_on": False,
-        }
-        grid.ax.plot([start, end], [-0.5 - 4 / ROW] * 2, scalex=False, scaley=False, **line)
+        (line,) = grid.ax.plot([start, end], [-0.5 - 4 / ROW] * 2, scalex=False, scaley=False)
+        line.set(color=colour, linewidth=3, solid_capstyle="butt", clip_on=False)
         # Two long names over few samples need a line each.
         is_long = canvas.text_width(group) > 0.9 * _points(grid, end - start)
         height = -0.5 - (12 + 9 * (is_long and not number)) / ROW

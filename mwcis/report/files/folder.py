@@ -13,6 +13,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import msgspec
+
 from mwcis.errors import InputError
 
 # The checksum of each file that mwcis wrote. It tells them from the user's, and from edited ones.
@@ -98,15 +100,10 @@ def _earlier_files(folder: Path, wanted: Mapping[str, bytes]) -> list[str]:
 
 
 def _read_manifest(path: Path) -> dict[str, str]:
-    if not _exists(path):
-        return {}
     try:
-        manifest = json.loads(path.read_bytes()) if path.is_file() else None
-    except (ValueError, RecursionError):
-        manifest = None
-    if not isinstance(manifest, dict):
-        raise _in_the_way(path)
-    return manifest
+        return msgspec.json.decode(path.read_bytes(), type=dict[str, str]) if _exists(path) else {}
+    except (msgspec.DecodeError, UnicodeError, IsADirectoryError):
+        raise _in_the_way(path) from None
 
 
 def _in_the_way(path: Path) -> InputError:

@@ -63,9 +63,7 @@ def _of_one(analysis: Analysis) -> dict[str, bytes]:
         texts["enrichment.tsv"] = tables.enrichment_tsv(analysis)
     for number, module in enumerate(analysis.modules, 1):
         name = names.module_name(number)
-        texts[f"{name}.cx2"] = cytoscape.cx2(
-            module, f"{name}: {module.name}" if module.name else name
-        )
+        texts[f"{name}.cx2"] = cytoscape.cx2(module, ": ".join(filter(None, [name, module.name])))
         texts[f"{name}.graphml"] = cytoscape.graphml(module)
     return _encoded(texts, pictures, svgs)
 

@@ -13,6 +13,8 @@ from mwcis.bio.stats.enrichment import COLUMNS
 from mwcis.formats.wording import printable
 from mwcis.report.content.names import module_name
 
+Row = Mapping[Any, Any]
+
 # A spreadsheet evaluates a cell that starts with one of the first four, even inside quotes.
 # The apostrophe is marked too, so that taking one off always gives the name back.
 MARKED_STARTS = ("=", "+", "-", "@", '"', "'")
@@ -23,78 +25,53 @@ TEST = ("p_value", "verdict", "shuffles", "undecided", "agreement")
 def modules_tsv(analysis: Analysis) -> str:
     names = QUALITY + TEST + ("regulator", "statistic") * (analysis.regulators is not None)
     names += ("name",) * bool(analysis.gene_sets)
-    return _tsv(
-        ["module", "size", *names],
-        (
-            [number, len(module.genes), *(getattr(module, name) for name in names)]
-            for number, module in enumerate(analysis.modules, 1)
-        ),
-    )
+    rows = [[{"size": len(m.genes)} | {n: getattr(m, n) for n in names}] for m in analysis.modules]
+    return _by_module(rows)
 
 
 def genes_tsv(analysis: Analysis) -> str:
-    rows = [
-        {"module": number, **row}
-        for number, module in enumerate(analysis.modules, 1)
-        for row in gene_rows(module)
-    ]
-    return _tsv(list(rows[0]), ([row.get(name) for name in rows[0]] for row in rows))
+    return _by_module(map(gene_rows, analysis.modules))
 
 
 def edges_tsv(analysis: Analysis) -> str:
-    edges = [
-        {"module": number, **edge}
-        for number, module in enumerate(analysis.modules, 1)
-        for edge in module.edges.to_dict("records")
-    ]
     # Without edges, result.json does not show whether the network had placeholders.
-    names = analysis.modules[0].edges.columns.drop("placeholder", errors="ignore")
-    header = list(map(str, edges[0])) if edges else ["module", *names]
-    return _tsv(header, (list(map(edge.get, header)) for edge in edges))
+    header = analysis.modules[0].edges.columns.drop("placeholder", errors="ignore")
+    return _by_module((module.edges.to_dict("records") for module in analysis.modules), header)
+
+
+def enrichment_tsv(analysis: Analysis) -> str:
+    terms = (m.enrichment for m in analysis.modules)
+    return _by_module(([] if t is None else t.to_dict("records") for t in terms), COLUMNS)
+
+
+def _by_module(tables: Iterable[Iterable[Row]], header_if_empty: Iterable[str] = ()) -> str:
+    """The rows of each module in turn, after its number."""
+    rows = [{"module": number, **row} for number, table in enumerate(tables, 1) for row in table]
+    header = list(rows[0]) if rows else ["module", *header_if_empty]
+    return _tsv(header, (map(row.get, header) for row in rows))
 
 
 def regulators_tsv(regulators: pd.DataFrame) -> str:
     rows = regulators.reset_index(allow_duplicates=True).to_dict("split")
-    return _tsv(list(map(_text, rows["columns"])), rows["data"])
-
-
-def enrichment_tsv(analysis: Analysis) -> str:
-    return _tsv(
-        ["module", *COLUMNS],
-        (
-            [number, *(term | {"genes": ";".join(term["genes"])}).values()]
-            for number, module in enumerate(analysis.modules, 1)
-            if module.enrichment is not None
-            for term in module.enrichment.to_dict("records")
-        ),
-    )
+    return _tsv(rows["columns"], rows["data"])
 
 
 def comparisons_tsv(analyses: Analyses, folders: Mapping[str, str]) -> str:
-    names = "regulator", "name", "status", "p_value", "verdict"
-    first = {name: analysis.modules[0] for name, analysis in analyses.items()}
-    return _tsv(
-        ["comparison", "folder", *names, "error"],
-        (
-            [
-                *(comparison, folders.get(comparison)),
-                *(getattr(first.get(comparison), name, None) for name in names),
-                analyses.errors.get(comparison),
-            ]
-            for comparison in analyses.names
-        ),
-    )
+    names, rows = ("regulator", "name", "status", "p_value", "verdict"), []
+    for each in analyses.names:
+        first = analyses[each].modules[0] if each in analyses else None
+        values = [getattr(first, name, None) for name in names]
+        rows.append([each, folders.get(each), *values, analyses.errors.get(each)])
+    return _tsv(["comparison", "folder", *names, "error"], rows)
 
 
 def sweep_tsv(analysis: Analysis) -> str:
-    return _tsv(
-        ["size", *QUALITY, "gene"],
-        (
-            [size, *(getattr(module, name) for name in QUALITY), gene]
-            for size, module in analysis.sweep.items()
-            for gene in sorted(module.genes)
-        ),
+    rows = (
+        [size, *(getattr(module, name) for name in QUALITY), gene]
+        for size, module in analysis.sweep.items()
+        for gene in sorted(module.genes)
     )
+    return _tsv(["size", *QUALITY, "gene"], rows)
 
 
 def modules_gmt(analysis: Analysis) -> str:
@@ -113,24 +90,25 @@ def background_list(analysis: Analysis) -> str:
     return "".join(f"{_text(gene)}\n" for gene in sorted(analysis.background))
 
 
-def gene_rows(module: Module) -> list[Mapping[Any, Any]]:
+def gene_rows(module: Module) -> list[Row]:
     changes = module.changes.assign(root=module.changes.index.isin(module.roots))
     if module.measure != "log2fc":  # Programs read the column by its name, so it stays.
         changes["measure"] = module.measure
     return list(changes.reset_index().to_dict("records"))
 
 
-def _tsv(header: list[str], rows: Iterable[list[Any]]) -> str:
+def _tsv(header: list[str], rows: Iterable[Iterable[object]]) -> str:
     table = io.StringIO()
     writer = csv.writer(table, delimiter="\t", lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows(map(_cell, row) for row in rows)
+    writer.writerows(map(_cell, row) for row in (header, *rows))
     return table.getvalue()
 
 
 def _cell(value: object) -> str:
     if isinstance(value, str):
         return _text(value)
+    if isinstance(value, list):
+        return _text(";".join(value))
     if isinstance(value, bool):
         return str(value).upper()
     if value is None or (isinstance(value, float) and math.isnan(value)):

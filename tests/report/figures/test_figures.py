@@ -268,13 +268,6 @@ def test_the_sweep_shows_at_which_sizes_each_gene_is_in():
     assert values.lines[0].get_xydata().tolist() == [[1, 5], [2, 5], [3, 5]]
 
 
-def test_a_chart_without_data_says_so():
-    with pytest.raises(mwcis.InputError, match="not tested"):
-        charts.null_figure(shaped("chain", 2))
-    with pytest.raises(mwcis.InputError, match="no sweep"):
-        charts.sweep_figure(replace(analysis_of(["a"]), sweep={}))
-
-
 def test_a_result_is_drawn_by_the_attributes_that_it_was_solved_with():
     graph = nx.MultiDiGraph()
     graph.add_weighted_edges_from([(1, "b", 2), (1, "b", 4), ("b", (0, 0), -1), (1, 1, 3)], "gain")
