@@ -70,6 +70,8 @@ def distinct_pairs(u: Indices, v: Indices, n: int) -> tuple[Indices, Indices, ND
 def sums_by(groups: NDArray[np.integer], terms: Floats, negligible: float) -> Floats:
     """Each group's sum: to within `negligible`, or else correctly rounded."""
     sums, counts = np.bincount(groups, terms).astype(float, copy=False), np.bincount(groups)
+    if counts.max(initial=0) <= 2:
+        return sums
     errors = (counts - 1) * ROUNDOFF * np.bincount(groups, np.abs(terms))
     doubtful = (counts > 2) & (errors > negligible)
     if doubtful.any():
@@ -82,9 +84,14 @@ def sums_by(groups: NDArray[np.integer], terms: Floats, negligible: float) -> Fl
 
 def _merge_parallel(arcs: Arcs, ways: Ways, n: int, negligible: float) -> tuple[Arcs, Ways]:
     pairs = arcs.tails.astype(np.int64) * n + arcs.heads
-    # Both arcs of an edge add its parts in the same order, so they get exactly the same sum.
-    order = np.lexsort((arcs.weights, pairs))
+    order = np.argsort(pairs)
     is_first = np.diff(pairs[order], prepend=-1) != 0
+    if is_first.all():
+        return arcs.at(order), ways[order]
+    # Both arcs of an edge add its parts in the same order, so they get exactly the same sum.
+    is_part = ~(is_first & np.r_[is_first[1:], True])
+    parts = order[is_part]
+    order[is_part] = parts[np.lexsort((arcs.weights[parts], pairs[parts]))]
     weights = sums_by(np.cumsum(is_first) - 1, arcs.weights[order], negligible)
     kept = order[is_first]
     merged = Arcs(arcs.tails[kept], arcs.heads[kept], weights)

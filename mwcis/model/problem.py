@@ -1,7 +1,7 @@
 """The problem that every method solves: checked once, and held as arrays."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -28,6 +28,26 @@ def index_of(labels: Sequence[Hashable]) -> Mapping[Hashable, int]:
     if isinstance(labels, range):
         return Numbering(len(labels))
     return dict(zip(labels, range(len(labels)), strict=True))
+
+
+class LazyIndex(Mapping[Hashable, int]):
+    """`index_of`, built at the first look-up. Most problems name no node."""
+
+    def __init__(self, labels: Sequence[Hashable]) -> None:
+        self.labels = labels
+
+    @cached_property
+    def _index(self) -> Mapping[Hashable, int]:
+        return index_of(self.labels)
+
+    def __getitem__(self, label: Hashable) -> int:
+        return self._index[label]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self.labels)
+
+    def __len__(self) -> int:
+        return len(self.labels)
 
 
 class Overlap(NamedTuple):
@@ -129,7 +149,7 @@ class Problem:
         is_directed = G.is_directed() if given is None else given.is_directed
         arguments.check_connectivity(is_directed, connected, rooted, roots)
         labels = list(G) if given is None else given.labels
-        index = index_of(labels)
+        index = index_of(labels) if given is None else LazyIndex(labels)
         constraints = Constraints.checked(
             index, connected=connected, rooted=rooted, include=include, exclude=exclude, roots=roots
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +88,7 @@ def weighted_graph(listing: Listing, *, keep_parallel: bool = False) -> Listed:
             listing.name,
         )
     edges = Arcs(tails, heads, weights)
-    scores = np.array([listing.scores.get(node, 0.0) for node in listing.nodes])
+    scores = np.fromiter(map(listing.scores.get, listing.nodes, repeat(0.0)), float, n)
     return Listed(listing.nodes, edges, scores, is_directed=False, is_multigraph=are_kept)
 
 

@@ -55,16 +55,18 @@ def weighted_listing(edges: EdgeTable, is_weighted: bool) -> Listing:
     return Listing(table.name, nodes, ends, weights)
 
 
-def _numbered(*columns: Column) -> tuple[list[str], Indices]:
+def _numbered(sources: Column, targets: Column) -> tuple[list[str], Indices]:
     """The sorted names that occur, and each cell's place among them."""
+    columns = sources, targets
     used = [column.tally() > 0 for column in columns]
     words = [c.words.array.filter(arrow.flags(u)) for c, u in zip(columns, used, strict=True)]
-    names = pa.chunked_array([w.cast(pa.large_string()) for w in words]).unique().sort()
-    places = [
-        arrow.to_numpy(pc.index_in(found, names))[(is_used.cumsum() - 1)[column.codes]]
-        for column, is_used, found in zip(columns, used, words, strict=True)
-    ]
-    return names.to_pylist(), np.column_stack(places)
+    joined = pa.concat_arrays([w.cast(pa.large_string()) for w in words]).dictionary_encode()
+    order = pc.sort_indices(joined.dictionary)
+    places = np.argsort(arrow.to_numpy(order)).astype(np.int32)[arrow.to_numpy(joined.indices)]
+    # A cell's place among the words that are used, those of the sources first.
+    ranks = np.concatenate(used).cumsum() - 1
+    rows = np.c_[ranks[sources.codes], ranks[sources.words.size + targets.codes]]
+    return joined.dictionary.take(order).to_pylist(), places[rows]
 
 
 def weight_column(edges: EdgeTable) -> int | None:
@@ -95,6 +97,9 @@ def weight_column(edges: EdgeTable) -> int | None:
 
 def _warn_of_twins(nodes: list[str], name: str) -> None:
     """Spreadsheets and data frames change the case of a name, and turn 7 into 7.0."""
+    text = "\n".join([*nodes, ""])
+    if text == text.casefold() and ".0\n" not in text:
+        return
     spellings: dict[str, str] = {}
     for node in nodes:
         twin = spellings.setdefault(node.casefold().removesuffix(".0"), node)

@@ -117,9 +117,9 @@ def _from_flags(table: Table, flags: list[int]) -> Signs:
     stated = np.array([_truths(table, column) for column in flags])
     description = f"sign in {table.title(flags[0])} and {table.title(flags[1])}"
     if consensus := _pair(table, CONSENSUS_KEYS):
-        verdicts = np.array([_truths(table, column) for column in consensus])
+        agreed = np.array([_truths(table, column) for column in consensus])
         conflicts = int(stated.all(axis=0).sum())
-        stated = np.where(stated.all(axis=0) & verdicts.any(axis=0), verdicts, stated)
+        stated = np.where(stated.all(axis=0) & agreed.any(axis=0), agreed, stated)
         if conflicts:
             settled = conflicts - int(stated.all(axis=0).sum())
             description += f" (the consensus settles {settled:,} of {count(conflicts, 'conflict')})"
