@@ -2,9 +2,11 @@
 
 import naive
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
 import mwcis
 
@@ -68,3 +70,16 @@ def test_the_progress_line_shows_the_weight_with_its_own_sign(capsys):
 def test_bad_arguments(arguments, message):
     with pytest.raises(mwcis.InputError, match=message):
         mwcis.k_cardinality_tree(nx.path_graph(3), **arguments)
+
+
+@given(
+    entries=st.dictionaries(st.tuples(*[st.integers(0, 4)] * 2), st.integers(-3, 3)),
+    k=st.integers(1, 5),
+)
+def test_an_array_gives_the_lightest_tree_of_its_entries(entries, k):
+    entries = {(v, v + 1): 3 for v in range(4)} | entries
+    array = sparse.coo_array((list(entries.values()), np.transpose(list(entries))), shape=(5, 5))
+    G = nx.DiGraph([(u, v, {"weight": weight}) for (u, v), weight in entries.items()])
+    result = mwcis.k_cardinality_tree(array, k)
+    check_tree(G, k, result)
+    assert result.value == lightest(G, k)
