@@ -1,5 +1,6 @@
 """The manual's examples run as written, and its links lead somewhere."""
 
+import doctest
 import re
 import shlex
 from pathlib import Path
@@ -44,6 +45,12 @@ def test_python_examples_run(name, users_files):
         pyplot.close("all")
         methods.METHODS.clear()
         methods.METHODS.update(known)
+
+
+def test_the_example_of_the_nice_form_prints_what_it_shows():
+    (example,) = blocks("pycon", TEXTS["docs/explanation/treewidth.md"])
+    test = doctest.DocTestParser().get_doctest(example, {}, "nice", None, 0)
+    assert not doctest.DocTestRunner(verbose=False).run(test).failed
 
 
 # That page's example needs a cluster, which tests/runtime sets up.
