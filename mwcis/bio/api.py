@@ -1,66 +1,50 @@
 """The public calls that take both a network and a study."""
 
 import inspect
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
 
 import networkx as nx
 
+import mwcis
+from mwcis.bio import pipeline
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.bio.analyst import Analyst, gathered
 from mwcis.bio.inputs.expression.gene_lists import GeneSource
-from mwcis.bio.inputs.expression.groups import Comparison
-from mwcis.bio.inputs.expression.sample_sheets import LabelSource
 from mwcis.bio.inputs.genes.id_map import IdMapSource
 from mwcis.bio.inputs.measurements import StudySource
 from mwcis.bio.inputs.network.read import NetworkSource
-from mwcis.bio.inputs.options import Reading
-from mwcis.bio.inputs.read import read_inputs
-from mwcis.bio.inputs.resources.collections import SetSource
-from mwcis.bio.options import checked_scoring
-from mwcis.bio.study.log import log_summary
-from mwcis.bio.study.study import Study
-from mwcis.errors import InputError, interruptible
+from mwcis.bio.inputs.read import match_inputs, read_files, read_inputs
+from mwcis.bio.options import DEFAULT_SIZE, Options
+from mwcis.bio.results.provenance import Provenance, input_records, recorded_settings
+from mwcis.bio.study.log import log_study
+from mwcis.bio.study.priors import Priors
+from mwcis.bio.study.study import join_study
+from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound, interruptible
+from mwcis.formats.decode import noting_checksums
 from mwcis.formats.tables.table import Columns
+from mwcis.notes import logger, recording_log
+from mwcis.runtime.workers import Workers
+
+log = logger(__name__)
+
+Size = int | tuple[int, int] | None
+Call = TypeVar("Call", bound=Callable[..., Any])
 
 
+def _takes_options(call: Call) -> Call:
+    """List the fields of `Options` in the call's signature, for help() and completion."""
+    signature = inspect.signature(call)
+    *own, _ = signature.parameters.values()
+    keywords = [p for p in inspect.signature(Options).parameters.values() if p.name != "k"]
+    call.__signature__ = signature.replace(parameters=own + keywords)  # type: ignore[attr-defined]
+    return call
+
+
+@_takes_options
 def find_modules(
-    network: NetworkSource,
-    table: StudySource,
-    k: int | tuple[int, int] | None = 15,
-    *,
-    scoring: str | None = None,
-    fdr: float | None = None,
-    organism: str | int | None = None,
-    gene_sets: SetSource | Iterable[SetSource] | None = None,
-    modules: int | Literal["auto"] = 1,
-    max_overlap: int = 0,
-    permutations: int = 199,
-    shuffle: str | None = None,
-    stability: int = 0,
-    sweep: Iterable[int] = (),
-    include: Iterable[str] = (),
-    exclude: Iterable[str] = (),
-    rooted: bool = False,
-    roots: Iterable[str] | Mapping[str, str | None] | None = None,
-    keep_unmeasured: bool = False,
-    groups: LabelSource | None = None,
-    compare: Comparison | None = None,
-    blocks: LabelSource | None = None,
-    time_limit: float | None = None,
-    seed: int = 0,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = False,
-    columns: Columns | None = None,
-    min_confidence: float | str | None = None,
-    sheet: str | int | None = None,
-    contrast: str | int | None = None,
-    id_map: IdMapSource | None = None,
-    background: GeneSource | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    network: NetworkSource, table: StudySource, k: Size = DEFAULT_SIZE, **keywords: Any
 ) -> Analysis:
     """Find the connected sets of `k` genes with the highest value, and test them.
 
@@ -113,14 +97,15 @@ def find_modules(
     Interrupted
         On Ctrl-C. Its ``result`` is the analysis so far, or None.
     """
-    analyst = Analyst(locals())
-    with interruptible(), analyst.workers:
-        reader = analyst.read()
-        return analyst.analyse(reader, *reader.comparisons)
+    options = Options(k=k, **keywords)
+    with interruptible(), Workers(options.jobs, options.scheduler, options.progress) as workers:
+        ((_, analyse),) = _read(network, table, options, every=False)
+        return analyse(workers)
 
 
+@_takes_options
 def find_all(
-    network: NetworkSource, table: StudySource, k: int | tuple[int, int] | None = 15, **same: Any
+    network: NetworkSource, table: StudySource, k: Size = DEFAULT_SIZE, **keywords: Any
 ) -> Analyses:
     """Run `find_modules` on every comparison of a table, reading each file once.
 
@@ -134,13 +119,53 @@ def find_all(
         unless all fail. The attribute ``errors`` has the reasons, and ``regulators`` is a table
         of the regulators' activities by comparison.
     """
-    call = inspect.signature(find_modules).bind(network, table, k, **same)
-    call.apply_defaults()
-    if call.arguments["contrast"] is not None:
+    options, analyses, failures = Options(k=k, **keywords), Analyses(), []
+    if options.contrast is not None:
         raise InputError("find_all takes every comparison. For one, call find_modules.")
-    analyst = Analyst(call.arguments)
-    with interruptible(), analyst.workers:
-        return gathered(analyst.each(analyst.read(every=True)))
+    with interruptible(), Workers(options.jobs, options.scheduler, options.progress) as workers:
+        for name, analyse in _read(network, table, options, every=True):
+            log.info("Comparison %s", name)
+            try:
+                analyses[name] = analyse(workers)
+            except (InputError, InfeasibleError, NoSolutionFound) as failure:
+                log.warning("The comparison %r has no answer. %s", name, failure)
+                analyses.errors[name] = str(failure)
+                failures.append(failure)
+            except KeyboardInterrupt:
+                raise Interrupted(analyses or None) from None
+            analyses.names.append(name)
+    if not analyses:
+        raise failures[0]
+    return analyses
+
+
+def _read(
+    network: NetworkSource, table: StudySource, options: Options, every: bool
+) -> list[tuple[str, Callable[[Workers], Analysis]]]:
+    """Read the files once. Each comparison comes with the call that analyses it."""
+    with noting_checksums() as checksums, recording_log() as log_of_files:
+        files = read_files(network, table, options, every=every, progress=options.progress)
+
+    def analyse(comparison: str, workers: Workers) -> Analysis:
+        def with_provenance(analysis: Analysis) -> Analysis:
+            provenance = Provenance(
+                version=mwcis.__version__,
+                seed=options.seed,
+                settings=recorded_settings(options, analysis.scoring, checksums),
+                inputs=input_records(network, table, options, checksums),
+                account=log_of_files + own_log,
+                contrast=comparison if len(files.comparisons) > 1 else None,
+            )
+            return replace(analysis, provenance=provenance)
+
+        with recording_log() as own_log:
+            try:
+                inputs = match_inputs(files, comparison)
+                return with_provenance(pipeline.analyse(inputs, options, workers))
+            except Interrupted as stop:
+                raise Interrupted(stop.result and with_provenance(stop.result)) from None
+
+    return [(name, partial(analyse, name)) for name in files.comparisons]
 
 
 def score_network(
@@ -194,9 +219,22 @@ def score_network(
         The genes that both inputs have, by the network's names, with ``score``, ``log2fc``, ``p``
         and ``padj``. One edge joins each interacting pair, with ``weight`` and ``sign``.
     """
-    given = dict(locals(), gene_sets=())
-    scoring, fdr = checked_scoring(given)
-    inputs = read_inputs(network, table, Reading.checked(given))
-    study = Study.join(inputs, scoring, fdr=fdr)
-    log_summary(study, inputs.network)
+    options = Options(
+        scoring=scoring,
+        fdr=fdr,
+        organism=organism,
+        columns=columns,
+        min_confidence=min_confidence,
+        sheet=sheet,
+        contrast=contrast,
+        id_map=id_map,
+        background=background,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        gene_sets=(),
+    )
+    inputs = read_inputs(network, table, options)
+    study = join_study(inputs, options.scoring, options.fdr, Priors())
+    log_study(study, inputs.network)
     return study.graph()

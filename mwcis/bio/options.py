@@ -1,116 +1,114 @@
-"""The keywords of `find_modules`, checked and sorted by what they decide.
+"""The keywords of `find_modules`, each with its default and its check."""
 
-`reading.Reading` and `knowledge.Knowledge` hold the others.
-"""
-
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, Self
+from typing import Any, Literal
 
-from mwcis.bio.inputs.resources.catalog import NETWORKS
-from mwcis.bio.inputs.resources.networks import network_name
+from mwcis.bio.inputs.options import Reading
 from mwcis.bio.stats.nulls import NULLS
-from mwcis.bio.study.scoring.base import DEFAULT_FDR
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.errors import InputError, keyword
 from mwcis.model import arguments
 
+DEFAULT_SIZE = 15
 
-@dataclass(frozen=True)
-class Question:
-    """Which modules are wanted."""
 
-    scoring: str
-    sizes: tuple[int, int]
-    # None for as many as are significant.
-    modules: int | None = 1
+@dataclass(frozen=True, kw_only=True)
+class Options(Reading):
+    """It checks itself when it is built, so a mistake shows before any file is read."""
+
+    k: int | tuple[int, int] | None = DEFAULT_SIZE
+    scoring: str | None = None
+    fdr: float | None = None
+    modules: int | Literal["auto"] = 1
     max_overlap: int = 0
+    permutations: int = 199
+    shuffle: str | None = None
+    stability: int = 0
     sweep: Sequence[int] = ()
+    include: Sequence[str] = ()
+    exclude: Sequence[str] = ()
     rooted: bool = False
+    roots: Sequence[str] = ()
     keep_unmeasured: bool = False
-    fdr: float = DEFAULT_FDR
+    time_limit: float | None = None
+    seed: int = 0
+    jobs: int | None = None
+    scheduler: str | None = None
+    progress: bool = False
 
-    @classmethod
-    def checked(cls, given: Mapping[str, Any]) -> Self:
-        for name in "rooted", "keep_unmeasured":
-            arguments.check_flag(name, given[name])
-        scoring, fdr = checked_scoring(given)
-        k, modules = given["k"], given["modules"]
-        return cls(
-            scoring,
-            arguments.sizes(k),
-            None if _is_auto(modules) else arguments.whole_number("modules", modules, 1),
-            arguments.whole_number("max_overlap", given["max_overlap"], 0),
-            arguments.size_list(given["sweep"], "sweep"),
-            bool(given["rooted"]),
-            bool(given["keep_unmeasured"]),
-            fdr,
+    sizes: tuple[int, int] = field(init=False)
+    seconds: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in "rooted", "keep_unmeasured", "progress":
+            arguments.check_flag(name, getattr(self, name))
+            self._settle(**{name: bool(getattr(self, name))})
+        for name in "max_overlap", "permutations", "stability":
+            self._settle(**{name: arguments.whole_number(name, getattr(self, name), 0)})
+        self._settle(
+            sizes=arguments.sizes(self.k),
+            seconds=arguments.seconds(self.time_limit),
+            seed=arguments.seed(self.seed),
+            sweep=arguments.size_list(self.sweep, "sweep"),
+            include=_genes("include", self.include),
+            exclude=_genes("exclude", self.exclude),
+            roots=_genes("roots", _with_activities(self.roots)),
         )
+        self._check_modules()
+        self._check_scoring()
+        self._check_shuffle()
 
-    def check_with(self, checks: "Checks") -> None:
-        if self.modules is None and (self.max_overlap or not checks.permutations):
+    def _check_modules(self) -> None:
+        if not (isinstance(self.modules, str) and self.modules == "auto"):
+            self._settle(modules=arguments.whole_number("modules", self.modules, 1))
+        elif self.max_overlap or not self.permutations:
             raise InputError(
                 f"{keyword('modules', 'auto')} needs a p-value for each module. Give a number of "
                 "modules, or leave out "
                 f"{keyword('max_overlap' if self.max_overlap else 'permutations')}."
             )
 
-
-def checked_scoring(given: Mapping[str, Any]) -> tuple[str, float]:
-    """The scoring that was asked for, or else the one that the FDR or the network brings."""
-    scoring, fdr, name = given["scoring"], given["fdr"], network_name(given["network"])
-    if scoring is None:
-        scoring = "bionet" if fdr is not None else NETWORKS[name].scoring if name else "consistent"
-    arguments.check_choice("scoring", scoring, SCORINGS)
-    if fdr is None:
-        return scoring, DEFAULT_FDR
-    if SCORINGS[scoring].fitted is None:
-        raise InputError(
-            f"The scoring {scoring!r} has no FDR. Leave out {keyword('fdr')}, or give "
-            f"{keyword('scoring', 'bionet')}."
-        )
-    if not isinstance(fdr, Real) or not 0 < float(fdr) < 1:
-        raise InputError(f"{keyword('fdr', fdr)} is not valid. Give a share between 0 and 1.")
-    return scoring, float(fdr)
-
-
-def _is_auto(modules: object) -> bool:
-    return isinstance(modules, str) and modules == "auto"
-
-
-@dataclass(frozen=True)
-class Checks:
-    """How the modules are tested."""
-
-    permutations: int
-    shuffle: str
-    resolves: int = 0
-
-    @classmethod
-    def checked(cls, given: Mapping[str, Any], scoring: str) -> Self:
-        shuffle, has_samples = given["shuffle"], given["groups"] is not None
-        if shuffle is None:
-            shuffle = "labels" if has_samples else "genes"
-        arguments.check_choice("shuffle", shuffle, NULLS)
-        if NULLS[shuffle].needs_samples and not has_samples:
+    def _check_scoring(self) -> None:
+        if self.scoring is not None:
+            arguments.check_choice("scoring", self.scoring, SCORINGS)
+        if self.fdr is None:
+            return
+        if self.scoring is None:
+            self._settle(scoring="bionet")
+        elif SCORINGS[self.scoring].fitted is None:
             raise InputError(
-                f"Shuffling {NULLS[shuffle].shuffled} needs a sample matrix. "
+                f"The scoring {self.scoring!r} has no FDR. Leave out {keyword('fdr')}, or give "
+                f"{keyword('scoring', 'bionet')}."
+            )
+        if not isinstance(self.fdr, Real) or not 0 < float(self.fdr) < 1:
+            raise InputError(
+                f"{keyword('fdr', self.fdr)} is not valid. Give a share between 0 and 1."
+            )
+        self._settle(fdr=float(self.fdr))
+
+    def _check_shuffle(self) -> None:
+        if self.shuffle is None:
+            return
+        arguments.check_choice("shuffle", self.shuffle, NULLS)
+        if NULLS[self.shuffle].needs_samples and self.groups is None:
+            raise InputError(
+                f"Shuffling {NULLS[self.shuffle].shuffled} needs a sample matrix. "
                 f"Give one, with {keyword('groups')}."
             )
-        if NULLS[shuffle].needs_signs and not SCORINGS[scoring].uses_signs:
-            raise InputError(
-                f"The scoring {scoring!r} ignores the signs. Shuffle them with 'consistent'."
-            )
-        return cls(
-            arguments.whole_number("permutations", given["permutations"], 0),
-            shuffle,
-            arguments.whole_number("stability", given["stability"], 0),
+
+
+def _with_activities(roots: Any) -> Any:
+    if isinstance(roots, Mapping):
+        return [f"{name}:{state}" if state else name for name, state in roots.items()]
+    return () if roots is None else roots
+
+
+def _genes(option: str, names: Any) -> list[str]:
+    if isinstance(names, str | bytes) or not isinstance(names, Iterable):
+        raise InputError(
+            f"{keyword(option, names)} is not a collection of genes. Pass [{names!r}]."
         )
-
-
-@dataclass(frozen=True)
-class Running:
-    seconds: float
-    seed: int = 0
-    progress: bool = False
+    return [str(name).strip() for name in names]

@@ -22,7 +22,7 @@ log = logging.getLogger("mwcis")
 
 
 class Messages(logging.Handler):
-    """Writes the account of the input, warnings and errors to standard error."""
+    """Writes the log, warnings and errors to standard error."""
 
     def emit(self, record: logging.LogRecord) -> None:
         prefix = f"{record.levelname.title()}: " if record.levelno > logging.INFO else ""

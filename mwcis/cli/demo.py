@@ -8,7 +8,7 @@ import click
 
 from mwcis.bio.demo import write_study
 from mwcis.cli import options
-from mwcis.cli.find import analyse, find
+from mwcis.cli.find import analyse
 
 log = logging.getLogger(__name__)
 
@@ -23,11 +23,8 @@ def demo(folder: str, out: Path | None, as_json: bool) -> None:
     Writes a network and an expression table to DIR (default: mwcis-demo), and runs find on them.
     """
     network, expression, planted = write_study(Path(folder))
-    files = [str(network), str(expression)]
+    files = str(network), str(expression)
     out_arguments = [] if out is None else ["--out", str(out)]
     log.info("Simulated a study with a planted module of %d genes. Running:", len(planted))
     log.info("  %s", shlex.join(["mwcis", "find", *files, *out_arguments]))
-    settings = find.make_context("find", ["--", *files]).params
-    settings.update(out=out, as_json=as_json)
-    del settings["files"]
-    analyse(files[0], files[1], planted=planted, **settings)
+    analyse(*files, out, as_json, planted, time_limit=options.DEFAULT_TIME_LIMIT)

@@ -9,15 +9,15 @@ import click
 from click.core import ParameterSource
 
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.bio.analyst import Analyst, gathered
+from mwcis.bio.api import find_all, find_modules
 from mwcis.bio.inputs.resources.catalog import DEFAULT_NETWORK, GENE_SETS
 from mwcis.bio.inputs.resources.networks import network_name
+from mwcis.bio.options import Options
 from mwcis.bio.results.serialization import brief_json
 from mwcis.bio.stats.nulls import NULLS
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.cli import console, options
 from mwcis.cli.report import announce
-from mwcis.errors import interruptible
 from mwcis.report import summary
 from mwcis.report.files.folder import check_folder
 
@@ -33,7 +33,7 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
 
 @click.command()
 @click.argument("files", metavar="[NETWORK] EXPRESSION", nargs=-1, required=True)
-@options.size_option("genes", default="15")
+@options.size_option("genes", default=str(Options.k))
 @click.option("--organism", metavar="NAME", help="Such as human or mouse; maps the identifiers.")
 @click.option(
     "--gene-sets",
@@ -49,15 +49,27 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
 @click.option("--fdr", type=float, metavar="Q", help="For bionet, 0.05 by default; sets the size.")
 @click.option(
     "--modules",
-    default="1",
+    default=str(Options.modules),
     metavar="N",
     callback=_parse_modules,
     help="How many modules to find; auto goes on while they are significant.",
 )
-@click.option("--max-overlap", default=0, metavar="N", help="The genes that two modules may share.")
-@click.option("--permutations", default=199, metavar="N", help="The most shuffles; 0 for no test.")
+@click.option(
+    "--max-overlap",
+    default=Options.max_overlap,
+    metavar="N",
+    help="The genes that two modules may share.",
+)
+@click.option(
+    "--permutations",
+    default=Options.permutations,
+    metavar="N",
+    help="The most shuffles; 0 for no test.",
+)
 @click.option("--shuffle", metavar="WHAT", help=f"What the null shuffles: {', '.join(NULLS)}.")
-@click.option("--stability", default=0, metavar="N", help="Re-solves on disturbed data.")
+@click.option(
+    "--stability", default=Options.stability, metavar="N", help="Re-solves on disturbed data."
+)
 @click.option(
     "--sweep", metavar="LOW:HIGH", callback=options.parse_sweep, help="Also solve each size."
 )
@@ -120,9 +132,8 @@ def analyse(
 
     if out is not None:
         check_folder(out)
-    given = settings | {"network": network, "table": expression, "progress": console.is_watched()}
-    given["gene_sets"] = settings["gene_sets"] or None
-    found = console.computed(partial(_found, given), render)
+    settings |= {"gene_sets": settings.get("gene_sets") or None, "progress": console.is_watched()}
+    found = console.computed(partial(_found, network, expression, **settings), render)
     try:
         console.show(render(found))
     finally:  # A pipe that closes early, as into `head`, must not cost the files.
@@ -133,12 +144,10 @@ def analyse(
             announce(out)
 
 
-def _found(given: dict[str, Any]) -> Analysis | Analyses:
-    every = given["contrast"] == EVERY
-    analyst = Analyst(given | {"contrast": None} if every else given)
-    with interruptible(), analyst.workers:
-        reader = analyst.read(every)
-        # A comparison may itself be called so.
-        if not every or EVERY in reader.comparisons:
-            return analyst.analyse(reader, EVERY if every else reader.comparisons[0])
-        return gathered(analyst.each(reader))
+def _found(
+    network: str, expression: str, contrast: str | None = None, **settings: Any
+) -> Analysis | Analyses:
+    if contrast != EVERY:
+        return find_modules(network, expression, contrast=contrast, **settings)
+    analyses = find_all(network, expression, **settings)
+    return analyses.get(EVERY, analyses)  # A comparison may itself be called so.

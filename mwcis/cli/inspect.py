@@ -21,6 +21,6 @@ def inspect(file: str, kind: str | None, **settings: Any) -> None:
 
     Prints what FILE is taken for, each column's role, and its first rows as they are understood.
     """
-    reading = Reading(**options.take_reading(settings), **settings)
+    reading = Reading(**settings)
     document = load(file, reading.dialect)
     console.show(inspection_text(document.name, inspect_file(document, reading, kind)))

@@ -194,7 +194,7 @@ def test_find_as_json():
         ("find network.sif table.csv", 3, "15"),
         ("find network.sif table.csv --scoring best", 2, "'best'"),
         ("find network.sif mouse.csv", 2, "'Trp53'"),
-        ("find table.csv network.sif", 2, "network first"),
+        ("find table.csv network.sif", 2, "If this is the network, give it first"),
         ("find network.sif table.csv --column gene", 2, "ROLE=NAME"),
         ("find network.sif table.csv --column colour=1", 2, "'colour'"),
         ("find network.sif table.csv --column p=1 --column p=2", 2, "two columns"),

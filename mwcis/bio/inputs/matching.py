@@ -1,4 +1,4 @@
-"""Matching the genes of the data to those of the network, with an account of every name."""
+"""Matching the genes of the data to those of the network, with a log of every name's fate."""
 
 from typing import NamedTuple
 
@@ -33,98 +33,101 @@ class Match(NamedTuple):
     resolved: Resolved | None
 
 
-class Matcher(NamedTuple):
+class NameSources(NamedTuple):
     """The user's own map comes first, then the organism's gene table, and then the spelling."""
 
     id_map: IdMap | None
     organism: Organism | None
     library: Library
 
-    def match(self, own: set[str], genes: set[str]) -> Match:
-        translated = {} if self.id_map is None else self.id_map.translate(own, genes)
-        names = {name: min(found) for name, found in translated.items() if len(found) == 1}
-        dropped, rest, resolved = translated.keys() - names.keys(), own - translated.keys(), None
-        if self.organism is not None:
-            resolved = self.library.nomenclature(self.organism, rest).resolve(rest)
-            dropped |= resolved.ambiguous | resolved.outranked
-            names |= resolved.symbols
-            rest, genes_left = rest - dropped - names.keys(), genes.difference(names.values())
-        names |= identifiers.pair_up(rest, genes if resolved is None else genes_left)
-        return Match(names, dropped, len(genes.intersection(names.values())), translated, resolved)
 
-    def log_match(self, match: Match, own: set[str], genes: set[str]) -> None:
-        """This also refuses a match of nothing."""
-        self._check(match, own, genes)
-        names, translated, resolved = match.names, match.translated, match.resolved
-        if resolved is not None:
-            _log_symbols(resolved, own - translated.keys())
+def match_names(own: set[str], genes: set[str], sources: NameSources) -> Match:
+    id_map, organism, library = sources
+    translated = {} if id_map is None else id_map.translate(own, genes)
+    names = {name: min(found) for name, found in translated.items() if len(found) == 1}
+    dropped, rest, resolved = translated.keys() - names.keys(), own - translated.keys(), None
+    if organism is not None:
+        resolved = library.nomenclature(organism, rest).resolve(rest)
+        dropped |= resolved.ambiguous | resolved.outranked
+        names |= resolved.symbols
+        rest, genes_left = rest - dropped - names.keys(), genes.difference(names.values())
+    names |= identifiers.pair_up(rest, genes if resolved is None else genes_left)
+    return Match(names, dropped, len(genes.intersection(names.values())), translated, resolved)
+
+
+def log_match(match: Match, own: set[str], genes: set[str], sources: NameSources) -> None:
+    """This also refuses a match of nothing."""
+    _check(match, own, genes, sources)
+    names, translated, resolved = match.names, match.translated, match.resolved
+    if resolved is not None:
+        _log_symbols(resolved, own - translated.keys())
+    log.info(
+        "Matched %s of the network's %s (%.0f%%)",
+        *(f"{match.matched:,}", count(len(genes), "gene"), 100 * match.matched / len(genes)),
+    )
+    direct = names.keys() - translated.keys() - (resolved.symbols.keys() if resolved else set())
+    if respelled := sorted(name for name in direct if names[name] != name):
         log.info(
-            "Matched %s of the network's %s (%.0f%%)",
-            *(f"{match.matched:,}", count(len(genes), "gene"), 100 * match.matched / len(genes)),
+            "  %s apart from case, spaces, a version or '.0', such as %r for %r",
+            *(f"{len(respelled):,}", respelled[0], names[respelled[0]]),
         )
-        direct = names.keys() - translated.keys() - (resolved.symbols.keys() if resolved else set())
-        if respelled := sorted(name for name in direct if names[name] != name):
-            log.info(
-                "  %s apart from case, spaces, a version or '.0', such as %r for %r",
-                *(f"{len(respelled):,}", respelled[0], names[respelled[0]]),
-            )
-        ambiguous = translated.keys() & match.dropped
-        if self.id_map is not None:
-            number = count(len(translated) - len(ambiguous), "name")
-            log.info("  translated %s by %s", number, self.id_map.account)
-        if ambiguous:
-            log.info("  dropped %s with several translations", count(len(ambiguous), "name"))
-        if resolved is not None and (outside := set(names.values()) - genes):
-            log.info("  the network lacks %s of the data", count(len(outside), "known gene"))
-        unmatched = own - names.keys() - match.dropped
-        if unsure := identifiers.spelled_like(unmatched, genes.difference(names.values())):
+    ambiguous = translated.keys() & match.dropped
+    if sources.id_map is not None:
+        number = count(len(translated) - len(ambiguous), "name")
+        log.info("  translated %s by %s", number, sources.id_map.summary)
+    if ambiguous:
+        log.info("  dropped %s with several translations", count(len(ambiguous), "name"))
+    if resolved is not None and (outside := set(names.values()) - genes):
+        log.info("  the network lacks %s of the data", count(len(outside), "known gene"))
+    unmatched = own - names.keys() - match.dropped
+    if unsure := identifiers.spelled_like(unmatched, genes.difference(names.values())):
+        log.warning(
+            "Left %s unmatched, for which a file has several spellings: %s. Spell them alike "
+            f"in both files, or translate them with {keyword('id_map')}.",
+            *(count(len(unsure), "name"), identifiers.examples(unsure)),
+        )
+
+
+def _check(match: Match, own: set[str], genes: set[str], sources: NameSources) -> None:
+    matched = genes.intersection(match.names.values())
+    is_poor = len(matched) < POOR_MATCH * min(len(genes), len(own))
+    if not is_poor and (sources.organism or 2 * len(matched & own) > len(matched)):
+        return
+    kinds = identifiers.likely_kind(genes), identifiers.likely_kind(own)
+    if not is_poor:
+        is_two_species = set(kinds) == {identifiers.HUMAN_SYMBOLS, identifiers.MOUSE_SYMBOLS}
+        if is_two_species and sources.id_map is None:
             log.warning(
-                "Left %s unmatched, for which a file has several spellings: %s. Spell them alike "
-                f"in both files, or translate them with {keyword('id_map')}.",
-                *(count(len(unsure), "name"), identifiers.examples(unsure)),
+                "The network seems to have %s, and the table %s. They were matched by "
+                "spelling, which misses orthologues such as TP53 and Trp53. Name the table's "
+                f"organism with {keyword('organism')}, or give {keyword('id_map', 'FILE')}.",
+                *kinds,
             )
+        return
+    strays = {name for name in own if match.names.get(name) not in genes}
+    advice = (
+        f"The network has {count(len(genes), 'gene')} like "
+        f"{identifiers.examples(genes - matched)} (probably {kinds[0]}), and the table "
+        f"{len(own):,} like {identifiers.examples(strays)} (probably {kinds[1]}). "
+        f"{_remedy(sources)}"
+    )
+    if not matched:
+        raise InputError(f"The network and the expression table have no gene in common. {advice}")
+    log.warning("Only %s in common. %s", count(len(matched), "gene"), advice)
 
-    def _check(self, match: Match, own: set[str], genes: set[str]) -> None:
-        matched = genes.intersection(match.names.values())
-        is_poor = len(matched) < POOR_MATCH * min(len(genes), len(own))
-        if not is_poor and (self.organism or 2 * len(matched & own) > len(matched)):
-            return
-        kinds = identifiers.likely_kind(genes), identifiers.likely_kind(own)
-        if not is_poor:
-            is_two_species = set(kinds) == {identifiers.HUMAN_SYMBOLS, identifiers.MOUSE_SYMBOLS}
-            if is_two_species and self.id_map is None:
-                log.warning(
-                    "The network seems to have %s, and the table %s. They were matched by "
-                    "spelling, which misses orthologues such as TP53 and Trp53. Name the table's "
-                    f"organism with {keyword('organism')}, or give {keyword('id_map', 'FILE')}.",
-                    *kinds,
-                )
-            return
-        strays = {name for name in own if match.names.get(name) not in genes}
-        advice = (
-            f"The network has {count(len(genes), 'gene')} like "
-            f"{identifiers.examples(genes - matched)} (probably {kinds[0]}), and the table "
-            f"{len(own):,} like {identifiers.examples(strays)} (probably {kinds[1]}). "
-            f"{self._remedy()}"
-        )
-        if not matched:
-            raise InputError(
-                f"The network and the expression table have no gene in common. {advice}"
-            )
-        log.warning("Only %s in common. %s", count(len(matched), "gene"), advice)
 
-    def _remedy(self) -> str:
-        if self.id_map is not None:
-            return f"Check that {self.id_map.name} has a column of each kind."
-        first = (
-            f"Check that the organism is {self.organism.name}, translate"
-            if self.organism
-            else f"Give {keyword('organism', 'NAME')} to have them mapped, translate"
-        )
-        return (
-            f"{first} them with {keyword('id_map', 'FILE')}, or name other columns with "
-            f"{column_keyword()}."
-        )
+def _remedy(sources: NameSources) -> str:
+    if sources.id_map is not None:
+        return f"Check that {sources.id_map.name} has a column of each kind."
+    first = (
+        f"Check that the organism is {sources.organism.name}, translate"
+        if sources.organism
+        else f"Give {keyword('organism', 'NAME')} to have them mapped, translate"
+    )
+    return (
+        f"{first} them with {keyword('id_map', 'FILE')}, or name other columns with "
+        f"{column_keyword()}."
+    )
 
 
 def _log_symbols(resolved: Resolved, names: set[str]) -> None:

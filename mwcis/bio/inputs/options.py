@@ -1,9 +1,7 @@
 """What the user said about the input files."""
 
-import os
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, Self, TypeVar
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from mwcis.bio.inputs.expression.columns import ROLES as TABLE_ROLES
 from mwcis.bio.inputs.expression.gene_lists import GeneSource
@@ -15,45 +13,41 @@ from mwcis.bio.inputs.genes.organisms import Organism, organism_named
 from mwcis.bio.inputs.network.read import ROLES as NETWORK_ROLES
 from mwcis.bio.inputs.resources.collections import SetSource, checked_sources
 from mwcis.errors import InputError, keyword
-from mwcis.formats.decode import DETECTED, Dialect
+from mwcis.formats.decode import Dialect
 from mwcis.formats.tables.roles import checked_roles, only
 from mwcis.formats.tables.table import Columns
-from mwcis.notes import logger
-
-log = logger(__name__)
-
-T = TypeVar("T")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Reading:
-    """With `groups`, the table is a matrix of samples."""
+    """The keywords of `find_modules` that concern the files. It checks them when it is built."""
 
+    organism: str | int | None = None
+    # None for those that a named network brings.
+    gene_sets: Sequence[SetSource] | None = None
+    # With groups, the table is a matrix of samples.
+    groups: LabelSource | None = None
+    compare: Comparison | None = None
+    blocks: LabelSource | None = None
     columns: Columns | None = None
     min_confidence: float | str | None = None
     sheet: str | int | None = None
     contrast: str | int | None = None
     id_map: IdMapSource | None = None
-    dialect: Dialect = DETECTED
-    groups: LabelSource | None = None
-    compare: Comparison | None = None
-    blocks: LabelSource | None = None
     background: GeneSource | None = None
-    organism: Organism | None = None
-    # None for those that a named network brings.
-    gene_sets: Sequence[SetSource] | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
 
-    @classmethod
-    def checked(cls, keywords: Mapping[str, Any]) -> Self:
-        """From the keywords of a public call, of which it takes its own."""
-        own = {field.name: keywords.get(field.name) for field in fields(cls)}
-        own["dialect"] = Dialect(*(keywords[name] for name in ("delimiter", "decimal", "encoding")))
-        own["gene_sets"] = checked_sources(own["gene_sets"])
-        if own["organism"] is not None:
-            own["organism"] = organism_named(own["organism"])
-        return cls(**own)  # type: ignore[arg-type]
+    dialect: Dialect = field(init=False)
+    species: Organism | None = field(init=False)
 
     def __post_init__(self) -> None:
+        self._settle(
+            dialect=Dialect(self.delimiter, self.decimal, self.encoding),
+            species=None if self.organism is None else organism_named(self.organism),
+            gene_sets=checked_sources(self.gene_sets),
+        )
         if self.groups is not None and self.contrast is not None:
             raise InputError(
                 f"{keyword('contrast')} is for a result table, and {keyword('groups')} for a "
@@ -74,21 +68,6 @@ class Reading:
         known = *NETWORK_ROLES, *TABLE_ROLES, *(() if self.groups is None else SHEET_ROLES)
         return only(checked_roles(self.columns, known), *roles)
 
-    def in_dialect(self, source: object, read: Callable[[Dialect], T]) -> T:
-        """One set of options serves all files, though it may have been given for only one."""
-        try:
-            return read(self.dialect)
-        except InputError as error:
-            is_file = isinstance(source, str | os.PathLike) and os.path.isfile(source)
-            if self.dialect == DETECTED or not is_file:
-                raise
-            try:
-                found = read(DETECTED)
-            except InputError:
-                raise error from None
-        log.warning(
-            f"%s does not fit {keyword('delimiter')}, {keyword('decimal')} or "
-            f"{keyword('encoding')}, and was read without.",
-            source,
-        )
-        return found
+    def _settle(self, **checked: object) -> None:
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)

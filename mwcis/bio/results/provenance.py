@@ -2,23 +2,18 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
-from mwcis.bio.inputs.options import Reading
 from mwcis.bio.inputs.resources.networks import network_name
-from mwcis.bio.knowledge import Knowledge
-from mwcis.bio.options import Question
+from mwcis.bio.options import Options
 from mwcis.model.arguments import ANY_SIZE
 from mwcis.notes import LogLines
 
-# The keyword of each kind of input.
-ROLES = {"network": "network", "expression": "table"} | {
-    role: role for role in ("groups", "blocks", "id_map", "background")
-}
+FILE_OPTIONS = "groups", "blocks", "id_map", "background"
 # The seed has a key of its own, and where the shuffles ran does not change the result.
-UNRECORDED = (*ROLES.values(), "seed", "jobs", "scheduler", "progress")
+UNRECORDED = (*FILE_OPTIONS, "seed", "jobs", "scheduler", "progress")
 IN_MEMORY = "in memory"
 
 
@@ -38,11 +33,12 @@ class Provenance:
 
 
 def input_records(
-    given: Mapping[str, Any], reading: Reading, checksums: Mapping[str, str]
+    network: object, table: object, options: Options, checksums: Mapping[str, str]
 ) -> list[dict[str, str]]:
     """A name is no input, and an object has neither a path nor a checksum."""
-    sources = [(role, given[name]) for role, name in ROLES.items()]
-    sources += [("gene_sets", source) for source in reading.gene_sets or ()]
+    sources = [("network", network), ("expression", table)]
+    sources += [(role, getattr(options, role)) for role in FILE_OPTIONS]
+    sources += [("gene_sets", source) for source in options.gene_sets or ()]
     records = []
     for role, source in sources:
         path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
@@ -58,25 +54,18 @@ def input_records(
 
 
 def recorded_settings(
-    given: Mapping[str, Any],
-    question: Question,
-    knowledge: Knowledge,
-    reading: Reading,
-    checksums: Mapping[str, str],
+    options: Options, scoring: str, checksums: Mapping[str, str]
 ) -> dict[str, Any]:
-    """The checked values stand in for those that may have been iterators."""
-    low, high = question.sizes
-    settings = {name: value for name, value in given.items() if name not in UNRECORDED} | {
+    names = (each.name for each in fields(options) if each.init and each.name not in UNRECORDED)
+    (low, high), sweep = options.sizes, options.sweep
+    settings = {name: getattr(options, name) for name in names} | {
         "k": [low, None if high >= ANY_SIZE[1] else high],
-        "scoring": question.scoring,
-        "sweep": [question.sweep[0], question.sweep[-1]] if question.sweep else None,
-        "gene_sets": [IN_MEMORY if isinstance(s, Mapping) else s for s in reading.gene_sets or ()],
-        "rooted": question.rooted,
-        "keep_unmeasured": question.keep_unmeasured,
-        **{name: list(getattr(knowledge, name)) for name in ("include", "exclude", "roots")},
+        "scoring": scoring,
+        "sweep": [sweep[0], sweep[-1]] if sweep else None,
+        "gene_sets": [IN_MEMORY if isinstance(s, Mapping) else s for s in options.gene_sets or ()],
     }
-    if isinstance(blocks := given["blocks"], str) and blocks not in checksums:
-        settings["blocks"] = blocks  # It names a column.
+    if isinstance(options.blocks, str) and options.blocks not in checksums:
+        settings["blocks"] = options.blocks  # It names a column.
     return {name: _plain(settings[name]) for name in sorted(settings)}
 
 

@@ -4,16 +4,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from mwcis.bio.analysis import Module
 from mwcis.bio.inputs.expression.probes import adjusted_p_values
 from mwcis.bio.study.scoring.base import CHANGED_Z
-from mwcis.bio.study.scoring.regulators import Evidence
-from mwcis.bio.study.scoring.regulons import Regulons
 from mwcis.bio.study.study import Study
 
+# An analysis keeps the targets of so many regulators, beside those in its modules.
+LIKELIEST = 10
 
-def ranked_regulators(
-    study: Study, regulons: Regulons, found: Evidence, is_list: bool
-) -> pd.DataFrame:
+
+def ranked_regulators(study: Study, is_list: bool) -> pd.DataFrame | None:
+    regulons, found = study.edges.regulons, study.evidence
+    if regulons is None or found is None:
+        return None
     change, is_signed = study.change, regulons.is_signed
     # As decoupler does, the signed model takes all genes of the table for its background.
     table, network = study.z.to_numpy(), change[regulons.measured]
@@ -45,3 +48,15 @@ def ranked_regulators(
     if len(regulators):
         regulators["padj"] = adjusted_p_values(regulators["p_value"].to_numpy())
     return regulators.sort_values("evidence", ascending=False, kind="stable")
+
+
+def shown_targets(
+    study: Study, regulators: pd.DataFrame, modules: list[Module]
+) -> dict[str, list[str]]:
+    regulons, genes = study.edges.regulons, study.genes
+    assert regulons is not None
+    leading = (gene for m in modules for gene in m.changes.index[m.changes["regulator"]])
+    return {
+        gene: sorted(genes[regulons.targets[regulons.sources == genes.get_loc(gene)]].tolist())
+        for gene in (*regulators.index[:LIKELIEST], *leading)
+    }

@@ -6,11 +6,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression.samples import Samples
 from mwcis.bio.study.scoring.base import Edges
 from mwcis.bio.study.study import Study
-from mwcis.errors import keyword
-from mwcis.model.arrays import Flags, Floats
+from mwcis.errors import InputError, keyword
+from mwcis.model.arrays import Floats
+from mwcis.model.problem import Problem
 from mwcis.notes import logger
 
 log = logger(__name__)
@@ -27,25 +27,15 @@ class Source(Protocol):
     def draw(self, study: Study, rng: np.random.Generator) -> Data: ...
 
 
-class Setting(NamedTuple):
-    """What a null is made from. The flags are by gene of the study."""
-
-    study: Study
-    samples: Samples | None
-    included: Flags
-    excluded: Flags
-
-
 class GeneShuffle:
     """Deals the changes out anew among genes of like degree and like mean expression."""
 
-    def __init__(self, setting: Setting) -> None:
-        study = setting.study
+    def __init__(self, study: Study, problem: Problem) -> None:
         # The value of a gene that no module may hold must not reach the others.
-        fixed = setting.included | setting.excluded | (study.stated != 0)
+        fixed = problem.included | problem.excluded | (study.stated != 0)
         movable = np.flatnonzero(study.measured & ~fixed)
         ends = np.r_[study.edges.tails, study.edges.heads]
-        # A gene with many regulators changes more often, which must not speak for any of them.
+        # A gene with many regulators changes more often, which is no evidence for any of them.
         ends = ends if study.edges.regulons is None else study.edges.regulons.targets
         degree = np.bincount(ends, minlength=len(study.genes))[movable]
         mean = None
@@ -83,16 +73,9 @@ def stratify(degree: np.ndarray, mean: Floats | None) -> np.ndarray:
 class LabelShuffle:
     """Tests the samples again under other labels, which keeps the correlation between genes."""
 
-    def __init__(self, setting: Setting) -> None:
-        assert setting.samples is not None
-        self.samples, self.fixed = setting.samples, setting.included
-        # The labels turned round give the same value, so two arrangements may count as hits.
-        if 2 / self.samples.arrangements > ALPHA:
-            log.warning(
-                "The labels can be arranged in only %d ways, too few for a small p-value. "
-                "%s needs no more samples, but ignores the correlation between genes.",
-                *(self.samples.arrangements, keyword("shuffle", "genes")),
-            )
+    def __init__(self, study: Study, problem: Problem) -> None:
+        assert study.samples is not None
+        self.samples, self.fixed = study.samples, problem.included
 
     def draw(self, study: Study, rng: np.random.Generator) -> Data:
         change = study.change_by(self.samples.table(self.samples.shuffled_labels(rng)))
@@ -102,8 +85,8 @@ class LabelShuffle:
 class SignShuffle:
     """Deals the signs out anew among the signed edges."""
 
-    def __init__(self, setting: Setting) -> None:
-        self.signed = np.flatnonzero(setting.study.edges.sign)
+    def __init__(self, study: Study, problem: Problem) -> None:
+        self.signed = np.flatnonzero(study.edges.sign)
 
     def draw(self, study: Study, rng: np.random.Generator) -> Data:
         sign = study.edges.sign.copy()
@@ -118,7 +101,7 @@ class SignShuffle:
 class Null(NamedTuple):
     """`shuffled` completes "we shuffled", and `caveat` says what its p-value does not show."""
 
-    source: Callable[[Setting], Source]
+    source: Callable[[Study, Problem], Source]
     shuffled: str
     caveat: str
     needs_samples: bool = False
@@ -145,3 +128,23 @@ NULLS: dict[str, Null] = {
         needs_signs=True,
     ),
 }
+
+
+def choose_null(study: Study, asked: str | None) -> str | None:
+    """The null that was asked for, or else the soundest that the data allow."""
+    if study.has_only_hits and not study.lists_hits:
+        log.warning("No p-value: a shuffle of significant genes alone would mean nothing.")
+        return None
+    null = asked or ("genes" if study.samples is None else "labels")
+    if NULLS[null].needs_signs and not study.entry.uses_signs:
+        raise InputError(
+            f"The scoring {study.scoring!r} ignores the signs. Shuffle them with 'consistent'."
+        )
+    # The labels turned round give the same value, so two arrangements may count as hits.
+    if null == "labels" and study.samples and 2 / study.samples.arrangements > ALPHA:
+        log.warning(
+            "The labels can be arranged in only %d ways, too few for a small p-value. "
+            "%s needs no more samples, but ignores the correlation between genes.",
+            *(study.samples.arrangements, keyword("shuffle", "genes")),
+        )
+    return null

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mwcis.bio.stats.nulls import ALPHA
-from mwcis.bio.stats.trials import Draw, Trials
+from mwcis.bio.stats.resampling import Draw, Resampling
 from mwcis.runtime.workers import Workers
 
 # Besag and Clifford (1991): the test ends once this many shuffles have reached the value.
@@ -76,8 +76,8 @@ class Shuffle:
 class PermutationTest:
     """Each shuffle's optimum is narrowed down only as far as the modules' values need."""
 
-    def __init__(self, trials: Trials, permutations: int) -> None:
-        self.trials, self.permutations = trials, permutations
+    def __init__(self, resampling: Resampling, permutations: int) -> None:
+        self.resampling, self.permutations = resampling, permutations
         self.tried: list[Shuffle] = []
 
     def decide(self, values: Sequence[float], workers: Workers, deadline: float) -> None:
@@ -112,7 +112,7 @@ class PermutationTest:
 
         total = sum(1 for _ in self._undecided(value, hits, horizon))
         for reached, best in workers.map(
-            Trials.reaches, self.trials, jobs(), total=total, description="shuffles"
+            Resampling.reaches, self.resampling, jobs(), total=total, description="shuffles"
         ):
             number = under_way.popleft()
             # How far the workers ran ahead depends on their number, so that part is not kept.

@@ -10,11 +10,14 @@ from scipy.special import ndtr
 
 from mwcis.bio.inputs.expression.probes import adjusted_p_values, is_ranked_list
 from mwcis.bio.inputs.expression.samples import Samples
-from mwcis.bio.stats.nulls import Data
-from mwcis.bio.stats.trials import Draw, Trials
+from mwcis.bio.stats.nulls import NULLS, Data, Source
+from mwcis.bio.stats.resampling import Draw, Resampling
 from mwcis.bio.study.scoring.base import z_scores
 from mwcis.bio.study.study import Study
+from mwcis.notes import logger
 from mwcis.runtime.workers import Workers
+
+log = logger(__name__)
 
 
 @dataclass
@@ -44,12 +47,16 @@ class Noise:
 class Stability:
     """The two kinds of re-solve take turns, so that a time limit cuts both alike."""
 
-    def __init__(self, trials: Trials, resolves: int, modules: int, max_overlap: int) -> None:
-        self.trials, self.resolves, self.question = trials, resolves, (modules, max_overlap)
-        self.returns = {source: np.zeros(trials.problem.n) for source in trials.sources}
-        self.done = dict.fromkeys(trials.sources, 0)
+    def __init__(self, study: Study, null: str | None, resolves: int, seed: int) -> None:
+        sources: dict[str, Source] = (
+            {"null": NULLS[null].source(study, study.problem)} if null else {}
+        )
+        sources["disturbed"] = Noise() if study.samples is None else Bootstrap(study.samples)
+        self.resampling, self.resolves = Resampling(study, study.problem, sources, seed), resolves
+        self.returns = {source: np.zeros(len(study.genes)) for source in sources}
+        self.done = dict.fromkeys(sources, 0)
 
-    def measure(self, workers: Workers, deadline: float) -> None:
+    def measure(self, modules: int, max_overlap: int, workers: Workers, deadline: float) -> None:
         under_way: deque[str] = deque()
 
         def jobs() -> Iterator[tuple[Draw, int, int]]:
@@ -58,18 +65,20 @@ class Stability:
                     if time.time() >= deadline:
                         return
                     under_way.append(source)
-                    yield Draw(source, number, deadline), *self.question
+                    yield Draw(source, number, deadline), modules, max_overlap
 
         total = self.resolves * len(self.done)
         for members in workers.map(
-            Trials.members, self.trials, jobs(), total=total, description="re-solves"
+            Resampling.members, self.resampling, jobs(), total=total, description="re-solves"
         ):
             source = under_way.popleft()
             if members is not None:
                 self.returns[source][members] += 1
                 self.done[source] += 1
+        if (done := self.done["disturbed"]) < self.resolves:
+            log.warning("The time limit allowed %d of %d re-solves.", done, self.resolves)
 
     def shares(self, source: str) -> np.ndarray:
         if not self.done.get(source):
-            return np.full(self.trials.problem.n, np.nan)
+            return np.full(self.resampling.problem.n, np.nan)
         return self.returns[source] / self.done[source]

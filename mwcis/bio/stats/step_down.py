@@ -4,53 +4,74 @@ Once a module is significant, its genes leave the graph and the shuffle. Otherwi
 genes, dealt into every shuffle, would hide a real second module.
 """
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+import time
+from collections.abc import Iterator
+from itertools import chain, repeat
 
 import numpy as np
 
+from mwcis.bio.stats.nulls import NULLS
+from mwcis.bio.stats.resampling import Resampling
 from mwcis.bio.stats.significance import PermutationTest, Test
-from mwcis.bio.stats.trials import Trials
-from mwcis.model.arrays import Indices
+from mwcis.bio.study.study import Solution, Study
+from mwcis.runtime.budget import LEAST_SHARE
+from mwcis.runtime.deadlines import share_of
 from mwcis.runtime.workers import Workers
 
 
-class Claim(NamedTuple):
-    """A module that shares no gene with an earlier one. `vertices` lacks the included genes."""
-
-    vertices: Indices
-    statistic: float
-    is_optimal: bool
-
-
 class StepDown:
-    def __init__(self, trials_without: Callable[[Indices], Trials], permutations: int) -> None:
-        self.trials_without, self.permutations = trials_without, permutations
+    def __init__(self, study: Study, null: str, permutations: int, seed: int) -> None:
+        self.study, self.null, self.permutations, self.seed = study, null, permutations, seed
         self.taken = np.zeros(0, np.int32)
-        self.first = PermutationTest(trials_without(self.taken), permutations)
-        self.steps: list[tuple[Claim, PermutationTest]] = []
+        self.first = self._test_without_taken()
+        self.steps: list[tuple[Solution, PermutationTest]] = []
 
-    def decide(self, claim: Claim, workers: Workers, deadline: float) -> Test:
-        """Test the next module."""
+    def decide_each(self, modules: list[Solution], workers: Workers, deadline: float) -> None:
+        testable = _testable(modules)
+        for done, i in enumerate(testable):
+            if done and time.time() >= deadline:
+                break
+            left = min(len(testable) - done, round(1 / LEAST_SHARE))
+            self.decide(modules[i], workers, share_of(deadline, left))
+
+    def decide(self, module: Solution, workers: Workers, deadline: float) -> Test:
+        """Test the next module, which shares no gene with an earlier one."""
         test = self.steps[-1][1] if self.steps else self.first
         if self.steps and list(self.results())[-1].verdict == "significant":
-            self.taken = np.r_[self.taken, self.steps[-1][0].vertices]
-            test = PermutationTest(self.trials_without(self.taken), self.permutations)
-        self.steps.append((claim, test))
-        test.decide([claim.statistic], workers, deadline)
+            self.taken = np.r_[self.taken, self.steps[-1][0].own_vertices]
+            test = self._test_without_taken()
+        self.steps.append((module, test))
+        test.decide([module.statistic], workers, deadline)
         return list(self.results())[-1]
 
-    def untried(self) -> Test:
-        """The result of a module that the time limit left no shuffle for."""
-        return PermutationTest(self.first.trials, self.permutations).result(0, False)
+    def outcomes(self, modules: list[Solution]) -> dict[int, Test]:
+        """By their places among `modules`. The time limit may have left some no shuffle."""
+        untried = PermutationTest(self.first.resampling, self.permutations).result(0, False)
+        return dict(zip(_testable(modules), chain(self.results(), repeat(untried)), strict=False))
 
     def results(self) -> Iterator[Test]:
         """No module has a smaller p-value, or a better verdict, than the one before it."""
         before = None
-        for claim, test in self.steps:
-            result = test.result(claim.statistic, claim.is_optimal)
+        for module, test in self.steps:
+            result = test.result(module.statistic, module.result.status == "optimal")
             if before is not None:
                 result = result._replace(p_value=max(result.p_value, before.p_value))
                 if result.verdict == "significant" or before.verdict == "not significant":
                     result = result._replace(verdict=before.verdict)
             yield (before := result)
+
+    def _test_without_taken(self) -> PermutationTest:
+        study = self.study
+        problem = study.problem.apart_from(self.taken, 0)
+        sources = {"null": NULLS[self.null].source(study, problem)}
+        return PermutationTest(Resampling(study, problem, sources, self.seed), self.permutations)
+
+
+def _testable(modules: list[Solution]) -> list[int]:
+    """A module that overlaps an earlier one would be significant for that one's genes."""
+    testable, seen = [], set[int]()
+    for i, module in enumerate(modules):
+        if seen.isdisjoint(own := module.own_vertices.tolist()):
+            testable.append(i)
+        seen.update(own)
+    return testable

@@ -17,7 +17,7 @@ log = logger(__name__)
 STRONGEST = 100
 
 
-def log_summary(study: Study, network: Merged) -> None:
+def log_study(study: Study, network: Merged) -> None:
     matched = len(set(network.genes).intersection(study.table.index.tolist()))
     if study.lists_hits:
         log.info("  took the table for a list of hits, and the network's other genes as unchanged")

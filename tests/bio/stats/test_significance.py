@@ -13,14 +13,12 @@ from scipy.stats import norm
 import mwcis
 from mwcis import bio
 from mwcis.bio.inputs.read import Reading, read_inputs
-from mwcis.bio.knowledge import Knowledge
-from mwcis.bio.options import Checks, Question, Running
-from mwcis.bio.pipeline import Finder
+from mwcis.bio.options import Options
+from mwcis.bio.pipeline import weigh
 from mwcis.bio.stats import nulls, significance
+from mwcis.bio.stats.resampling import Draw
 from mwcis.bio.stats.significance import judge
-from mwcis.bio.stats.trials import Draw
-from mwcis.bio.study.study import Study
-from mwcis.model.arguments import sizes
+from mwcis.bio.stats.step_down import StepDown
 from mwcis.runtime.stop import Stop
 from mwcis.search.run import Run
 
@@ -84,12 +82,11 @@ def test_the_p_value_is_that_of_shuffles_solved_to_the_end(scoring, variant):
         network(), table(3), scoring=scoring, permutations=25, **settings
     ).modules[0]
     inputs = read_inputs(network(), table(3), Reading())
-    question = Question(scoring, sizes(settings["k"]), rooted=settings["rooted"])
-    knowledge = Knowledge(settings["include"])
-    finder = Finder(inputs, knowledge, question, Checks(25, "genes"), Running(math.inf))
+    study = weigh(inputs, Options(scoring=scoring, **settings))
+    resampling = StepDown(study, "genes", 25, seed=0).first.resampling
     hits = []
     for number in range(25):
-        problem = finder.trials._drawn(Draw("null", number, math.inf))
+        problem = resampling._drawn(Draw("null", number, math.inf))
         run = Run(problem, Stop(), 0, None)
         while run.is_open():
             run.turn()
@@ -170,11 +167,10 @@ def test_row_order_changes_no_number():
 
 
 def test_the_gene_shuffle_keeps_to_strata_and_leaves_fixed_genes():
-    study = Study.join(
-        read_inputs(network(), table().assign(mean=np.arange(150.0)), Reading()), "nodes"
-    )
+    inputs = read_inputs(network(), table().assign(mean=np.arange(150.0)), Reading())
+    study = weigh(inputs, Options(scoring="nodes", include=["g007"], exclude=["g090"]))
     fixed = study.genes.isin(["g007", "g090"])
-    shuffle, real = nulls.GeneShuffle(nulls.Setting(study, None, fixed, fixed)), study.change
+    shuffle, real = nulls.GeneShuffle(study, study.problem), study.change
     drawn, _ = shuffle.draw(study, np.random.default_rng(0))
     assert (drawn[fixed] == real[fixed]).all()
     assert (drawn != real).sum() > 120

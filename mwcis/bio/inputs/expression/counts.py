@@ -38,7 +38,7 @@ def are_counts(values: np.ndarray) -> bool:
 
 
 def log_counts(counts: pd.DataFrame, smallest_group: int, name: str) -> pd.DataFrame:
-    """The expressed genes, normalised. This logs the account."""
+    """The expressed genes, normalised."""
     log.info("  the values were taken for raw counts")
     if (is_unassigned := counts.index.str.fullmatch(UNASSIGNED)).any():
         log.info("  dropped %s, which are no genes", sample(counts.index[is_unassigned]))

@@ -41,7 +41,7 @@ class GeneList(NamedTuple):
         return {"the list": [*self.genes, *(self.background or ())]}
 
     def by_gene(self, naming: str) -> pd.DataFrame:
-        """One row for each gene of the list and its background. This logs the account."""
+        """One row for each gene of the list and its background."""
         table = _rows(sorted(set(self.namings[naming])))
         table["stat"] = LISTED_Z * table.index.isin(self.genes)
         listed, others = len(set(self.genes)), "the network's genes"

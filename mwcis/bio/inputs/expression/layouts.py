@@ -16,7 +16,7 @@ class Layout(NamedTuple):
     marks: tuple[str, ...]
     # For a pattern of a heading, a plain one that means the same. An empty one means nothing.
     means: Mapping[str, str] = {}
-    # What the account says of that.
+    # What the log says of that.
     note: str = ""
     # For a table that comes without a header: how to know it, and the headings.
     is_table: Callable[[Table], bool] | None = None

@@ -39,7 +39,7 @@ class Results:
     """The rows of one comparison, before it is settled which column names their genes."""
 
     selection: Selection
-    account: str
+    summary: str
     numbers: pd.DataFrame
     namings: dict[str, list[str]]  # By the column's title, the preferred first.
     notes: list[str]
@@ -51,8 +51,8 @@ class Results:
         return self.selection.table.name
 
     def by_gene(self, naming: str) -> pd.DataFrame:
-        """One row for each gene. This logs the account of the table."""
-        log.info("Expression %s; genes in %s, %s", self.account, naming, self.notes[0])
+        """One row for each gene."""
+        log.info("Expression %s; genes in %s, %s", self.summary, naming, self.notes[0])
         for note in self.notes[1:]:
             log.info("  %s", note)
         rows = _usable(self.numbers.assign(gene=self.namings[naming]), self.measure)
@@ -140,12 +140,12 @@ def read_results(
     measure = _measure(selection)
     shown = [role for role in numbers if role != "log2fc" or measure == "log2fc"]
     used = ", ".join(f"{role} in {table.title(found[role].column)}" for role in shown)
-    account = table.describe_rows() + (
+    summary = table.describe_rows() + (
         f" of {selection.layout.name}" if selection.layout.name else ""
     )
     return Results(
         selection,
-        account + ("" if label is None else f" for the comparison {label!r}"),
+        summary + ("" if label is None else f" for the comparison {label!r}"),
         pd.DataFrame(numbers).reindex(
             columns=list(dict.fromkeys(["log2fc", "p", "padj", *numbers]))
         ),

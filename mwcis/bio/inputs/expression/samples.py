@@ -129,15 +129,15 @@ class Matrix:
     """The compared samples' values, before it is settled which column names their genes."""
 
     name: str
-    account: str
+    summary: str
     design: Design
     numbers: pd.DataFrame
     namings: dict[str, list[str]]  # By the column's title, the preferred first.
     notes: list[str]
 
     def by_gene(self, naming: str) -> Samples:
-        """One row of the matrix for each gene. This logs the account of the matrix."""
-        log.info("Samples %s; genes in %s", self.account, naming)
+        """One row of the matrix for each gene."""
+        log.info("Samples %s; genes in %s", self.summary, naming)
         for note in self.notes:
             log.info("  %s", note)
         design = self.design

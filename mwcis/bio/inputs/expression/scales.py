@@ -12,7 +12,7 @@ ALMOST_INFINITE = 1e300
 
 
 def numbers_by_role(selection: Selection) -> tuple[dict[str, np.ndarray], list[str]]:
-    """And what the account says of their conversion."""
+    """And what the log says of their conversion."""
     table, found, layout = selection.table, selection.numbers, selection.layout
     notes: list[str] = []
     numbers = {"log2fc": np.full(len(table), np.nan)}

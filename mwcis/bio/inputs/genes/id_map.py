@@ -25,7 +25,7 @@ class IdMap:
     def __init__(self, source: IdMapSource, dialect: Dialect) -> None:
         table = _as_table(source, dialect)
         self.name = table.name
-        self.account = table.describe_rows()
+        self.summary = table.describe_rows()
         width = int(table.widths.max())
         if not 2 <= width <= MOST_COLUMNS:
             raise InputError(

@@ -111,5 +111,5 @@ def test_kinds(name, kind):
 
 
 def test_swapped_frames_are_recognised():
-    with pytest.raises(InputError, match="swapped"):
+    with pytest.raises(InputError, match="Give the network first"):
         bio.score_network(table("A", "B"), network("A", "B"))

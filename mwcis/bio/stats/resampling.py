@@ -1,6 +1,7 @@
 """The job that a worker runs: draw other data, and search it as the real data was searched."""
 
 import time
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -27,14 +28,14 @@ class Draw(NamedTuple):
     deadline: float
 
 
-class Trials:
-    """What all jobs of one analysis share."""
+class Resampling:
+    """The study, its problem, and the sources of other data for it: what all jobs share."""
 
     def __init__(
-        self, study: Study, problem: Problem, sources: dict[str, Source], seed: int
+        self, study: Study, problem: Problem, sources: Mapping[str, Source], seed: int
     ) -> None:
         self.study, self.sources, self.seed = study, sources, seed
-        self.problem = problem
+        self.problem = problem.sized(*study.sizes)
         n, tails, heads = problem.n, problem.tails.astype(np.int64), problem.heads
         codes = study.edges.tails.astype(np.int64) * n + study.edges.heads
         arcs = np.minimum(tails, heads) * np.int64(n) + np.maximum(tails, heads)
