@@ -76,6 +76,9 @@ def k_cardinality_tree(
             from mwcis.ilp.ktree import heaviest_tree  # This loads SCIP.
 
             vertices, edges, bound, statistics = heaviest_tree(problem, stop, method)
+            if bound is not None and not (stop.gap or stop.due()):
+                # SCIP has ended, but a better tree may hide within its tolerances.
+                vertices, edges, bound, _ = _by_search(problem, stop)
         labels = problem.source.labels
         if given is not None:
             G, weight = ArraySource(given, labels).around(vertices), "weight"

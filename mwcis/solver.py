@@ -242,7 +242,7 @@ class Solver:
         self.budget = Budget(seconds, steps, gap, progress, arguments.jobs(jobs))
         if callback is not None and not callable(callback):
             raise InputError(f"callback={callback!r} is no function. Pass one that takes a Result.")
-        self.start, self.callback, self.called_off = start, callback, False
+        self.start, self.callback, self.cancelled = start, callback, False
         if self.options:
             self._check_options()
 
@@ -266,7 +266,7 @@ class Solver:
                 result = self._run(problem.sized(k, k), hint, len(sizes) - done, own)
                 hint = result._vertices
                 yield k, result
-            if self.called_off:
+            if self.cancelled:
                 return
 
     def top(
@@ -285,7 +285,7 @@ class Solver:
                     raise
                 break
             results.append(result)
-            if problem.included[result._vertices].all() or self.budget.is_spent or self.called_off:
+            if problem.included[result._vertices].all() or self.budget.is_spent or self.cancelled:
                 break
             problem = problem.apart_from(result._vertices, max_overlap)
         return results
@@ -309,7 +309,7 @@ class Solver:
             watcher.show_last(result)
             return result
         finally:
-            self.called_off = stop.called_off
+            self.cancelled = stop.cancelled
             self.budget.settle(stop)
 
     def _start_in(self, problem: Problem) -> Indices | None:

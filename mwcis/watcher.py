@@ -37,14 +37,14 @@ class Watcher:
         if answer.vertices is None:
             return answer._replace(vertices=self.best, proved=False)
         found, kept = map(self.problem.value_of, (answer.vertices, self.best))
-        if found >= kept and not self.stop.called_off:
+        if found >= kept and not self.stop.cancelled:
             return answer
         bound = found if answer.proved else answer.bound
         return Answer(self.best, bound, answer.proved and kept >= found, answer.statistics)
 
     def show_last(self, result: Result) -> None:
         if self.callback is not None and result.value > self.shown and self.callback(result):
-            self.stop.call_off()
+            self.stop.cancel()
 
     def _show(self, vertices: Indices, bound: float) -> None:
         assert self.callback is not None
@@ -55,4 +55,4 @@ class Watcher:
         if result.value > self.shown:
             self.best, self.shown = vertices, result.value
             if self.callback(replace(result, status="running")):
-                self.stop.call_off()
+                self.stop.cancel()

@@ -17,7 +17,6 @@ REAL = (
     ("omnipath/mov10", "consistent", 50),
     ("omnipath/mov10", "nodes", 50),
     ("omnipath/panc1", "ggea", 50),
-    ("collectri/mov10", "ggea", 25),
 )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Literal
 
-from mwcis.bio.inputs.options import Reading
+from mwcis.bio.inputs.options import ReadOptions
 from mwcis.bio.stats.nulls import NULLS
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.errors import InputError, keyword
@@ -15,7 +15,7 @@ DEFAULT_SIZE = 15
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options(Reading):
+class Options(ReadOptions):
     """It checks itself when it is built, so a mistake shows before any file is read."""
 
     k: int | tuple[int, int] | None = DEFAULT_SIZE

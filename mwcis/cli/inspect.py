@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from mwcis.bio.inputs.inspection import KINDS, inspect_file
-from mwcis.bio.inputs.options import Reading
+from mwcis.bio.inputs.options import ReadOptions
 from mwcis.cli import console, options
 from mwcis.formats.decode import load
 from mwcis.report.inspection import inspection_text
@@ -21,6 +21,6 @@ def inspect(file: str, kind: str | None, **settings: Any) -> None:
 
     Prints what FILE is taken for, each column's role, and its first rows as they are understood.
     """
-    reading = Reading(**settings)
+    reading = ReadOptions(**settings)
     document = load(file, reading.dialect)
     console.show(inspection_text(document.name, inspect_file(document, reading, kind)))

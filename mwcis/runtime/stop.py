@@ -35,7 +35,7 @@ class Stop:
         self.progress = progress
         self.jobs, self.record = jobs, Record()
         # By Ctrl-C, and by a callback.
-        self.interrupted = self.called_off = False
+        self.interrupted = self.cancelled = False
         self._line = ProgressLine(progress, sign)
         self.counter = WorkCounter(seconds, steps, self._line.refresh if progress else None)
 
@@ -50,7 +50,7 @@ class Stop:
     @property
     def reason(self) -> Literal["interrupted", "step_limit", "time_limit"] | None:
         """What has stopped the run, if anything has."""
-        if self.interrupted or self.called_off:
+        if self.interrupted or self.cancelled:
             return "interrupted"
         if not self.counter.stopped:
             return None
@@ -61,14 +61,14 @@ class Stop:
 
     def note(self, standing: tuple[float, float], vertices: Callable[[], Indices | None]) -> None:
         """Take the value and the bound for the record. `vertices` gives the set of that value."""
-        if not self.called_off:
+        if not self.cancelled:
             self.record.note(Point(self.counter.steps, self.elapsed, *standing), vertices)
 
     def refresh(self) -> None:
         self._line.refresh()
 
-    def call_off(self) -> None:
-        self.called_off = self.counter.stopped = True
+    def cancel(self) -> None:
+        self.cancelled = self.counter.stopped = True
 
     @contextmanager
     def watching(self, standing: Standing) -> Iterator[None]:

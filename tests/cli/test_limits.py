@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from mwcis.bio.inputs.read import Reader
+from mwcis.bio import api
 from mwcis.cli import main
 from mwcis.runtime import budget
 
@@ -40,13 +40,13 @@ def process(command, **options):
 
 
 def test_the_time_of_reading_is_not_taken_from_the_search(monkeypatch):
-    clock, read = time.time, Reader.inputs
+    clock, read = time.time, api.match_inputs
 
     def for_a_day(*arguments):
         monkeypatch.setattr(time, "time", lambda: clock() + 86_400)
         return read(*arguments)
 
-    monkeypatch.setattr(Reader, "inputs", for_a_day)
+    monkeypatch.setattr(api, "match_inputs", for_a_day)
     (module,) = json.loads(run("find network.txt table.csv -k 6 --json").stdout)["modules"]
     assert (module["status"], module["verdict"]) == ("optimal", "significant")
 

@@ -12,7 +12,7 @@ from mwcis.bio.inputs.expression.results import as_table, read_results
 from mwcis.bio.inputs.expression.samples import read_layout
 from mwcis.bio.inputs.network import evidence
 from mwcis.bio.inputs.network.read import Network
-from mwcis.bio.inputs.options import Reading
+from mwcis.bio.inputs.options import ReadOptions
 from mwcis.formats.decode import Document
 from mwcis.formats.graphs.catalog import FORMATS, format_of
 from mwcis.formats.graphs.edge_table import DIRECTED_KEYS
@@ -36,22 +36,22 @@ class Inspection(NamedTuple):
     rows: pd.DataFrame
 
 
-def inspect_file(document: Document, reading: Reading, kind: str | None = None) -> Inspection:
+def inspect_file(document: Document, options: ReadOptions, kind: str | None = None) -> Inspection:
     """`kind` is one of `KINDS`. By default the file's content decides."""
-    return KINDS[kind or _likely_kind(document, reading)](document, reading)
+    return KINDS[kind or _likely_kind(document, options)](document, options)
 
 
-def _likely_kind(document: Document, reading: Reading) -> str:
+def _likely_kind(document: Document, options: ReadOptions) -> str:
     if name := format_of(document):
         return "graph" if FORMATS[name].is_for_solve else "network"
-    roles = set(reading.columns or ())
-    if roles & set(result_columns.ROLES[1:]) or reading.contrast is not None:
+    roles = set(options.columns or ())
+    if roles & set(result_columns.ROLES[1:]) or options.contrast is not None:
         return "results"
     if "weight" in roles:
         return "graph"
     if roles - {"gene"} or document.kind not in ("text", "workbook"):
         return "network"
-    table = as_table(document, "", reading.sheet, document.dialect, _fit)
+    table = as_table(document, "", options.sheet, document.dialect, _fit)
     top = [row.cells for row in (*table.comments[-1:], *table.top(HEADER_SEARCH_ROWS))]
     if is_one_column(table):
         return "list"
@@ -72,9 +72,9 @@ def _fit(top: Table) -> int:
     return result_columns.fit_as_results(top, {}) or is_network
 
 
-def _results(document: Document, reading: Reading) -> Inspection:
-    columns = checked_roles(reading.columns, result_columns.ROLES)
-    results = read_results(document, columns, reading.sheet, reading.contrast, document.dialect)
+def _results(document: Document, options: ReadOptions) -> Inspection:
+    columns = checked_roles(options.columns, result_columns.ROLES)
+    results = read_results(document, columns, options.sheet, options.contrast, document.dialect)
     selection, (naming, names) = results.selection, next(iter(results.namings.items()))
     genes = results.by_gene(naming)
     roles = dict.fromkeys(selection.genes, "other gene names") | {selection.genes[0]: "gene"}
@@ -90,23 +90,23 @@ def _results(document: Document, reading: Reading) -> Inspection:
     )
 
 
-def _list(document: Document, reading: Reading) -> Inspection:
-    table = as_table(document, "", reading.sheet, document.dialect, len)
+def _list(document: Document, options: ReadOptions) -> Inspection:
+    table = as_table(document, "", options.sheet, document.dialect, len)
     rows = pd.DataFrame({"gene": names_in(table, table.name)[:SHOWN_ROWS]})
     return Inspection("a list of genes", None, {}, rows)
 
 
-def _matrix(document: Document, reading: Reading) -> Inspection:
-    columns = checked_roles(reading.columns, result_columns.ROLES)
-    table, genes, samples, _ = read_layout(document, columns, reading.sheet, document.dialect)
+def _matrix(document: Document, options: ReadOptions) -> Inspection:
+    columns = checked_roles(options.columns, result_columns.ROLES)
+    table, genes, samples, _ = read_layout(document, columns, options.sheet, document.dialect)
     roles = dict.fromkeys(samples.values(), "sample") | dict.fromkeys(genes, "other gene names")
     values = {name: table.numbers(column) for name, column in list(samples.items())[:SHOWN_ROWS]}
     rows = pd.DataFrame({"gene": table.texts(genes[0])} | values).head(SHOWN_ROWS)
     return Inspection("a matrix of samples", table, roles | {genes[0]: "gene"}, rows)
 
 
-def _network(document: Document, reading: Reading) -> Inspection:
-    network = Network(document, reading.columns, reading.min_confidence)
+def _network(document: Document, options: ReadOptions) -> Inspection:
+    network = Network(document, options.columns, options.min_confidence)
     network.log_summary()
     edges = network.edges
     roles = {column: "other names" for ends in edges.ends for column in ends[:2]}
@@ -124,8 +124,8 @@ def _network(document: Document, reading: Reading) -> Inspection:
     return Inspection(kind, edges.table, roles, network.first_rows(SHOWN_ROWS))
 
 
-def _graph(document: Document, reading: Reading) -> Inspection:
-    listing = read_listing(document, reading.columns or {})
+def _graph(document: Document, options: ReadOptions) -> Inspection:
+    listing = read_listing(document, options.columns or {})
     graph, name = weighted_graph(listing), format_of(document)
     tails, heads, weights = graph.edges
     edges = [
@@ -136,7 +136,7 @@ def _graph(document: Document, reading: Reading) -> Inspection:
     return Inspection(f"a weighted graph{f' in {name}' if name else ''}", None, {}, rows)
 
 
-KINDS: dict[str, Callable[[Document, Reading], Inspection]] = {
+KINDS: dict[str, Callable[[Document, ReadOptions], Inspection]] = {
     "results": _results,
     "list": _list,
     "matrix": _matrix,

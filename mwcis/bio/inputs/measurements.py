@@ -23,7 +23,7 @@ from mwcis.bio.inputs.expression.results import (
 from mwcis.bio.inputs.expression.sample_sheets import ROLES as SHEET_ROLES
 from mwcis.bio.inputs.expression.sample_sheets import SampleSheets
 from mwcis.bio.inputs.expression.samples import Matrix, read_layout, read_matrix
-from mwcis.bio.inputs.options import Reading
+from mwcis.bio.inputs.options import ReadOptions
 from mwcis.errors import InputError, keyword
 from mwcis.formats.tables.table import Table
 
@@ -36,7 +36,7 @@ Comparisons = Mapping[str, Measured | InputError]
 THE_ONLY_ONE = "comparison"
 
 
-def read_comparisons(source: StudySource, options: Reading, every: bool) -> Comparisons:
+def read_comparisons(source: StudySource, options: ReadOptions, every: bool) -> Comparisons:
     """The comparison that the options name, or `every` one."""
     if options.groups is None:
         return _read_genes(source, options, every)
@@ -45,7 +45,7 @@ def read_comparisons(source: StudySource, options: Reading, every: bool) -> Comp
     return _read_samples(source, options, every)
 
 
-def _read_genes(source: StudySource, options: Reading, every: bool) -> Comparisons:
+def _read_genes(source: StudySource, options: ReadOptions, every: bool) -> Comparisons:
     listed: Table | Genes
     columns = options.columns_for(ROLES)
     if isinstance(source, COLLECTIONS):
@@ -58,7 +58,7 @@ def _read_genes(source: StudySource, options: Reading, every: bool) -> Compariso
     return {THE_ONLY_ONE: GeneList(name, names_in(listed, name), _background(options))}
 
 
-def _results(table: Table, options: Reading, every: bool) -> Comparisons:
+def _results(table: Table, options: ReadOptions, every: bool) -> Comparisons:
     if options.background is not None:
         raise InputError(
             f"{table.name} is a table, and so its own background. Leave out "
@@ -74,7 +74,7 @@ def _results(table: Table, options: Reading, every: bool) -> Comparisons:
     return {results.selection.contrast or THE_ONLY_ONE: results}
 
 
-def _background(options: Reading) -> list[str] | None:
+def _background(options: ReadOptions) -> list[str] | None:
     source = options.background
     if source is None or isinstance(source, COLLECTIONS):
         return None if source is None else names_in(source, "The background")
@@ -84,7 +84,7 @@ def _background(options: Reading) -> list[str] | None:
     return names_in(table, table.name)
 
 
-def _read_samples(source: ExpressionSource, options: Reading, every: bool) -> Comparisons:
+def _read_samples(source: ExpressionSource, options: ReadOptions, every: bool) -> Comparisons:
     assert options.groups is not None
     layout = read_layout(source, options.columns_for(ROLES), options.sheet, options.dialect)
     matrix = layout.table.name.replace("The matrix", "the matrix")

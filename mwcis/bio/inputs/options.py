@@ -19,7 +19,7 @@ from mwcis.formats.tables.table import Columns
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reading:
+class ReadOptions:
     """The keywords of `find_modules` that concern the files. It checks them when it is built."""
 
     organism: str | int | None = None

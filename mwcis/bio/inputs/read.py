@@ -18,7 +18,7 @@ from mwcis.bio.inputs.measurements import Comparisons, Measured, StudySource, re
 from mwcis.bio.inputs.network.merge import Merged
 from mwcis.bio.inputs.network.read import ROLES as NETWORK_ROLES
 from mwcis.bio.inputs.network.read import Network, NetworkSource
-from mwcis.bio.inputs.options import Reading
+from mwcis.bio.inputs.options import ReadOptions
 from mwcis.bio.inputs.resources.cache import Cache, Source
 from mwcis.bio.inputs.resources.catalog import DEFAULT_GENE_SETS, GENE_TABLES, NETWORKS
 from mwcis.bio.inputs.resources.collections import Collection, read_collection
@@ -75,7 +75,7 @@ class Inputs(NamedTuple):
         return direct | {name: gene for name, gene in renamed.items() if gene in genes}
 
 
-def read_inputs(network: NetworkSource, table: StudySource, options: Reading) -> Inputs:
+def read_inputs(network: NetworkSource, table: StudySource, options: ReadOptions) -> Inputs:
     files = read_files(network, table, options)
     return match_inputs(files, *files.comparisons)
 
@@ -83,7 +83,7 @@ def read_inputs(network: NetworkSource, table: StudySource, options: Reading) ->
 def read_files(
     network: NetworkSource,
     table: StudySource,
-    options: Reading,
+    options: ReadOptions,
     *,
     every: bool = False,
     progress: bool = False,
@@ -145,7 +145,7 @@ def _recognise_organism(
 
 
 def _read_networks(
-    source: NetworkSource, options: Reading, organism: Organism | None, library: Library
+    source: NetworkSource, options: ReadOptions, organism: Organism | None, library: Library
 ) -> list[tuple[str, Merged]]:
     columns, least = options.columns_for(NETWORK_ROLES), options.min_confidence
     if (name := network_name(source)) and organism:
@@ -194,7 +194,7 @@ def _in_names_of(
     return one_row_each(rows.reset_index().assign(gene=renamed)), names
 
 
-def _check_standard_input(network: NetworkSource, table: StudySource, options: Reading) -> None:
+def _check_standard_input(network: NetworkSource, table: StudySource, options: ReadOptions) -> None:
     files = network, table, options.id_map, options.groups, options.blocks, options.background
     paths = [
         each for each in (*files, *(options.gene_sets or ())) if isinstance(each, str | os.PathLike)

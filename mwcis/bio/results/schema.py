@@ -201,7 +201,7 @@ class Run(Struct):
 
 
 class Findings(Struct, kw_only=True):
-    """What ``find --json`` prints."""
+    """What the command ``find`` prints as JSON."""
 
     scoring: str
     shuffle: str | None

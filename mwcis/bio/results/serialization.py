@@ -27,7 +27,7 @@ DTYPES = {float | None: float, schema.Sign: int} | {kind: kind for kind in (floa
 
 
 def brief_json(found: Analysis | Analyses, planted: frozenset[str] | None = None) -> str:
-    """What ``find --json`` prints."""
+    """What the command ``find`` prints as JSON."""
     return _json(found, lambda analysis: _findings_record(analysis, planted))
 
 

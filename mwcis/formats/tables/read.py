@@ -43,6 +43,8 @@ def read_table(
     if document.kind != "text":
         raise not_a_table(document.name, document.kind)
     start, delimiter = document.start, document.dialect.delimiter
+    if delimiter and delimiter != " " and delimiter not in start:
+        delimiter = None  # One option serves all files of a command, and this is not its file.
     if declared := EXCEL_DELIMITER_LINE.match(start):
         delimiter, start = delimiter or declared[1], start[declared.end() :]
     splitter = Splitter(delimiter or sniff_delimiter(start, name), name)

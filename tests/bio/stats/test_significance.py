@@ -12,7 +12,7 @@ from scipy.stats import norm
 
 import mwcis
 from mwcis import bio
-from mwcis.bio.inputs.read import Reading, read_inputs
+from mwcis.bio.inputs.read import ReadOptions, read_inputs
 from mwcis.bio.options import Options
 from mwcis.bio.pipeline import weigh
 from mwcis.bio.stats import nulls, significance
@@ -81,7 +81,7 @@ def test_the_p_value_is_that_of_shuffles_solved_to_the_end(scoring, variant):
     module = bio.find_modules(
         network(), table(3), scoring=scoring, permutations=25, **settings
     ).modules[0]
-    inputs = read_inputs(network(), table(3), Reading())
+    inputs = read_inputs(network(), table(3), ReadOptions())
     study = weigh(inputs, Options(scoring=scoring, **settings))
     resampling = StepDown(study, "genes", 25, seed=0).first.resampling
     hits = []
@@ -167,7 +167,7 @@ def test_row_order_changes_no_number():
 
 
 def test_the_gene_shuffle_keeps_to_strata_and_leaves_fixed_genes():
-    inputs = read_inputs(network(), table().assign(mean=np.arange(150.0)), Reading())
+    inputs = read_inputs(network(), table().assign(mean=np.arange(150.0)), ReadOptions())
     study = weigh(inputs, Options(scoring="nodes", include=["g007"], exclude=["g090"]))
     fixed = study.genes.isin(["g007", "g090"])
     shuffle, real = nulls.GeneShuffle(study, study.problem), study.change

@@ -12,7 +12,7 @@ import pytest
 from small_run import FIND, TABLE, contents, run
 
 from mwcis import InputError, Interrupted, bio
-from mwcis.bio.pipeline import Finder
+from mwcis.bio import pipeline
 from mwcis.report.files.folder import MANIFEST, write_folder
 
 pytestmark = pytest.mark.usefixtures("in_a_copy")
@@ -121,12 +121,12 @@ def test_ctrl_c_lets_the_writing_finish(monkeypatch, function):
 
 
 def test_an_interrupted_analysis_harms_no_earlier_result(monkeypatch):
-    before, run_all = contents("out"), Finder.run
+    before, run_all = contents("out"), pipeline.analyse
 
     def interrupted(*arguments, **keywords):
         raise Interrupted(run_all(*arguments, **keywords))
 
-    monkeypatch.setattr(Finder, "run", interrupted)
+    monkeypatch.setattr(pipeline, "analyse", interrupted)
     done = run(f"{FIND} --out out")
     assert (done.exit_code, contents("out")) == (130, before)
     assert "=1+1" in done.stdout

@@ -2,11 +2,11 @@
 
 import os
 import shutil
+from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
-import mwcis
 from mwcis.bio.inputs.resources.catalog import Resource
 
 TIMEOUT_SECONDS, RETRIES = 30.0, 3
@@ -46,7 +46,7 @@ def download(address: str, target: Path, progress: bool) -> None:
 
 def _fetched(address: str, folder: str, progress: bool) -> str:
     # A run from the cache does without these.
-    import pooch  # type: ignore[import-untyped]
+    import pooch
     import requests
 
     pooch.get_logger().setLevel("WARNING")  # It would print the address with its password.
@@ -54,7 +54,7 @@ def _fetched(address: str, folder: str, progress: bool) -> str:
         progress,
         CHUNK_BYTES,
         timeout=TIMEOUT_SECONDS,
-        headers={"User-Agent": f"mwcis/{mwcis.__version__}", "Accept-Encoding": "identity"},
+        headers={"User-Agent": f"mwcis/{version('mwcis')}", "Accept-Encoding": "identity"},
         # Without an `auth`, requests would offer the server a login from the user's .netrc.
         auth=None if address != without_password(address) else lambda request: request,
         # Some servers call a .gz file's compression an encoding. It has to keep its checksum.

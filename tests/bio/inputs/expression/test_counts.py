@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from mwcis import InputError
-from mwcis.bio.inputs.read import Reading, read_inputs
+from mwcis.bio.inputs.read import ReadOptions, read_inputs
 
 NETWORK = pd.DataFrame({"source": ["G0"], "target": ["G7"]})
 SHEET = pd.DataFrame(
@@ -27,7 +27,7 @@ def counts():
 
 
 def read(matrix, groups=SHEET, **options):
-    return read_inputs(NETWORK, matrix, Reading(groups=groups, **options))
+    return read_inputs(NETWORK, matrix, ReadOptions(groups=groups, **options))
 
 
 # From edgeR 3.40.2 and limma 3.54.1: filterByExpr, calcNormFactors, cpm(log=TRUE, prior.count=3),

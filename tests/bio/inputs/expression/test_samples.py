@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from mwcis.bio.inputs.read import Reading, read_inputs
+from mwcis.bio.inputs.read import ReadOptions, read_inputs
 from mwcis.errors import InputError
 
 GENES = [f"G{i:02}" for i in range(30)]
@@ -40,7 +40,7 @@ def write(tmp_path):
 
 
 def read(matrix, groups=GROUPS, **options):
-    return read_inputs(NETWORK, matrix, Reading(groups=groups, **options))
+    return read_inputs(NETWORK, matrix, ReadOptions(groups=groups, **options))
 
 
 def labelled(labels):
@@ -288,7 +288,7 @@ def test_the_leukemia_matrix_as_downloaded(data):
     stem = data / "expression" / "matrix_leukemia_ALL_AML"
     network = data / "networks" / "collectri_decoupler.csv"
     inputs = read_inputs(
-        network, stem.with_suffix(".txt"), Reading(groups=stem.with_suffix(".cls"))
+        network, stem.with_suffix(".txt"), ReadOptions(groups=stem.with_suffix(".cls"))
     )
     assert (inputs.samples.case, inputs.samples.control) == ("AML", "ALL")
     assert inputs.samples.values.shape == (48, 9020)
