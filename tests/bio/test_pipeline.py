@@ -74,3 +74,11 @@ def test_a_module_of_one_gene_has_no_edges():
 def test_too_many_genes_is_infeasible():
     with pytest.raises(mwcis.InfeasibleError):
         bio.find_modules(*random_study(0), 10)
+
+
+def test_the_reading_options_of_one_file_leave_the_other_alone(tmp_path):
+    (network := tmp_path / "network.csv").write_text("source,target,weight\nA,B,1.0\nB,C,-1.0\n")
+    (table := tmp_path / "table.csv").write_text("gene;logFC;pvalue\nA;1,234;0\nB;2,000;1\n")
+    graph = bio.score_network(network, table, delimiter=";", decimal="comma")
+    assert dict(graph.nodes(data="log2fc")) == {"A": 1.234, "B": 2}
+    assert list(graph.edges(data="sign")) == [("A", "B", 1)]

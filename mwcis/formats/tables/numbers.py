@@ -56,13 +56,15 @@ def _decimal_mark(table: Table, column: int, cells: list[str]) -> str:
     present = {cell: text for cell, text in bare.items() if not numerals.is_missing(text)}
     misfits = {
         mark: next((cell for cell, text in present.items() if not numerals.fits(text, mark)), "")
-        for mark in table.decimal or ".,"
+        for mark in ".,"
     }
     possible = [mark for mark, misfit in misfits.items() if not misfit]
     if not possible:
         raise _not_numbers(table, column, list(present), misfits)
     doubtful = [cell for cell, text in present.items() if numerals.EITHER_WAY.fullmatch(text)]
-    if table.decimal or not doubtful:
+    if table.decimal in possible:  # It serves all files of a command, so it only settles doubts.
+        return str(table.decimal)
+    if not doubtful:
         return possible[0]
     if len(possible) == 2:
         return _mark_from_context(table, column, doubtful[0], cells)
@@ -105,13 +107,6 @@ def _not_numbers(
                 "which is not a number. Write a plain number such as 0.5 or 1e-8, or remove "
                 "the row.",
             )
-    if table.decimal:
-        return table.cell_error(
-            column,
-            misfits[table.decimal],
-            f"which is not a number with a decimal {numerals.MARK_NAMES[table.decimal]}. "
-            f"Correct it, or leave out {keyword('decimal')}.",
-        )
     return table.cell_error(
         column,
         misfits["."],

@@ -187,7 +187,6 @@ def test_numbers_as_people_write_them(text, dialect, numbers):
         ("a;1,234;0.5", {}, "line 1.*decimal='point'"),
         ("a;1,234\nb;1.234", {}, "decimal="),
         ("a;0.5\nb;0,5", {}, "line 2.*the same mark"),
-        ("a;0.5", {"decimal": ","}, "not a number with a decimal comma"),
         ("a,<", {}, "not a number"),
         ("a,5%", {}, "not a number"),
         ("a;b,c\nd;e,f", {}, "delimiter='comma' or delimiter='semicolon'"),
