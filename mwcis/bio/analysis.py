@@ -43,6 +43,9 @@ class Module:
     p_value : float or None
         None if the module was not tested.
     verdict : "significant", "not significant", "inconclusive" or None
+    doubt : "no hits", "few arrangements" or None
+        Why the verdict is "inconclusive", where more time or more shuffles would not help: no gene
+        passes an FDR of 5 %, or the labels have too few arrangements for a small p-value.
     shuffles, undecided : int
         How many shuffles the p-value rests on, and how many of them count as hits unproved.
     null_values : tuple of float
@@ -51,10 +54,14 @@ class Module:
         What the column ``log2fc`` of `changes` holds. A ranked list has only a statistic. With
         p-values alone it is NaN; so it is with a list of genes, and ``listed`` then flags those.
     regulator : str or None
-        Under the scoring "regulators", the module's leading one. `changes` then flags each
+        Under the scoring "regulators", the leading one, which in the first module is the first of
+        `Analysis.regulators`, or with `roots` the best of those. `changes` then flags each
         ``regulator``, and gives its ``direction``.
+    support : "strong", "moderate", "weak" or None
+        How often a regulator with such evidence was the cause, in real experiments.
     statistic : float or None
-        Under that scoring, the evidence of its targets. The test compares this, not the value.
+        Under that scoring, what the test compares in place of the value: the regulator's evidence,
+        or with shuffled labels the mean ``abs(z)`` of its ten most changed targets.
     enrichment : DataFrame or None
         With gene sets, those that hold several of its genes, best first: ``name``, ``collection``,
         ``genes``, ``size``, ``p_value``, ``padj``, and as ``group`` the best near duplicate.
@@ -70,11 +77,13 @@ class Module:
     roots: frozenset[str] = frozenset()
     p_value: float | None = None
     verdict: str | None = None
+    doubt: str | None = None
     shuffles: int = 0
     undecided: int = 0
     null_values: tuple[float, ...] = ()
     measure: str = "log2fc"
     regulator: str | None = None
+    support: str | None = None
     statistic: float | None = None
     enrichment: pd.DataFrame | None = None
 
@@ -141,10 +150,13 @@ class Analysis:
         How many re-solves the stability rests on.
     comparison : (str, str) or None
         With a matrix of samples, the group that is higher where a gene is up, and the other.
+    gene_test : str or None
+        With a matrix, how each gene was tested, such as "a moderated t-test within 4 blocks".
     regulators : DataFrame or None
         Under the scoring "regulators", by gene, the likeliest cause first: ``evidence``,
-        ``direction``, ``activity``, ``p_value``, ``padj``, ``targets``, ``changed``, ``agreeing``
-        and ``log2fc``.
+        ``direction``, ``activity``, ``p_value``, ``padj``, ``targets``, ``changed``, ``agreeing``,
+        its own ``log2fc`` and ``own_z``, and as ``family`` the likeliest regulator with mostly the
+        same targets.
     fit : object or None
         Under the scoring "bionet": ``uniform`` (λ), ``shape`` (a), ``fdr`` and ``threshold``.
     network, organism : str or None
@@ -170,6 +182,7 @@ class Analysis:
     sweep: dict[int, Module] = field(default_factory=dict)
     resolves: int = 0
     comparison: tuple[str, str] | None = None
+    gene_test: str | None = None
     regulators: pd.DataFrame | None = None
     fit: Mixture | None = None
     network: str | None = None

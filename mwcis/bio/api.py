@@ -18,9 +18,9 @@ from mwcis.bio.inputs.network.read import NetworkSource
 from mwcis.bio.inputs.read import match_inputs, read_files, read_inputs
 from mwcis.bio.options import DEFAULT_SIZE, Options
 from mwcis.bio.results.provenance import Provenance, input_records, recorded_settings
+from mwcis.bio.study.join import join_study
 from mwcis.bio.study.log import log_study
 from mwcis.bio.study.priors import Priors
-from mwcis.bio.study.study import join_study
 from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound, interruptible
 from mwcis.formats.decode import noting_checksums
 from mwcis.formats.tables.table import Columns

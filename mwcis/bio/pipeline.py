@@ -6,14 +6,16 @@ from mwcis.bio.analysis import Analysis
 from mwcis.bio.inputs.read import Inputs
 from mwcis.bio.options import Options
 from mwcis.bio.results.describe import describe
-from mwcis.bio.solving import best_sets, further_sets, swept_sets, warn_of_size
+from mwcis.bio.solving import best_sets, further_sets, swept_sets
 from mwcis.bio.stats.nulls import choose_null
 from mwcis.bio.stats.stability import Stability
 from mwcis.bio.stats.step_down import StepDown
+from mwcis.bio.study.join import join_study
 from mwcis.bio.study.log import log_study
 from mwcis.bio.study.priors import match_priors
-from mwcis.bio.study.study import Solution, Study, join_study
-from mwcis.errors import InfeasibleError, Interrupted
+from mwcis.bio.study.solution import Solution
+from mwcis.bio.study.study import Study, has_room
+from mwcis.errors import Interrupted
 from mwcis.runtime.deadlines import Deadlines
 from mwcis.runtime.workers import Workers
 
@@ -36,13 +38,12 @@ def analyse(inputs: Inputs, options: Options, workers: Workers) -> Analysis:
     swept: list[Solution] = []
     try:
         found += best_sets(study, options, deadlines.next())
-        warn_of_size(found[0], options)
         if test:
             test.decide_each(found, workers, deadlines.next())
         if test and options.modules == "auto":
             found += further_sets(found[0], test, options, workers, deadlines.next())
         if options.sweep:
-            swept += swept_sets(study, options, deadlines.next())
+            swept += swept_sets(found[0], options, deadlines.next())
         if stability:
             count = len(found) if options.modules == "auto" else options.modules
             stability.measure(count, options.max_overlap, workers, deadlines.next())
@@ -62,15 +63,7 @@ def weigh(inputs: Inputs, options: Options) -> Study:
         keep_unmeasured=options.keep_unmeasured,
     )
     study = join()
-    if inputs.has_only_hits and not study.lists_hits and not _has_room(study):
+    if inputs.has_only_hits and not study.lists_hits and not has_room(study.problem, study.sizes):
         study = join(is_too_short=True)
     log_study(study, inputs.network)
     return study
-
-
-def _has_room(study: Study) -> bool:
-    try:
-        study.problem.sized(*study.sizes)
-    except InfeasibleError:
-        return False
-    return True

@@ -218,7 +218,7 @@ def test_mistakes_get_a_message_and_an_exit_code(command, code, message):
     ("caller", "command", "answer"),
     [
         ("mwcis.solve", "solve graph.txt", '"c"'),
-        ("mwcis.solver.Solver.top", "find network.sif table.csv", '"A"'),
+        ("mwcis.solver.Solver.solve", "find network.sif table.csv", '"A"'),
     ],
 )
 def test_ctrl_c_prints_the_best_answer_so_far(monkeypatch, caller, command, answer, has_answer):

@@ -15,7 +15,7 @@ from mwcis.bio.results.ranking import ranked_regulators, shown_targets
 from mwcis.bio.stats.enrichment import Enrichment
 from mwcis.bio.stats.stability import Stability
 from mwcis.bio.stats.step_down import StepDown
-from mwcis.bio.study.study import Solution
+from mwcis.bio.study.solution import Solution
 
 
 def describe(
@@ -30,7 +30,7 @@ def describe(
     background = frozenset(study.genes[study.measured].tolist())
     gene_sets = [in_network(each, inputs.genes_among) for each in inputs.gene_sets]
     enrichment = Enrichment(gene_sets, background) if gene_sets else None
-    modules = [describe_module(each, inputs, enrichment) for each in found]
+    modules = [describe_module(each, inputs, enrichment, null) for each in found]
     if stability:
         for module, solution in zip(modules, found, strict=True):
             module.changes["stability"] = stability.shares("disturbed")[solution.vertices]
@@ -38,7 +38,7 @@ def describe(
     if test:
         for i, outcome in test.outcomes(found).items():
             modules[i] = replace(modules[i], **outcome._asdict())
-    regulators = ranked_regulators(study, inputs.measure == "list")
+    regulators = ranked_regulators(study)
     samples = inputs.samples
     return Analysis(
         modules=modules,
@@ -46,8 +46,11 @@ def describe(
         shuffle=null,
         agreement=agreeing_share(agreements(study)),
         background=background,
-        sweep={len(each.vertices): describe_module(each, inputs, enrichment) for each in swept},
+        sweep={
+            len(each.vertices): describe_module(each, inputs, enrichment, null) for each in swept
+        },
         comparison=(samples.case, samples.control) if samples else None,
+        gene_test=samples.test_name if samples else None,
         resolves=stability.done["disturbed"] if stability else 0,
         regulators=regulators,
         fit=study.entry.mixture,

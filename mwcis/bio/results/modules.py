@@ -7,27 +7,34 @@ from mwcis.bio.analysis import Module
 from mwcis.bio.inputs.network.merge import Merged
 from mwcis.bio.inputs.read import Inputs
 from mwcis.bio.stats.enrichment import Enrichment
+from mwcis.bio.stats.statistic import statistic_of
 from mwcis.bio.study.scoring.base import CHANGED_Z, agreement
-from mwcis.bio.study.study import Solution, Study
+from mwcis.bio.study.scoring.evidence import support
+from mwcis.bio.study.solution import Solution
+from mwcis.bio.study.study import Study
 from mwcis.model.arrays import Indices
 
 
-def describe_module(solution: Solution, inputs: Inputs, enrichment: Enrichment | None) -> Module:
+def describe_module(
+    solution: Solution, inputs: Inputs, enrichment: Enrichment | None, null: str | None
+) -> Module:
     (study, result), vertices, leader = solution, solution.vertices, solution.leader
     genes = frozenset(study.genes[vertices].tolist())
     roots = study.problem.roots_among(vertices) if study.problem.rooted else vertices[:0]
+    found = study.evidence
     return Module(
         genes=genes,
         value=result.value,
         bound=result.bound,
         gap=result.gap,
         status=result.status,
-        changes=_changes(study, inputs.measure == "list").iloc[vertices].copy(),
+        changes=_changes(study).iloc[vertices].copy(),
         edges=_edges(study, inputs.network, vertices),
         roots=frozenset(study.genes[roots].tolist()),
         measure=inputs.measure,
         regulator=None if leader is None else study.genes[leader],
-        statistic=None if study.evidence is None else solution.statistic,
+        statistic=None if found is None else statistic_of(solution, null),
+        support=None if leader is None or found is None else support(found.strength[leader]),
         enrichment=enrichment.of(genes) if enrichment else None,
     )
 
@@ -43,12 +50,12 @@ def agreements(study: Study) -> np.ndarray:
     return agreement(moves, study.edges).astype(int)
 
 
-def _changes(study: Study, is_list: bool) -> pd.DataFrame:
+def _changes(study: Study) -> pd.DataFrame:
     changes = study.rows()
     z = np.where(study.places < 0, 0, np.abs(study.by_gene(study.z)))
     changes["connector"] = (z < CHANGED_Z) & (study.stated == 0) & ~study.is_regulator
     changes["activity"] = study.stated
-    if is_list:
+    if study.measure == "list":
         changes["listed"] = z > 0
     if study.evidence is not None:
         changes["regulator"] = study.is_regulator

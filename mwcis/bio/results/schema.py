@@ -74,6 +74,8 @@ class Regulator(TypedDict):
     changed: Count
     agreeing: Count
     log2fc: FoldChange | None
+    own_z: NotRequired[FoldChange | None]
+    family: NotRequired[str]
 
 
 class Source(TypedDict):
@@ -123,6 +125,7 @@ class Module(Struct, kw_only=True):
     status: Status
     p_value: Number | None
     verdict: Literal["significant", "not significant", "inconclusive"] | None
+    doubt: Literal["no hits", "few arrangements"] | None = None
     shuffles: Count
     undecided: Count
     null_values: list[Number | None]
@@ -130,6 +133,7 @@ class Module(Struct, kw_only=True):
     roots: frozenset[str]
     measure: Literal["log2fc", "statistic", "p", "list"] | None = None
     regulator: str | None = None
+    support: Literal["strong", "moderate", "weak"] | None = None
     statistic: Number | None = None
     name: str | None = None
     enrichment: list[Term] | None = None
@@ -208,6 +212,7 @@ class Findings(Struct, kw_only=True):
     agreement: Number | None
     resolves: Count
     comparison: tuple[str, str] | None = None
+    gene_test: str | None = None
     network: str | None = None
     organism: str | None = None
     gene_sets: tuple[str, ...] = ()

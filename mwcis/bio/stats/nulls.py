@@ -1,14 +1,17 @@
 """The null hypotheses: ways to make data without a module from a study. `NULLS` lists them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
+from mwcis.bio.inputs.expression.probes import adjusted_p_values
 from mwcis.bio.study.scoring.base import Edges
 from mwcis.bio.study.study import Study
-from mwcis.errors import InputError, keyword
+from mwcis.errors import InputError
 from mwcis.model.arrays import Floats
 from mwcis.model.problem import Problem
 from mwcis.notes import logger
@@ -19,18 +22,19 @@ ALPHA = 0.05
 # Smaller strata would leave the data nearly as they are, and larger ones mix unlike genes.
 STRATUM = 20
 MOST_EXPRESSION_LEVELS = 10
+MOST_LISTED = 5000
 
 Data = tuple[Floats, Edges]
 
 
 class Source(Protocol):
-    def draw(self, study: Study, rng: np.random.Generator) -> Data: ...
+    def draw(self, study: Study, rng: np.random.Generator, number: int) -> Data: ...
 
 
 class GeneShuffle:
     """Deals the changes out anew among genes of like degree and like mean expression."""
 
-    def __init__(self, study: Study, problem: Problem) -> None:
+    def __init__(self, study: Study, problem: Problem, seed: int) -> None:
         # The value of a gene that no module may hold must not reach the others.
         fixed = problem.included | problem.excluded | (study.stated != 0)
         movable = np.flatnonzero(study.measured & ~fixed)
@@ -44,7 +48,7 @@ class GeneShuffle:
         strata = stratify(degree, mean)
         self.genes, self.strata = movable[np.argsort(strata, kind="stable")], np.sort(strata)
 
-    def draw(self, study: Study, rng: np.random.Generator) -> Data:
+    def draw(self, study: Study, rng: np.random.Generator, number: int) -> Data:
         change = study.change.copy()
         dealt = np.lexsort((rng.random(len(self.genes)), self.strata))
         change[self.genes] = study.change[self.genes[dealt]]
@@ -73,35 +77,42 @@ def stratify(degree: np.ndarray, mean: Floats | None) -> np.ndarray:
 class LabelShuffle:
     """Tests the samples again under other labels, which keeps the correlation between genes."""
 
-    def __init__(self, study: Study, problem: Problem) -> None:
+    def __init__(self, study: Study, problem: Problem, seed: int) -> None:
         assert study.samples is not None
-        self.samples, self.fixed = study.samples, problem.included
+        self.samples, self.fixed, self.listed = study.samples, problem.included, None
+        # Drawn at random, a few arrangements would repeat, and the true one would count as a hit.
+        if self.samples.arrangements <= MOST_LISTED:
+            self.listed = np.random.default_rng(seed).permutation(self.samples.other_labels())
 
-    def draw(self, study: Study, rng: np.random.Generator) -> Data:
-        change = study.change_by(self.samples.table(self.samples.shuffled_labels(rng)))
+    def draw(self, study: Study, rng: np.random.Generator, number: int) -> Data:
+        if self.listed is None:
+            labels = self.samples.shuffled_labels(rng)
+        else:
+            labels = self.listed[number % len(self.listed)]
+        change = study.change_by(self.samples.table(labels))
         return np.where(self.fixed, study.change, change), study.edges
 
 
 class SignShuffle:
     """Deals the signs out anew among the signed edges."""
 
-    def __init__(self, study: Study, problem: Problem) -> None:
+    def __init__(self, study: Study, problem: Problem, seed: int) -> None:
         self.signed = np.flatnonzero(study.edges.sign)
 
-    def draw(self, study: Study, rng: np.random.Generator) -> Data:
+    def draw(self, study: Study, rng: np.random.Generator, number: int) -> Data:
         sign = study.edges.sign.copy()
         sign[self.signed] = rng.permutation(sign[self.signed])
         if (regulons := study.edges.regulons) is not None:
             signed, of_pairs = np.flatnonzero(regulons.sign), regulons.sign.copy()
             of_pairs[signed] = rng.permutation(of_pairs[signed])
-            regulons = regulons._replace(sign=of_pairs)
+            regulons = replace(regulons, sign=of_pairs)
         return study.change, study.edges._replace(sign=sign, regulons=regulons)
 
 
 class Null(NamedTuple):
     """`shuffled` completes "we shuffled", and `caveat` says what its p-value does not show."""
 
-    source: Callable[[Study, Problem], Source]
+    source: Callable[[Study, Problem, int], Source]
     shuffled: str
     caveat: str
     needs_samples: bool = False
@@ -135,16 +146,37 @@ def choose_null(study: Study, asked: str | None) -> str | None:
     if study.has_only_hits and not study.lists_hits:
         log.warning("No p-value: a shuffle of significant genes alone would mean nothing.")
         return None
-    null = asked or ("genes" if study.samples is None else "labels")
-    if NULLS[null].needs_signs and not study.entry.uses_signs:
-        raise InputError(
-            f"The scoring {study.scoring!r} ignores the signs. Shuffle them with 'consistent'."
-        )
-    # The labels turned round give the same value, so two arrangements may count as hits.
-    if null == "labels" and study.samples and 2 / study.samples.arrangements > ALPHA:
-        log.warning(
-            "The labels can be arranged in only %d ways, too few for a small p-value. "
-            "%s needs no more samples, but ignores the correlation between genes.",
-            *(study.samples.arrangements, keyword("shuffle", "genes")),
-        )
-    return null
+    if asked is not None:
+        if NULLS[asked].needs_signs and not study.entry.uses_signs:
+            raise InputError(
+                f"The scoring {study.scoring!r} ignores the signs. Shuffle them with 'consistent'."
+            )
+        return asked
+    if study.samples is None:
+        return "genes"
+    if study.samples.least_p_value <= ALPHA:
+        return "labels"
+    log.info(
+        "The labels have only %d arrangements, too few for a small p-value, so the genes are "
+        "shuffled, as for a result table.",
+        study.samples.arrangements,
+    )
+    return "genes"
+
+
+def distinct_shuffles(study: Study, null: str, wanted: int) -> int:
+    if null == "labels" and study.samples and study.samples.arrangements <= MOST_LISTED:
+        return min(wanted, study.samples.arrangements - 1)
+    return wanted
+
+
+def lacks_hits(study: Study) -> bool:
+    """Whether the table has all tested genes, and none of them passes an FDR of 5 %.
+
+    Then the changes may well be noise, and correlated noise gathers in a network too.
+    """
+    if study.lists_hits or study.measure == "list" or (study.table["padj"] <= ALPHA).any():
+        return False
+    if study.table["p"].isna().all() and study.table["padj"].notna().any():
+        return True
+    return not (adjusted_p_values(2 * ndtr(-study.z.abs().to_numpy())) <= ALPHA).any()

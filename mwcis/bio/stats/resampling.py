@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from mwcis.bio.stats.nulls import Data, Source
-from mwcis.bio.study.study import Study
+from mwcis.bio.stats.statistic import by_regulator
+from mwcis.bio.study.study import Study, has_room
 from mwcis.errors import InfeasibleError
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
@@ -32,9 +34,14 @@ class Resampling:
     """The study, its problem, and the sources of other data for it: what all jobs share."""
 
     def __init__(
-        self, study: Study, problem: Problem, sources: Mapping[str, Source], seed: int
+        self,
+        study: Study,
+        problem: Problem,
+        null: str | None,
+        sources: Mapping[str, Source],
+        seed: int,
     ) -> None:
-        self.study, self.sources, self.seed = study, sources, seed
+        self.study, self.null, self.sources, self.seed = study, null, sources, seed
         self.problem = problem.sized(*study.sizes)
         n, tails, heads = problem.n, problem.tails.astype(np.int64), problem.heads
         codes = study.edges.tails.astype(np.int64) * n + study.edges.heads
@@ -57,7 +64,7 @@ class Resampling:
                 return Reach(None, -np.inf)
             if self.study.edges.regulons is not None:
                 best = self._best_regulator(draw)
-                return Reach(best >= value * (1 - OPTIMALITY), best)
+                return Reach(best >= value - abs(value) * OPTIMALITY, best)
             problem = self._drawn(draw)
             reach = reaches(problem, value, steps, stop, self.seed)
             if reach.reached:  # The first set that will do says little about the best.
@@ -73,44 +80,41 @@ class Resampling:
         draw, modules, max_overlap = job
         stop, found = self._begin(draw), [np.zeros(0, np.int32)]
         try:
-            problem = None if stop.due() else self._drawn(draw)
-            while problem is not None and len(found) <= modules:
-                run = start_run(problem, stop, self.seed, None)
-                until = stop.counter.steps + RESOLVE_STEPS
-                while run.is_open() and stop.counter.steps < until:
-                    run.turn()
-                if (vertices := run.vertices()) is None:
-                    break
-                found.append(vertices)
-                try:
-                    problem = problem.apart_from(found[-1], max_overlap).sized(
-                        problem.low, problem.high
-                    )
-                except InfeasibleError:
-                    break
+            study = None if stop.due() else self.study.with_data(*self._data(draw))
+            with suppress(InfeasibleError):
+                while study is not None and len(found) <= modules:
+                    if (vertices := self._best_set(study, stop)) is None:
+                        break
+                    found.append(vertices)
+                    study = study.after(vertices, max_overlap)
             return None if stop.counter.stopped else np.unique(np.concatenate(found))
         finally:
             self.running.discard(stop)
 
     def _data(self, draw: Draw) -> Data:
         rng = np.random.default_rng([self.seed, draw.number, *draw.source.encode()])
-        return self.sources[draw.source].draw(self.study, rng)
+        return self.sources[draw.source].draw(self.study, rng, draw.number)
+
+    def _best_set(self, study: Study, stop: Stop) -> Indices | None:
+        problem = study.led_problem if has_room(study.led_problem, study.sizes) else study.problem
+        run = start_run(problem.sized(*study.sizes), stop, self.seed, None)
+        until = stop.counter.steps + RESOLVE_STEPS
+        while run.is_open() and stop.counter.steps < until:
+            run.turn()
+        return run.vertices()
 
     def _best_regulator(self, draw: Draw) -> float:
-        """The strongest evidence that any regulator has from its targets.
-
-        A module's value is relative to the study's best regulator, so it would not do. No module
-        of the drawn data can be led by a stronger one than this, so no search is needed.
-        """
+        """No module of the drawn data can have a higher statistic, so no search is needed."""
         change, edges = self._data(draw)
         assert edges.regulons is not None
-        of_targets = self.study.statistic(change, edges.regulons)
-        return float(of_targets[~self.problem.excluded].max())
+        change = self.study.with_stated(change)[0] if self.study.stated.any() else change
+        return float(
+            by_regulator(change, edges.regulons, self.null)[edges.regulons.candidates].max()
+        )
 
     def _drawn(self, draw: Draw) -> Problem:
-        sizes, _, weights = self.study.weigh(*self._data(draw))
-        # A shuffle's own zero would hide that the real study has more strong genes.
-        return self.problem.reweighted(weights[self.edge_of_arc], sizes - self.study.weights.zero)
+        sizes, zero, weights = self.study.with_data(*self._data(draw)).weights
+        return self.problem.reweighted(weights[self.edge_of_arc], sizes - zero)
 
     def _begin(self, draw: Draw) -> Stop:
         stop = Stop(max(draw.deadline - time.time(), 0))

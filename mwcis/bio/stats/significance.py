@@ -1,4 +1,4 @@
-"""The permutation test, in which every shuffle is optimised anew."""
+"""The permutation test: how often shuffled data hold a module that is as good."""
 
 import bisect
 import math
@@ -27,6 +27,7 @@ class Test(NamedTuple):
     undecided: int
     verdict: str
     null_values: tuple[float, ...]
+    doubt: str | None = None
 
 
 def p_value(hits: Sequence[bool]) -> tuple[float, int]:

@@ -24,14 +24,14 @@ log = logger(__name__)
 class Bootstrap:
     samples: Samples
 
-    def draw(self, study: Study, rng: np.random.Generator) -> Data:
+    def draw(self, study: Study, rng: np.random.Generator, number: int) -> Data:
         return study.change_by(self.samples.resampled(rng).table()), study.edges
 
 
 class Noise:
     """Moves each gene by its own standard error, as a repeat of the experiment would."""
 
-    def draw(self, study: Study, rng: np.random.Generator) -> Data:
+    def draw(self, study: Study, rng: np.random.Generator, number: int) -> Data:
         table = study.table
         z = z_scores(table).to_numpy()
         moved = z + rng.normal(size=len(z))
@@ -49,10 +49,13 @@ class Stability:
 
     def __init__(self, study: Study, null: str | None, resolves: int, seed: int) -> None:
         sources: dict[str, Source] = (
-            {"null": NULLS[null].source(study, study.problem)} if null else {}
+            {"null": NULLS[null].source(study, study.problem, seed)} if null else {}
         )
         sources["disturbed"] = Noise() if study.samples is None else Bootstrap(study.samples)
-        self.resampling, self.resolves = Resampling(study, study.problem, sources, seed), resolves
+        self.resampling, self.resolves = (
+            Resampling(study, study.problem, null, sources, seed),
+            resolves,
+        )
         self.returns = {source: np.zeros(len(study.genes)) for source in sources}
         self.done = dict.fromkeys(sources, 0)
 

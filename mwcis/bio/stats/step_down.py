@@ -10,10 +10,12 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from mwcis.bio.stats.nulls import NULLS
+from mwcis.bio.stats.nulls import ALPHA, NULLS, distinct_shuffles, lacks_hits
 from mwcis.bio.stats.resampling import Resampling
 from mwcis.bio.stats.significance import PermutationTest, Test
-from mwcis.bio.study.study import Solution, Study
+from mwcis.bio.stats.statistic import statistic_of
+from mwcis.bio.study.solution import Solution
+from mwcis.bio.study.study import Study
 from mwcis.runtime.budget import LEAST_SHARE
 from mwcis.runtime.deadlines import share_of
 from mwcis.runtime.workers import Workers
@@ -21,9 +23,10 @@ from mwcis.runtime.workers import Workers
 
 class StepDown:
     def __init__(self, study: Study, null: str, permutations: int, seed: int) -> None:
-        self.study, self.null, self.permutations, self.seed = study, null, permutations, seed
+        self.study, self.null, self.seed = study, null, seed
+        self.permutations = distinct_shuffles(study, null, permutations)
         self.taken = np.zeros(0, np.int32)
-        self.first = self._test_without_taken()
+        self.first = self._test_without_taken(study)
         self.steps: list[tuple[Solution, PermutationTest]] = []
 
     def decide_each(self, modules: list[Solution], workers: Workers, deadline: float) -> None:
@@ -39,9 +42,11 @@ class StepDown:
         test = self.steps[-1][1] if self.steps else self.first
         if self.steps and list(self.results())[-1].verdict == "significant":
             self.taken = np.r_[self.taken, self.steps[-1][0].own_vertices]
-            test = self._test_without_taken()
+            test = self._test_without_taken(self.study)
+        if self.steps and module.study.evidence is not None:
+            test = self._test_without_taken(module.study)  # It lacks the earlier leaders' targets.
         self.steps.append((module, test))
-        test.decide([module.statistic], workers, deadline)
+        test.decide([statistic_of(module, self.null)], workers, deadline)
         return list(self.results())[-1]
 
     def outcomes(self, modules: list[Solution]) -> dict[int, Test]:
@@ -53,18 +58,28 @@ class StepDown:
         """No module has a smaller p-value, or a better verdict, than the one before it."""
         before = None
         for module, test in self.steps:
-            result = test.result(module.statistic, module.result.status == "optimal")
+            result = test.result(statistic_of(module, self.null), module.result.status == "optimal")
             if before is not None:
                 result = result._replace(p_value=max(result.p_value, before.p_value))
                 if result.verdict == "significant" or before.verdict == "not significant":
                     result = result._replace(verdict=before.verdict)
-            yield (before := result)
+            yield self._doubted(before := result)
 
-    def _test_without_taken(self) -> PermutationTest:
-        study = self.study
+    def _doubted(self, result: Test) -> Test:
+        samples = self.study.samples
+        if self.null != "labels":
+            if result.verdict == "significant" and lacks_hits(self.study):
+                return result._replace(verdict="inconclusive", doubt="no hits")
+        elif samples and samples.least_p_value > ALPHA:
+            return result._replace(verdict="inconclusive", doubt="few arrangements")
+        return result
+
+    def _test_without_taken(self, study: Study) -> PermutationTest:
         problem = study.problem.apart_from(self.taken, 0)
-        sources = {"null": NULLS[self.null].source(study, problem)}
-        return PermutationTest(Resampling(study, problem, sources, self.seed), self.permutations)
+        sources = {"null": NULLS[self.null].source(study, problem, self.seed)}
+        return PermutationTest(
+            Resampling(study, problem, self.null, sources, self.seed), self.permutations
+        )
 
 
 def _testable(modules: list[Solution]) -> list[int]:

@@ -1,12 +1,14 @@
 """A network's interactions among the genes of a study: as edges, and as regulons."""
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from mwcis.bio.inputs.network.merge import Merged
 from mwcis.bio.study.scoring.base import Edges
-from mwcis.bio.study.scoring.regulons import FEWEST_TARGETS, Regulons
+from mwcis.bio.study.scoring.regulons import FEWEST_TARGETS, Regulons, trust
 from mwcis.errors import InputError, keyword
-from mwcis.model.arrays import IN, OUT, Flags, Ways
+from mwcis.model.arrays import IN, OUT, Flags, Floats, Ways
 
 FEWEST_REGULONS = 20
 
@@ -69,15 +71,41 @@ def regulators_of(network: Merged, measured: list[str]) -> set[str]:
 
 
 def regulons_among(
-    genes: list[str], merged: Merged, edges: Edges, measured: Flags, eligible: Flags
+    genes: list[str],
+    merged: Merged,
+    edges: Edges,
+    has_directions: bool,
+    measured: Flags,
+    ranked: Flags,
+    candidates: Flags,
+    stated: np.ndarray,
 ) -> Regulons:
     n, (sources, targets) = len(genes), merged.ends_among(genes)
     kept = merged.network["directed"].to_numpy(bool) & (sources >= 0) & (targets >= 0)
     kept &= measured[targets]
     pairs, pair_of = np.unique(sources[kept] * n + targets[kept], return_inverse=True)
     # A pair has at most one row of each sign.
-    sign = np.bincount(pair_of, merged.network["sign"].to_numpy()[kept]).astype(int)
+    sign = (
+        np.bincount(pair_of, merged.network["sign"].to_numpy()[kept]).astype(int) * has_directions
+    )
+    papers, rivals = np.bincount(pair_of, _papers(merged)[kept]), np.empty(len(pairs))
+    rivals[pair_of] = np.bincount(_arcs(merged)[1])[merged.ends[1, kept]]
     sources, targets = np.divmod(pairs, n)
     unordered = np.minimum(sources, targets) * n + np.maximum(sources, targets)
     edge = np.searchsorted(edges.tails.astype(np.int64) * n + edges.heads, unordered)
-    return Regulons(sources, targets, sign, edge, measured, eligible)
+    arcs = sources, targets, sign, trust(papers, rivals, sign), edge
+    return Regulons(*arcs, measured, ranked, candidates, stated)
+
+
+def _papers(merged: Merged) -> Floats:
+    """By row. A paper counts once in all, shared among the rows that cite it.
+
+    A paper on one interaction has tested it, and one that lists hundreds has screened for them.
+    A row that cites none counts as a typical one.
+    """
+    cited = pc.split_pattern(pa.array(merged.network["references"].tolist(), pa.string()), ";")
+    papers, rows = cited.flatten(), pc.list_parent_indices(cited).to_numpy()
+    is_paper = pc.binary_length(papers).to_numpy() > 0
+    codes = pc.dictionary_encode(papers).indices.to_numpy()[is_paper]
+    shares = np.bincount(rows[is_paper], 1 / np.bincount(codes)[codes], len(cited))
+    return np.where(shares > 0, shares, np.median(shares[shares > 0]) if len(codes) else 1.0)

@@ -29,10 +29,10 @@ def log_study(study: Study, network: Merged) -> None:
     if regulons is not None:
         log.info(
             "  %s with at least %d measured targets, %s of them not measured",
-            *(count(int(regulons.eligible.sum()), "regulator"), FEWEST_TARGETS),
-            f"{(regulons.eligible & ~study.measured).sum():,}",
+            *(count(int(regulons.ranked.sum()), "regulator"), FEWEST_TARGETS),
+            f"{(regulons.ranked & ~study.measured).sum():,}",
         )
-    has_role = study.measured if regulons is None else study.measured | regulons.eligible
+    has_role = study.measured if regulons is None else study.measured | regulons.ranked
     if kept := int((~has_role).sum()):
         log.info("  kept %s as unchanged, to connect others", count(kept, "unmeasured gene"))
     log.info("  %s among them", count(len(study.edges.sign), "edge"))

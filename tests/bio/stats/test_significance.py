@@ -97,7 +97,7 @@ def test_the_p_value_is_that_of_shuffles_solved_to_the_end(scoring, variant):
 @pytest.mark.parametrize("rooted", [False, True])
 def test_a_draw_that_changes_nothing_gives_the_real_problem(rooted, monkeypatch):
     monkeypatch.setattr(
-        nulls.GeneShuffle, "draw", lambda self, study, rng: (study.change, study.edges)
+        nulls.GeneShuffle, "draw", lambda self, study, rng, number: (study.change, study.edges)
     )
     module = find(FIRST, rooted=rooted).modules[0]
     assert (module.p_value, module.shuffles) == (1, 10)
@@ -170,8 +170,8 @@ def test_the_gene_shuffle_keeps_to_strata_and_leaves_fixed_genes():
     inputs = read_inputs(network(), table().assign(mean=np.arange(150.0)), ReadOptions())
     study = weigh(inputs, Options(scoring="nodes", include=["g007"], exclude=["g090"]))
     fixed = study.genes.isin(["g007", "g090"])
-    shuffle, real = nulls.GeneShuffle(study, study.problem), study.change
-    drawn, _ = shuffle.draw(study, np.random.default_rng(0))
+    shuffle, real = nulls.GeneShuffle(study, study.problem, 0), study.change
+    drawn, _ = shuffle.draw(study, np.random.default_rng(0), 0)
     assert (drawn[fixed] == real[fixed]).all()
     assert (drawn != real).sum() > 120
     assert len(set(shuffle.strata)) > 3
@@ -353,3 +353,45 @@ def test_auto_goes_on_while_the_modules_are_significant(planted, found):
     modules = find(*planted, modules="auto", permutations=99).modules
     verdict = "significant" if planted else "not significant"
     assert [module.verdict for module in modules] == [verdict] * found
+
+
+@pytest.mark.parametrize("scoring", ["consistent", "nodes"])
+def test_correlated_noise_in_a_table_is_never_significant(scoring):
+    doubts = []
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        z = 0.9 * rng.normal(size=15).repeat(10) + 0.2 * rng.normal(size=150)
+        noise = pd.DataFrame({"log2fc": z, "p": 2 * norm.sf(abs(z))}, GENES)
+        (module,) = bio.find_modules(network(), noise, 6, scoring=scoring, permutations=19).modules
+        assert module.verdict != "significant"
+        assert (module.doubt == "no hits") == (module.p_value <= 0.05)
+        doubts.append(module.doubt)
+    assert doubts.count("no hits") >= 4
+
+
+def overwhelming(cases, controls, **settings):
+    rng, n = np.random.default_rng(0), cases + controls
+    values = rng.normal(8, 0.1, size=(150, n))
+    values[:, :cases] += rng.normal(size=(150, 1))
+    values[40:46, :cases] += 9
+    matrix = pd.DataFrame(values, GENES, [f"s{i}" for i in range(n)])
+    groups = dict(zip(matrix, ["patient"] * cases + ["control"] * controls, strict=True))
+    return bio.find_modules(network(), matrix, 6, groups=groups, **settings)
+
+
+@pytest.mark.parametrize(("cases", "controls", "p"), [(4, 4, 2 / 70), (3, 4, 1 / 35)])
+def test_few_arrangements_are_each_tried_once(cases, controls, p):
+    for seed in range(3):
+        (module,) = overwhelming(cases, controls, seed=seed).modules
+        assert (module.p_value, module.verdict) == (pytest.approx(p), "significant")
+
+
+def test_too_few_arrangements_are_no_evidence_against_an_effect():
+    analysis = overwhelming(3, 3)
+    assert (analysis.shuffle, analysis.modules[0].verdict) == ("genes", "significant")
+    (module,) = overwhelming(3, 3, shuffle="labels").modules
+    assert (module.p_value, module.verdict, module.doubt) == (
+        0.1,
+        "inconclusive",
+        "few arrangements",
+    )

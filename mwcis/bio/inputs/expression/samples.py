@@ -7,6 +7,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, combinations, product
 
 import numpy as np
 import pandas as pd
@@ -59,6 +60,30 @@ class Samples:
         return math.prod(
             math.comb(len(block), int(self.is_case[block].sum())) for block in self._members()
         )
+
+    @property
+    def least_p_value(self) -> float:
+        """If the labels can be turned round, that arrangement ties with the true one."""
+        is_even = all(2 * self.is_case[block].sum() == len(block) for block in self._members())
+        return (1 + is_even) / self.arrangements
+
+    @property
+    def test_name(self) -> str:
+        blocks = len(self._members())
+        within = f" within {count(blocks, 'block')}" if self.blocked else ""
+        if self.from_counts:
+            return f"a moderated t-test{within}"
+        if not self.blocked:
+            return "Welch's t-test"
+        return "the paired t-test" if 2 * blocks == len(self.is_case) else f"a t-test{within}"
+
+    def other_labels(self) -> np.ndarray:
+        """Every arrangement but the true one, as rows."""
+        choices = (combinations(block, self.is_case[block].sum()) for block in self._members())
+        labels = np.zeros((self.arrangements, len(self.is_case)), bool)
+        for row, cases in zip(labels, product(*choices), strict=True):
+            row[list(chain(*cases))] = True
+        return labels[(labels != self.is_case).any(axis=1)]
 
     def table(self, is_case: np.ndarray | None = None) -> pd.DataFrame:
         """Test every gene, cases against controls, under the true labels or the given ones."""
@@ -161,10 +186,11 @@ class Matrix:
         genes, values = _highest_rows(rows)
         log.info("  %s", count(len(genes), "gene"))
         warn_of_dates(genes.tolist(), self.name)
-        _describe(design, from_counts)
         is_case = np.array(design.is_case)
         groups = design.case, design.control
-        return Samples(genes, values, *groups, is_case, blocks, from_counts, tuple(design.samples))
+        found = Samples(genes, values, *groups, is_case, blocks, from_counts, tuple(design.samples))
+        _describe(design, found.test_name)
+        return found
 
 
 def read_layout(
@@ -206,15 +232,8 @@ def _values(table: Table, column: int) -> np.ndarray:
     return values
 
 
-def _describe(design: Design, from_counts: bool) -> None:
-    cases, test = sum(design.is_case), "Welch's t-test"
-    if design.blocks is not None:
-        blocks = len(set(design.blocks))
-        is_paired = 2 * blocks == len(design.samples)
-        test = "the paired t-test" if is_paired else f"a t-test within {count(blocks, 'block')}"
-    if from_counts:
-        within = "" if design.blocks is None else f" within {count(blocks, 'block')}"
-        test = f"a moderated t-test{within}"
+def _describe(design: Design, test: str) -> None:
+    cases = sum(design.is_case)
     log.info(
         "  compared %s (%s) with %s (%s) by %s",
         *(design.case, count(cases, "sample")),

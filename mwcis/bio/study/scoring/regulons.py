@@ -1,57 +1,68 @@
-"""Each regulator's targets, and what their changes say about it."""
+"""Each regulator's targets, with the sign of each arc and how far it can be trusted."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from mwcis.model.arrays import Flags, Floats, Indices
 
-# With fewer measured targets, one gene decides the regression. This is decoupler's default too.
+# With fewer measured targets, one gene decides. This is decoupler's default too.
 FEWEST_TARGETS = 5
+# The powers of an arc's papers and of its target's regulators, and the factor of an inhibition.
+BY_PAPERS, BY_RIVALS, OF_INHIBITION = 0.5, -0.25, 0.6
 
 
-class Regulons(NamedTuple):
-    """Each directed pair with a measured target, once.
+def trust(papers: np.ndarray, rivals: np.ndarray, sign: np.ndarray) -> Floats:
+    """A target that many regulators act on says little for any of them.
 
-    `sign` is 0 where the network gives none or both, and everywhere if the data have no direction.
+    A regulator that rises turns its targets on more reliably than off.
     """
+    return papers**BY_PAPERS * rivals**BY_RIVALS * np.where(sign < 0, OF_INHIBITION, 1)
 
+
+@dataclass(frozen=True, eq=False)
+class Regulons:
+    """Each directed pair with a measured target once, sorted by source and target."""
+
+    # By arc. The sign is 0 where the network gives none or both, and if the data have no direction.
     sources: Indices
     targets: Indices
     sign: np.ndarray
-    # The edge of the study that each pair lies on.
+    trust: Floats
+    # The edge of the study that the arc lies on.
     edge: Indices
-    # By gene: whether it has a change, and whether it may be called a regulator.
+    # By gene: whether it has a change, whether it is ranked, and whether it may lead a module.
     measured: Flags
-    eligible: Flags
+    ranked: Flags
+    candidates: Flags
+    # 1 or -1 where the user has stated a regulator's activity.
+    stated: np.ndarray
 
-    def total(self, by_pair: np.ndarray) -> Floats:
+    def total(self, by_arc: np.ndarray) -> Floats:
         """For each gene, the sum over its targets."""
-        return np.bincount(self.sources, by_pair, len(self.measured)).astype(float)
+        return np.bincount(self.sources, by_arc, len(self.measured)).astype(float, copy=False)
 
-    def regress(self, change: Floats, slopes: np.ndarray, background: Floats) -> Floats:
-        """For each gene, the t-value of the changes regressed on its targets' `slopes`.
+    def without(self, leader: int, taken: Indices) -> Self:
+        """Without the leader's targets, and with none of the taken genes to lead."""
+        measured = self.measured.copy()
+        measured[self.targets[self.sources == leader]] = False
+        kept = measured[self.targets]
+        names = "sources", "targets", "sign", "trust", "edge"
+        rest = replace(self, measured=measured, **{n: getattr(self, n)[kept] for n in names})
+        candidates = self.candidates & (rest.sizes > 0)
+        candidates[taken] = False
+        return replace(rest, candidates=candidates)
 
-        This is the univariate linear model of Badia-i-Mompel et al. (2022). `background` holds the
-        changes of all genes that take part, and those that are no target have the slope 0.
-        """
-        n, mean = len(background), background.mean()
-        squares = self.total(slopes**2)
-        spread = (squares - self.total(slopes) ** 2 / n) * n * background.var()
-        covariance = self.total(slopes * (change[self.targets] - mean))
-        is_defined = (squares >= FEWEST_TARGETS) & (spread > 0)
-        r = np.divide(covariance, np.sqrt(np.abs(spread)), np.zeros(len(spread)), where=is_defined)
-        # A perfect fit has an infinite t, and rounding can take r past 1.
-        return r * np.sqrt(max(n - 2, 0) / np.maximum(1 - r**2, 1e-12))
+    @cached_property
+    def sizes(self) -> Floats:
+        return self.total(np.ones(len(self.sign)))
 
-    def activity(self, change: Floats, background: Floats) -> Floats:
-        """Positive where the targets moved as the signs say, and negative for the opposite."""
-        return self.regress(change, self.sign, background)
-
-    def enrichment(self, change: Floats, background: Floats) -> Floats:
-        """Positive where the targets changed more than other genes, in any direction."""
-        return self.regress(np.abs(change), np.ones(len(self.sign)), np.abs(background))
-
-    @property
-    def is_signed(self) -> Flags:
-        return self.total(np.abs(self.sign)) >= FEWEST_TARGETS
+    @cached_property
+    def moments(self) -> Floats:
+        """The sums of trust**0, trust and trust**2: by power, sign from -1 to 1, and gene."""
+        n = len(self.measured)
+        cells = (self.sign + 1) * n + self.sources
+        sums = [np.bincount(cells, self.trust**power, 3 * n) for power in range(3)]
+        return np.reshape(sums, (3, 3, n))

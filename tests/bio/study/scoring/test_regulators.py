@@ -11,13 +11,13 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import fisher_exact, linregress, norm
+from scipy.stats import fisher_exact, norm
 
 import mwcis
 from mwcis import InputError, bio
+from mwcis.bio.study.scoring.evidence import evidence
 from mwcis.bio.study.scoring.regulons import Regulons
 from mwcis.cli import main
-from mwcis.report import summary
 
 TARGETS = [f"g{i:03}" for i in range(300)]
 
@@ -45,55 +45,126 @@ def study(seed=0, **activities):
     return pd.DataFrame({"log2fc": z / 2, "p": 2 * norm.sf(z.abs())})
 
 
-def find(table, k=8, **settings):
-    return bio.find_modules(NETWORK, table, k, **{"scoring": "regulators"} | settings)
+def find(table, k=8, edges=NETWORK, **settings):
+    return bio.find_modules(edges, table, k, **{"scoring": "regulators"} | settings)
 
 
-def test_the_activity_is_that_of_decoupler():
-    """The expected values are from the function `ulm` of decoupler 2.2.0."""
-    z = pd.Series([3.1, 2.4, -2.8, 1.9, 0.2, -0.7, 1.1, -1.6, 0.4, -0.3, 2.2, -0.9], TARGETS[:12])
-    edges = pd.DataFrame(
-        {
-            "source": ["A"] * 6 + ["B"] * 6,
-            "target": TARGETS[:6] + TARGETS[3:9],
-            "sign": [1, 1, -1, 1, 1, -1, -1, 1, 1, -1, 1, 1],
-        }
-    )
-    table = pd.DataFrame({"log2fc": z, "p": 2 * norm.sf(z.abs())})
-    found = bio.find_modules(edges, table, 2, scoring="regulators", permutations=0).regulators
-    assert found["activity"].to_dict() == pytest.approx({"A": 3.374382654, "B": -1.352587360})
-    assert found["p_value"].to_dict() == pytest.approx({"A": 0.007069098089, "B": 0.2059786327})
+def naive_strength(regulons, change, regulator, way):
+    """By the manual's formulas, one arc at a time."""
+    sizes = [abs(x) for x in change]
+    if not any(sizes):
+        return 0
+    scale = max(np.percentile(sizes, 95), min(filter(None, sizes)))
+    calls = [min(max((size / scale - 0.6) / 2.4, 0), 1) for size in sizes]
+    calls = np.array(calls) * sum(calls) / sum(call**2 for call in calls)
+    seen = expected = variance = explained = by_chance = 0
+    for arc in np.flatnonzero(regulons.sources == regulator):
+        predicted = calls * (way * regulons.sign[arc] * np.sign(change) >= 0)
+        call, rate, trust = predicted[regulons.targets[arc]], predicted.mean(), regulons.trust[arc]
+        seen, expected = seen + trust * call, expected + trust * rate
+        variance, explained, by_chance = (
+            variance + trust**2 * rate,
+            explained + call,
+            by_chance + rate,
+        )
+    unit = expected / variance if variance else 0
+    pairs = [(unit * seen + 1, 1.2 * unit * expected + 1)]
+    if (left := calls.sum() - explained) < calls.sum() - by_chance:
+        pairs.append((max(left, 0), calls.sum() - by_chance))
+    deviance = sum(2 * ((x * np.log(x / e) if x else 0) - x + e) for x, e in pairs)
+    return np.sign(pairs[0][0] - pairs[0][1]) * np.sqrt(max(deviance, 0))
 
 
 @given(
-    st.lists(st.tuples(st.integers(-3, 3), st.sampled_from([-1, 0, 1])), min_size=6, max_size=20),
-    st.sampled_from([1e-9, 1, 1e9]),
+    st.lists(st.integers(-3, 3), min_size=12, max_size=12),
+    st.dictionaries(
+        st.tuples(st.integers(0, 2), st.integers(0, 11)),
+        st.tuples(st.integers(-1, 1), st.sampled_from([0.01, 1, 1, 9])),
+        min_size=1,
+    ),
+    st.sampled_from([1e-100, 1, 1e100]),
 )
-def test_the_regression_is_that_of_scipy(genes, scale):
-    change, slopes = (np.array(column) for column in zip(*genes, strict=True))
-    everyone, flags = np.arange(len(genes)), np.ones(len(genes), bool)
-    single = Regulons(0 * everyone, everyone, slopes, everyone, flags, flags)
-    t = single.activity(scale * change, scale * change)[0]
-    if np.count_nonzero(slopes) < 5 or np.ptp(slopes) == 0 or np.ptp(change) == 0:
-        assert t == 0
-    elif (fit := linregress(slopes, change)).stderr > 1e-5:
-        assert t == pytest.approx(fit.slope / fit.stderr, abs=1e-6)
-    else:
-        assert t * np.sign(fit.slope) > 1000
+def test_the_evidence_follows_its_definition(change, arcs, scale):
+    change, flags = scale * np.array(change), np.ones(12, bool)
+    columns = zip(*(pair + arcs[pair] for pair in sorted(arcs)), strict=True)
+    regulons = Regulons(*map(np.array, columns), None, flags, flags, flags, np.zeros(12, int))
+    expected = [max(naive_strength(regulons, change, r, way) for way in (1, -1)) for r in range(3)]
+    assert evidence(change, regulons).strength[:3] == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize(("activity", "state"), [(3, "more"), (-3, "less")])
-def test_an_unmeasured_regulator_leads_a_significant_module(activity, state):
-    table = study(R07=activity)
-    analysis = find(table)
+@pytest.mark.parametrize("way", [1, -1])
+def test_an_unmeasured_regulator_leads_a_significant_module_of_its_targets(way):
+    analysis = find(study(R07=4 * way))
     (module,) = analysis.modules
     assert (module.regulator, analysis.regulators.index[0]) == ("R07", "R07")
-    assert (module.status, module.verdict) == ("optimal", "significant")
-    own = NETWORK[NETWORK["source"] == "R07"].join(table, "target").query("p < 0.05")
-    agreeing = (own["sign"] * own["log2fc"] * activity > 0).sum()
-    said = summary.analysis_text(analysis)
-    assert said.startswith(f"R07 is {state} active: {agreeing} of its {len(own)} changed targets")
-    assert "p ≤ 0.005" in said
+    assert (module.status, module.verdict, module.p_value) == ("optimal", "significant", 0.005)
+    assert (module.changes["direction"]["R07"], module.support) == (way, "strong")
+    assert module.genes - {"R07"} <= set(analysis.targets["R07"])
+
+
+def test_a_regulators_own_change_neither_ranks_nor_directs_it():
+    table = study(R07=3)
+    table.loc["R07"], table.loc["R11"] = (-9, 1e-200), (-20, 1e-300)
+    ranked = find(table, permutations=0).regulators
+    assert (ranked.index[0], ranked["direction"].iloc[0]) == ("R07", 1)
+    assert (ranked["own_z"].idxmin(), ranked["direction"]["R11"]) == ("R11", 0)
+    assert ranked["evidence"]["R11"] < 2
+
+
+def with_twin(twin="TWIN"):
+    return pd.concat([NETWORK, NETWORK[NETWORK["source"] == "R07"].assign(source=twin)])
+
+
+@pytest.mark.parametrize("cited", ["R07", "TWIN"])
+def test_a_paper_on_one_arc_counts_for_more_than_a_screen(cited):
+    edges, table = with_twin().reset_index(drop=True).assign(references="1"), study()
+    own = edges.query("source == @cited").head(5)
+    edges.loc[own.index, "references"] = [str(100 + i) for i in range(5)]
+    table.loc[own["target"]] = np.c_[own["sign"], np.full(5, 1e-9)]
+    assert find(table, edges=edges, permutations=0).modules[0].regulator == cited
+
+
+def test_regulators_of_the_same_targets_are_a_family_and_no_second_module():
+    analysis = find(study(R07=6, R11=4), edges=with_twin(), modules=3, permutations=39)
+    family = analysis.regulators["family"]
+    assert family[family != family.index].to_dict() == {"TWIN": "R07"}
+    first, second, third = analysis.modules
+    assert (first.regulator, second.regulator, "TWIN" in first.genes) == ("R07", "R11", True)
+    assert [m.verdict for m in (second, third)] == ["significant", "not significant"]
+
+
+def test_the_users_candidate_leads_and_gets_its_own_test():
+    analysis = find(study(R07=7, R11=5), roots=["R11", "R13"], permutations=39)
+    (module,) = analysis.modules
+    assert (analysis.regulators.index[0], module.regulator) == ("R07", "R11")
+    assert (module.verdict, module.roots) == ("significant", {"R11"})
+    assert module.statistic == analysis.regulators["evidence"]["R11"]
+
+
+def test_a_stated_activity_is_tested_in_its_direction():
+    (module,) = find(study(R07=4), roots=["R07:down"], permutations=39).modules
+    assert (module.regulator, module.support, module.verdict) == ("R07", "weak", "not significant")
+
+
+def test_a_leader_that_reaches_too_few_genes_still_leads(caplog):
+    island = pd.DataFrame({"source": "X", "target": list("abcde"), "sign": 1})
+    table = pd.concat([study(), pd.DataFrame({"log2fc": 3, "p": 1e-20}, list("abcde"))])
+    edges = pd.concat([NETWORK, island])
+    (module,) = find(table, edges=edges, stability=2).modules
+    assert (module.regulator, module.genes) == ("X", {"X", *"abcde"})
+    assert "its module has 6" in caplog.text
+    (module,) = find(table, edges=edges, include=["R00"]).modules
+    assert (module.regulator, len(module.genes)) == (None, 8)
+    assert "can hold the likeliest regulator, X" in caplog.text
+
+
+def test_groups_that_differ_in_every_gene_are_significant():
+    groups = {f"s{i}": "case" if i < 5 else "control" for i in range(10)}
+    rng = np.random.default_rng(0)
+    matrix = pd.DataFrame(rng.normal(8, 0.1, (300, 10)), TARGETS, list(groups))
+    matrix.iloc[:, :5] += rng.normal(size=(300, 1))
+    (module,) = find(matrix, groups=groups).modules
+    assert (module.verdict, module.support) == ("significant", "weak")
 
 
 def test_the_module_is_the_optimum_of_the_scored_network():
@@ -115,8 +186,8 @@ def test_noise_raises_alarms_at_about_the_stated_rate():
     assert np.median(p) > 0.25
 
 
-def test_a_regulator_in_noise_is_called_a_guess():
-    assert summary.analysis_text(find(study())).startswith("Only a guess")
+def test_a_regulator_in_noise_has_weak_support():
+    assert {find(study(seed), permutations=0).modules[0].support for seed in range(9)} == {"weak"}
 
 
 def test_an_excluded_regulator_makes_way_for_the_next():
@@ -153,7 +224,6 @@ def test_no_direction_is_made_up(kind):
     assert module.changes["log2fc"].isna().all()
     assert not analysis.regulators["direction"].any()
     assert not module.edges["agreement"].any()
-    assert "in no known direction" in summary.analysis_text(analysis)
     assert (
         find(WITHOUT_DIRECTIONS[kind], scoring="nodes", keep_unmeasured=True, permutations=0)
         .modules[0]
