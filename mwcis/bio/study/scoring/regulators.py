@@ -12,8 +12,9 @@ from mwcis.model.arrays import Floats
 OWN_EVIDENCE, FARTHEST_BEHIND = 3.0, 1.5
 # Its arcs lose the factor e for each so many units that it is behind.
 TEMPERATURE = 0.5
-# A called target that agrees with the leader brings more than 1, and no other gene does.
-ZERO, OWN_CHANGE, UNSUPPORTED_REGULATOR = 1.0, 0.25, -0.5
+# A gene pays its way if the leader explains its change. Its own change alone is not enough, and a
+# regulator without evidence is not to come in as a mere link.
+ZERO, OWN_CHANGE, BYSTANDER = 1.0, 0.25, -0.5
 # Where too few targets changed, the best-known of the others fill the module.
 FILLER = 0.01
 
@@ -40,14 +41,14 @@ def _weigh(change: Floats, strong: float, edges: Edges) -> Weights:
     own = standing[sources]
     rivals = np.bincount(targets, own, len(sizes))[targets]
     share = np.divide(own, rivals, np.zeros(len(own)), where=own > 0)
-    trust = regulons.trust * regulons.sizes[sources] / regulons.total(regulons.trust)[sources]
-    support = is_called[targets] + (sizes[targets] + FILLER) * np.sqrt(trust)
     agrees = regulons.sign * found.direction[sources] * change[targets] >= 0
-    arcs = np.where(agrees, support, -support) * own * share
+    credit = np.where(agrees, 1, -1) * own * share
+    trust = regulons.trust * regulons.sizes[sources] / regulons.total(regulons.trust)[sources]
+    arcs = credit * (sizes[targets] + FILLER) * np.sqrt(trust)
 
-    is_explained = is_called & (np.bincount(targets, arcs, len(sizes)) > 0)
-    is_unsupported = regulons.ranked & (standing == 0) & ~is_explained
-    scores = OWN_CHANGE * sizes + np.where(is_unsupported, UNSUPPORTED_REGULATOR, 0)
+    explained = np.maximum(is_called * np.bincount(targets, credit, len(sizes)), standing)
+    is_bystander = regulons.ranked & (explained == 0)
+    scores = explained + OWN_CHANGE * sizes + BYSTANDER * is_bystander
     return Weights(scores, ZERO, np.bincount(regulons.edge, arcs, len(edges.sign)).astype(float))
 
 
