@@ -1,7 +1,8 @@
 """The threads of one search. Its tasks run kernels, which release the GIL."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from typing import TypeVar
 
 from mwcis.runtime._counter import WorkCounter
@@ -26,23 +27,33 @@ def task_counter(stop: Stop) -> WorkCounter:
 
 def run_tasks(tasks: Sequence[Task[T]], stop: Stop) -> list[T | None]:
     """The results, in order. A stopped task stops the run, and those not begun give None."""
+    results: list[T | None] = [None] * len(tasks)
+    waiting = deque(enumerate(tasks))
 
-    def run(task: Task[T]) -> T | None:
-        if stop.counter.stopped:
-            return None
-        result, counter = task()
-        if counter.stopped:
-            stop.counter.stopped = True
-        if counter.error is not None and not isinstance(counter.error, CancelledError):
-            raise counter.error
-        return result
+    def work() -> None:
+        while not stop.counter.stopped:
+            try:
+                i, task = waiting.popleft()
+            except IndexError:
+                return
+            results[i], counter = task()
+            if counter.stopped:
+                stop.counter.stopped = True
+            if counter.error is not None and not isinstance(counter.error, CancelledError):
+                raise counter.error
 
-    if stop.jobs == 1:
-        return [run(task) for task in tasks]
     with ThreadPool(stop.jobs) as pool:
         try:
-            jobs = [pool.submit(run, task) for task in tasks]
-            return [pool.result(job, stop.refresh) for job in jobs]
+            threads: list[Future[None]] = []
+            while stop.jobs > 1 and len(threads) < min(stop.jobs, len(tasks)):
+                try:
+                    threads.append(pool.submit(work))
+                except MemoryError:  # The system allows no more, and fewer give the same results.
+                    stop.jobs = max(len(threads), 1)
+            for thread in threads:
+                pool.result(thread, stop.refresh)
+            work()  # All tasks are left if no thread was started, and otherwise none.
         except BaseException:
             stop.counter.stopped = True
             raise
+    return results

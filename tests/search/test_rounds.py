@@ -153,6 +153,24 @@ def test_any_number_of_threads_gives_the_same_run(haste, name):
         assert outcome(mwcis.solve(G, k, jobs=5, **keywords)) == outcome(alone)
 
 
+@pytest.mark.parametrize("allowed", [0, 1, 2])
+def test_a_search_goes_on_with_the_threads_that_the_system_allows(haste, monkeypatch, allowed):
+    haste()
+    G, k, keywords = instance(next(iter(CASES)), 0)
+    alone = mwcis.solve(G, k, **keywords)
+    start, asked = threading.Thread.start, []
+
+    def start_or_refuse(thread):
+        asked.append(thread)
+        if len(asked) > allowed:
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_or_refuse)
+    assert outcome(mwcis.solve(G, k, jobs=5, **keywords)) == outcome(alone)
+    assert len(asked) > allowed
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_a_step_limit_repeats_and_its_bound_holds(haste, name):
     haste()
