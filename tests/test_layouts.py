@@ -22,13 +22,13 @@ import networkx as nx
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from graph_files import read_graph
 from hypothesis import given
 from hypothesis import strategies as st
 
 import mwcis
 from mwcis import InputError, bio
 from mwcis.cli import main
-from mwcis.formats.graphs.read import read_graph
 
 FILES = Path(__file__).with_name("files")
 with open(FILES / "expected.tsv", encoding="utf-8", newline="") as listed:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import networkx as nx
 import numpy as np
 
 from mwcis.errors import InputError
@@ -10,7 +9,7 @@ from mwcis.formats.decode import DETECTED, Dialect, Document, FilePath, load
 from mwcis.formats.graphs.attributed import attributed_listing
 from mwcis.formats.graphs.catalog import FORMATS, format_of, read_edges
 from mwcis.formats.graphs.edge_table import EdgeTable, is_switched_off
-from mwcis.formats.graphs.listing import Listing, weighted_graph
+from mwcis.formats.graphs.listing import Listing
 from mwcis.formats.graphs.records import Records
 from mwcis.formats.graphs.scores import with_scores
 from mwcis.formats.graphs.weights import weighted_listing
@@ -19,18 +18,9 @@ from mwcis.formats.tables.read import read_table
 from mwcis.formats.tables.table import Columns
 from mwcis.model.arrays import Arcs
 from mwcis.model.matrices import Listed
-from mwcis.model.sources import ArraySource
 
 EDGE_ROLES = ("source", "target", "weight")
 NODE_ROLES = ("node", "score")
-
-
-def read_graph(
-    path: FilePath, scores: FilePath | None = None, *, columns: Columns | None = None
-) -> nx.Graph:
-    """What `mwcis solve` reads, as a NetworkX graph with the attributes `weight` and `score`."""
-    graph = weighted_graph(read_scored(path, scores, columns=columns))
-    return ArraySource(graph, graph.labels).around(np.arange(len(graph.labels)))
 
 
 def read_scored(

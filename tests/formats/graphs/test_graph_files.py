@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
+from graph_files import read_graph
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mwcis import InputError, solve
 from mwcis.formats.graphs.listing import weighted_graph
-from mwcis.formats.graphs.read import read_graph, read_scored, read_structure
+from mwcis.formats.graphs.read import read_scored, read_structure
 
 WEIGHTS = {("1", "2"): 1.5, ("2", "3"): -2}
 MATRIX = "%%MatrixMarket matrix coordinate real symmetric\n% note\n4 4 2\n2 1 1.5\n3 2 -2\n"

@@ -8,13 +8,13 @@ import lzma
 from functools import partial
 
 import pytest
+from graph_files import read_graph
 from hypothesis import given
 from hypothesis import strategies as st
 
 from mwcis import InputError
 from mwcis.formats.decode import Dialect, Document
 from mwcis.formats.graphs.ends import named_ends
-from mwcis.formats.graphs.read import read_graph
 from mwcis.formats.tables.read import read_table
 
 CLEAN = "source,target,weight\nnan,NA,1.5\nNA,é,-0.25\n"
