@@ -86,8 +86,10 @@ def heading_key(name: str) -> str:
 
 def _nouns(keys: list[str], side: str, needs_noun: bool, taken: set[int]) -> dict[int, str]:
     """For each column of this side, the other words of its heading."""
-    form = re.compile(f"((?:(?:{NOUNS})s?)*)(?:{side})((?:(?:{NOUNS})s?)*)")
-    found = {i: form.fullmatch(name) for i, name in enumerate(keys) if len(name) < 60}
+    form = f"((?:(?:{NOUNS})s?)*)(?:{side})((?:(?:{NOUNS})s?)*)"
+    # The whole form is slow to compile, and most sides are in no heading.
+    likely = {i: name for i, name in enumerate(keys) if len(name) < 60 and re.search(side, name)}
+    found = {i: re.fullmatch(form, name) for i, name in likely.items()}
     return {
         i: match[1] + match[2]
         for i, match in found.items()

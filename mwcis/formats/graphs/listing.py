@@ -88,7 +88,9 @@ def weighted_graph(listing: Listing, *, keep_parallel: bool = False) -> Listed:
             listing.name,
         )
     edges = Arcs(tails, heads, weights)
-    scores = np.fromiter(map(listing.scores.get, listing.nodes, repeat(0.0)), float, n)
+    scores = np.zeros(n)
+    if listing.scores:
+        scores = np.fromiter(map(listing.scores.get, listing.nodes, repeat(0.0)), float, n)
     return Listed(listing.nodes, edges, scores, is_directed=False, is_multigraph=are_kept)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
 from mwcis.errors import InputError
 from mwcis.formats.decode import DETECTED, Dialect, Document, FilePath, load
@@ -35,10 +36,16 @@ def read_scored(
         raise InputError("Standard input can hold only one file. Give a path for the other.")
     columns = columns or {}
     if scores is None:
-        return read_listing(load(path, dialect), columns)
-    of_graph = {role: name for role, name in columns.items() if role not in NODE_ROLES}
-    listing = read_listing(load(path, dialect), of_graph)
-    return with_scores(listing, read_table(scores, dialect), roles.only(columns, *NODE_ROLES))
+        listing = read_listing(load(path, dialect), columns)
+    else:
+        of_graph = {role: name for role, name in columns.items() if role not in NODE_ROLES}
+        listing = read_listing(load(path, dialect), of_graph)
+        listing = with_scores(
+            listing, read_table(scores, dialect), roles.only(columns, *NODE_ROLES)
+        )
+    # Arrow would keep what it has freed, several times the file's size, throughout the search.
+    pa.default_memory_pool().release_unused()
+    return listing
 
 
 def read_structure(

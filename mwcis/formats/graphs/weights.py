@@ -62,11 +62,13 @@ def _numbered(sources: Column, targets: Column) -> tuple[list[str], Indices]:
     words = [c.words.array.filter(arrow.flags(u)) for c, u in zip(columns, used, strict=True)]
     joined = pa.concat_arrays([w.cast(pa.large_string()) for w in words]).dictionary_encode()
     order = pc.sort_indices(joined.dictionary)
-    places = np.argsort(arrow.to_numpy(order)).astype(np.int32)[arrow.to_numpy(joined.indices)]
-    # A cell's place among the words that are used, those of the sources first.
-    ranks = np.concatenate(used).cumsum() - 1
-    rows = np.c_[ranks[sources.codes], ranks[sources.words.size + targets.codes]]
-    return joined.dictionary.take(order).to_pylist(), places[rows]
+    ranks = np.empty(len(order), np.int32)
+    ranks[arrow.to_numpy(order)] = np.arange(len(order))
+    # Each word's place among the names, the words of the sources first.
+    places = np.zeros(sources.words.size + targets.words.size, np.int32)
+    places[np.concatenate(used)] = ranks[arrow.to_numpy(joined.indices)]
+    ends = np.c_[places[sources.codes], places[sources.words.size :][targets.codes]]
+    return joined.dictionary.take(order).to_pylist(), ends
 
 
 def weight_column(edges: EdgeTable) -> int | None:
