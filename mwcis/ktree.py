@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -16,7 +16,7 @@ from mwcis.model.arrays import IN, OUT, Arcs, Costs, Indices
 from mwcis.model.convert import Weight, constant_weight, read_arcs
 from mwcis.model.folding import distinct_pairs
 from mwcis.model.matrices import Listed, Numbering, listed
-from mwcis.model.problem import Constraints, Problem, index_of
+from mwcis.model.problem import Constraints, Problem
 from mwcis.model.sources import ArraySource
 from mwcis.result import TreeResult, exact_status
 from mwcis.runtime.progress import relative_gap
@@ -103,7 +103,7 @@ def k_cardinality_tree(
 def _from_networkx(G: Any, weight: Weight) -> Listed:
     arguments.check_graph(G)
     labels = list(G)
-    arcs = read_arcs(G, cast("dict[Hashable, int]", index_of(labels)), weight)
+    arcs = read_arcs(G, weight)
     return Listed(labels, arcs, np.zeros(len(G)), G.is_directed())
 
 

@@ -1,5 +1,7 @@
 """The common cases of the way from the user's graph and back. Each is one pass."""
 
+from cpython.dict cimport PyDict_Next
+from cpython.object cimport PyObject
 from libc.math cimport fabs
 from libc.stdint cimport int32_t
 
@@ -8,7 +10,28 @@ from mwcis.model._processor cimport AHEAD, prefetch
 import numpy as np
 
 
-def read_plain_arcs(list rows not None, dict index not None, weight, constant, double largest):
+cdef void prefetch_entries(row) noexcept:
+    """A graph's objects lie all over the heap, and waiting for each in turn is most of a pass."""
+    cdef Py_ssize_t place = 0
+    cdef PyObject* key
+    cdef PyObject* value
+    while PyDict_Next(row, &place, &key, &value):  # Anything but a dict has no entries.
+        prefetch(key)
+        prefetch(value)
+
+
+cdef Py_ssize_t first_of_consecutive(list labels) except -2:
+    """The first label if they are ints that count up from it, which need no look-up; or -1."""
+    if not labels or type(labels[0]) is not int or not 0 <= labels[0] < 2**30:
+        return -1
+    cdef Py_ssize_t i, first = labels[0]
+    for i in range(len(labels)):
+        if type(labels[i]) is not int or labels[i] != first + i:
+            return -1
+    return first
+
+
+def read_plain_arcs(list rows not None, list labels not None, weight, constant, double largest):
     """The arcs of an undirected simple graph, as tails, heads and weights.
 
     With a `constant`, that is every weight. Returns None unless every weight is an ordinary
@@ -16,7 +39,7 @@ def read_plain_arcs(list rows not None, dict index not None, weight, constant, d
     """
     cdef Py_ssize_t n = len(rows), arc
     cdef int32_t tail, head
-    cdef double number
+    cdef double number = constant or 0
     cdef dict row
     degrees = np.fromiter(map(len, rows), np.int32, n)
     tails = np.repeat(np.arange(n, dtype=np.int32), degrees)
@@ -24,20 +47,28 @@ def read_plain_arcs(list rows not None, dict index not None, weight, constant, d
     cdef int32_t[::1] heads = np.empty(len(tails), np.int32)
     cdef double[::1] weights = np.empty(len(tails))
     cdef const int32_t[::1] ends = np.cumsum(degrees, dtype=np.int32)
+    cdef Py_ssize_t first = first_of_consecutive(labels)
+    cdef dict index = dict(zip(labels, range(n))) if first < 0 else None
     for tail in range(n):
+        prefetch_entries(rows[min(tail + 2, n - 1)])
         if type(rows[tail]) is not dict:
             return None
         row = rows[tail]
         for label, data in row.items():
-            head = index[label]
+            if index is not None:
+                head = index[label]
+            elif type(label) is int and first <= <Py_ssize_t> label < first + n:
+                head = <Py_ssize_t> label - first
+            else:  # It is another object that equals a node, such as a NumPy integer.
+                index = dict(zip(labels, range(n)))
+                head = index[label]
             if head < tail:
                 continue
-            value = constant
-            if value is None and type(data) is dict:
-                value = (<dict> data).get(weight)
-            if not (isinstance(value, float) or type(value) is int and abs(value) <= largest):
-                return None
-            number = value
+            if constant is None:
+                value = (<dict> data).get(weight) if type(data) is dict else None
+                if not (isinstance(value, float) or type(value) is int and abs(value) <= largest):
+                    return None
+                number = value
             # Only adjacency lists that are not symmetric can run out of places.
             if place[tail] == ends[tail] or place[head] == ends[head]:
                 return None
@@ -101,7 +132,9 @@ def copy_induced(dict rows not None, dict nodes not None, weight):
     cdef list flat = [], weights = []
     cdef dict data
     for u in nodes:
-        for v, data in (<dict?> rows[u]).items():
+        row = rows[u]
+        prefetch_entries(row)
+        for v, data in (<dict?> row).items():
             if v in left:
                 flat.append(u)
                 flat.append(v)

@@ -1,7 +1,7 @@
 """NetworkX graphs to flat arrays, with every weight checked on the way."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from decimal import Decimal
 from itertools import chain
 from numbers import Real
@@ -32,14 +32,21 @@ def adjacency_of(G: Any) -> dict[Any, Any]:
     return G._adj if is_plain(G) else dict(G.adjacency())
 
 
-def read_arcs(G: nx.Graph, index: dict[Hashable, int], weight: Weight) -> Arcs:
+def records_of(G: Any) -> Mapping[Hashable, Any]:
+    """Each node's attributes, for the same reason."""
+    return G._node if is_plain(G) else G.nodes
+
+
+def read_arcs(G: nx.Graph, weight: Weight) -> Arcs:
     """G's adjacency lists, by tail. An undirected edge is there both ways, but a loop once."""
+    labels = list(G)
     # A subgraph view may list its adjacency in another order than its nodes.
-    rows: list[Any] = list(map(adjacency_of(G).__getitem__, index))
+    rows: list[Any] = list(map(adjacency_of(G).__getitem__, labels))
     constant = constant_weight(weight)
     plain = not (G.is_directed() or G.is_multigraph())
-    if plain and (arcs := read_plain_arcs(rows, index, weight, constant, LARGEST_WEIGHT)):
+    if plain and (arcs := read_plain_arcs(rows, labels, weight, constant, LARGEST_WEIGHT)):
         return Arcs(*arcs)
+    index = dict(zip(labels, range(len(labels)), strict=True))
     degrees = np.fromiter(map(len, rows), np.int64, len(rows))
     tails = np.repeat(np.arange(len(rows), dtype=np.int32), degrees)
     heads = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int32, len(tails))
@@ -58,7 +65,6 @@ def read_arcs(G: nx.Graph, index: dict[Hashable, int], weight: Weight) -> Arcs:
         raise _missing_weight(G, weight) from None
 
     def place(arc: int) -> str:
-        labels = list(index)
         return f"The {weight!r} of edge {(labels[tails[arc]], labels[heads[arc]])!r}"
 
     return Arcs(tails, heads, as_floats(values, place))
@@ -72,7 +78,7 @@ def read_scores(G: nx.Graph, score: Hashable | None) -> Floats:
             f"score must name a node attribute, not be a {type(score).__name__}. "
             "Store the scores with networkx.set_node_attributes(G, scores, 'score')."
         )
-    records: list[Any] = list(map(itemgetter(1), G.nodes(data=True)))
+    records: list[Any] = list(records_of(G).values())
     if score != "score" and not any(score in data for data in records):
         raise InputError(
             f"No node has the attribute {score!r}; {_attributes(records)}. "

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple, Self, cast
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -149,17 +149,14 @@ class Problem:
         is_directed = G.is_directed() if given is None else given.is_directed
         arguments.check_connectivity(is_directed, connected, rooted, roots)
         labels = list(G) if given is None else given.labels
-        index = index_of(labels) if given is None else LazyIndex(labels)
+        index = LazyIndex(labels)
         constraints = Constraints.checked(
             index, connected=connected, rooted=rooted, include=include, exclude=exclude, roots=roots
         )
         source: Source
         if given is None:
             source, both_ways = GraphSource(G, labels, objective, weight, score), not is_directed
-            arcs, scores = (
-                read_arcs(G, cast("dict[Hashable, int]", index), weight),
-                read_scores(G, score),
-            )
+            arcs, scores = read_arcs(G, weight), read_scores(G, score)
             simple = both_ways and not G.is_multigraph()
         else:
             source, arcs, scores = ArraySource(given, labels, objective), given.edges, given.scores

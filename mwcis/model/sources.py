@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from mwcis.model._arcs import copy_induced
 from mwcis.model.arrays import Indices
-from mwcis.model.convert import Weight, adjacency_of, constant_weight, is_plain
+from mwcis.model.convert import Weight, adjacency_of, constant_weight, is_plain, records_of
 from mwcis.model.matrices import Listed
 
 # Two ends, the key in a multigraph, and the attributes.
@@ -72,7 +72,7 @@ class GraphSource(NamedTuple):
 
     def appraise(self, vertices: Indices, choice: Choice | None = None) -> Appraisal:
         G, labels = self.graph, self.labels
-        records = G._node if is_plain(G) else G.nodes
+        records = records_of(G)
         nodes = {v: dict(records[v]) for v in map(labels.__getitem__, vertices.tolist())}
         edges, weights = self._edges(nodes, choice)
         crossing = self._crossing(nodes) if self.objective == "incident" else []

@@ -63,7 +63,8 @@ def find_unit(*arrays: Floats) -> Unit:
         return Unit(1.0, True)
     smallest, largest = float(sizes.min()), float(sizes.max())
     sample = sizes[:: len(sizes) // _SAMPLE + 1]
-    typical = max(float(np.median(sample)), largest * tolerances.LEAST_TYPICAL)
+    middle = np.sort(sample)[[(len(sample) - 1) // 2, len(sample) // 2]]  # np.median is far slower.
+    typical = max(float(middle.sum() / 2), largest * tolerances.LEAST_TYPICAL)
     floor = min(typical, max(float(values.max(initial=0)) for values in arrays))
     floor = max(floor, typical * tolerances.LEAST_TYPICAL)
     for find_divisor in (_whole_divisor, _decimal_divisor, _rational_divisor):

@@ -61,11 +61,15 @@ def test_traversals_match_reachability(G, data):
     assert most == max(map(len, reach.values()), default=0) == len(reach.get(source, ()))
 
 
-@given(naive.graphs(classes=[nx.Graph]))
-def test_the_one_pass_conversion_lists_every_arc(G):
+@given(naive.graphs(classes=[nx.Graph]), st.sampled_from([None, -2, 0, 1, 2**70]), st.booleans())
+def test_the_one_pass_conversion_lists_every_arc(G, first, has_other_type):
+    if first is not None:
+        G = nx.convert_node_labels_to_integers(G, first)
+    if first == 1 and has_other_type:
+        G.add_edge(np.int64(1), float(len(G)), weight=1)
     index = {v: i for i, v in enumerate(G)}
     rows = [row for _, row in G.adjacency()]
-    tails, heads, weights = read_plain_arcs(rows, index, "weight", None, 1e9)
+    tails, heads, weights = read_plain_arcs(rows, list(G), "weight", None, 1e9)
     arcs = [(index[u], index[v], G[u][v]["weight"]) for u in G for v in G[u]]
     assert sorted(zip(tails, heads, weights, strict=True)) == sorted(arcs)
     assert tails.tolist() == sorted(tails)
