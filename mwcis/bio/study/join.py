@@ -90,6 +90,7 @@ def join_study(
         stated=stated,
         edges=edges,
         ways=ways,
+        loops=network.loop_signs(names),
         constraints=constraints,
         asked_sizes=sizes,
         measure=inputs.measure,

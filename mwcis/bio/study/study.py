@@ -38,6 +38,8 @@ class Study:
     edges: Edges
     # The directions in which some interaction leads along an edge, as seen from its tail.
     ways: Ways
+    # The sign with which each gene acts on itself, or 0.
+    loops: np.ndarray
     constraints: Constraints
     asked_sizes: tuple[int, int]
     # As in `Inputs`.

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import stdtr
 from scipy.stats import linregress, norm
 
 from mwcis import bio
@@ -28,6 +29,28 @@ def test_the_activity_is_that_of_decoupler():
     found = bio.find_modules(edges, table, 2, scoring="regulators", permutations=0).regulators
     assert found["activity"].to_dict() == pytest.approx({"A": 3.374382654, "B": -1.352587360})
     assert found["p_value"].to_dict() == pytest.approx({"A": 0.007069098089, "B": 0.2059786327})
+
+
+@pytest.mark.parametrize("scale", [1, 1e200])
+def test_the_activity_is_that_of_decoupler_with_loops_and_the_tables_own_t(scale):
+    """The expected values are from the function `ulm` of decoupler 2.2.0."""
+    t = np.array([9.3, 4.1, -5.6, 2.4, 0.2, -0.7, 1.2, -1.9, 0.4, -0.3, 3.3, -1.0, 6.5, 2.8])
+    edges = pd.DataFrame(
+        {
+            "source": ["A"] * 7 + ["B"] * 7,
+            "target": [*TARGETS[:6], "A", *TARGETS[3:9], "B"],
+            "sign": [1, 1, -1, 1, 1, -1, 1, -1, 1, 1, -1, 1, 1, -1],
+        }
+    )
+    columns = {"logFC": t / 4, "t": scale * t, "P.Value": 2 * stdtr(4, -abs(t))}
+    table = pd.DataFrame(columns, [*TARGETS, "A", "B"])
+    found, without = (
+        bio.find_modules(network, table, 2, scoring="regulators", permutations=0).regulators
+        for network in (edges, edges.query("source != target"))
+    )
+    assert found["activity"].to_dict() == pytest.approx({"A": 3.647037596, "B": -1.016605115})
+    assert found["padj"].to_dict() == pytest.approx({"A": 0.006689315196, "B": 0.329400599})
+    assert found[["evidence", "targets"]].equals(without[["evidence", "targets"]])
 
 
 @given(

@@ -29,7 +29,8 @@ class Merged(NamedTuple):
     # The source and the target of each row of `network`, as places in `genes`.
     ends: np.ndarray
     unnamed: int
-    loops: int
+    # Rows like those of `network`, from a gene to itself. Only the linear model uses them.
+    loops: pd.DataFrame
     repeats: int
     # The pairs of genes that have both signs.
     conflicts: int
@@ -40,15 +41,22 @@ class Merged(NamedTuple):
         place = {gene: i for i, gene in enumerate(genes)}
         return np.array([place.get(gene, -1) for gene in self.genes])[self.ends]
 
+    def with_loops(self) -> pd.DataFrame:
+        return pd.concat([self.network, self.loops], ignore_index=True)
+
+    def loop_signs(self, genes: list[str]) -> np.ndarray:
+        """How each of these genes acts on itself; 0 for no sign, or for both."""
+        signs = self.loops[self.loops["directed"]].groupby("source")["sign"].sum()
+        return signs.reindex(genes, fill_value=0).to_numpy(int)
+
 
 def merge(sources: Column, targets: Column, rows: Rows, na_is_missing: bool) -> Merged:
     """Rows with the same ends, sign and direction become one, with all their references."""
     at = np.arange(len(sources.codes)) if rows.kept is None else np.flatnonzero(rows.kept)
     names, u, v, respelled = _numbered(sources.at(at), targets.at(at), na_is_missing)
     is_named = (u >= 0) & (v >= 0)
-    is_link = is_named & (u != v)
-    unnamed, loops = int((~is_named).sum()), int((is_named & ~is_link).sum())
-    codes, origin = _edge_codes(u[is_link], v[is_link], at[is_link], rows.signs, len(names))
+    unnamed = int((~is_named).sum())
+    codes, origin = _edge_codes(u[is_named], v[is_named], at[is_named], rows.signs, len(names))
     order = np.argsort(codes)
     codes, origin = codes[order], origin[order]
     starts = np.flatnonzero(np.diff(codes, prepend=-1))
@@ -68,6 +76,9 @@ def merge(sources: Column, targets: Column, rows: Rows, na_is_missing: bool) -> 
     if rows.placeholders is not None and len(starts):
         network["placeholder"] = np.logical_and.reduceat(rows.placeholders[origin], starts)
         network["placeholder"] &= network["sign"] != 0
+    is_link = tails != heads
+    network, loops = network[is_link].reset_index(drop=True), network[~is_link]
+    tails, heads, sign = tails[is_link], heads[is_link], sign[is_link]
     is_used = np.zeros(len(names), bool)
     is_used[tails] = is_used[heads] = True
     unordered = np.minimum(tails, heads) * len(names) + np.maximum(tails, heads)

@@ -209,8 +209,8 @@ def _log_summary(merged: Merged) -> None:
             "  spelled %s as the targets are, such as %r for %r",
             *(count(len(merged.respelled), "regulator"), *min(merged.respelled.items())[::-1]),
         )
-    if merged.loops:
-        log.info("  dropped %s", count(merged.loops, "self-loop"))
+    if len(merged.loops):
+        log.info("  dropped %s from the graph", count(len(merged.loops), "self-loop"))
     if merged.repeats:
         log.info("  merged %s", count(merged.repeats, "repeated interaction"))
     if merged.conflicts:

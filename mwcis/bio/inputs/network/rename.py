@@ -37,12 +37,20 @@ def renamed(rows: Interactions, names: Mapping[str, Sequence[str]]) -> Merged:
     """A gene with several new names gives its interactions to each; one with none loses them."""
     first, sources = _expanded(rows.sources, names)
     second, targets = _expanded(rows.targets.at(first), names)
-    origin = first[second]
+    origin, sources = first[second], sources.at(second)
+    # That INS acts on itself does not make Ins1 act on Ins2.
+    kept = ~_are_equal(rows.sources, rows.targets)[origin] | _are_equal(sources, targets)
     effects = [(Effect(sign, directed),) for sign in (-1, 0, 1) for directed in (False, True)]
     signs = Signs(2 * (rows.sign[origin] + 1) + rows.directed[origin], list(effects), "")
     references = None if rows.references is None else rows.references.at(origin)
     placeholders = None if rows.placeholders is None else rows.placeholders[origin]
-    return merge(sources.at(second), targets, Rows(signs, None, references, placeholders), False)
+    return merge(sources, targets, Rows(signs, kept, references, placeholders), False)
+
+
+def _are_equal(one: Column, other: Column) -> np.ndarray:
+    texts = [*one.words.texts, *other.words.texts]
+    numbers = pd.factorize(np.array(texts, object))[0]
+    return numbers[one.codes] == numbers[len(one.words.texts) :][other.codes]
 
 
 def _expanded(column: Column, names: Mapping[str, Sequence[str]]) -> tuple[np.ndarray, Column]:

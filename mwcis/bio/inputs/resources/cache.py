@@ -30,7 +30,7 @@ from mwcis.notes import logger
 log = logger(__name__)
 
 # Raise this when a parser's output changes, so that the stored tables are made again.
-PARSERS_VERSION = 1
+PARSERS_VERSION = 2
 
 Source = dict[str, str]
 """Where a resource came from: name, file, url, sha256, date, licence and citation."""

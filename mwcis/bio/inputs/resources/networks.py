@@ -57,7 +57,8 @@ def own_network(network: Merged, organism: Organism, library: Library) -> Merged
     """A name that the gene table lacks stays as it is, since the user's table may have it too."""
     origin = library.origin_of(network.genes, organism)
     title = f"The network in the current symbols of the {organism.name}:"
-    return _in_symbols(Interactions.of(network.network), origin, organism, library, None, title)
+    rows = Interactions.of(network.with_loops())
+    return _in_symbols(rows, origin, organism, library, None, title)
 
 
 def _threshold(minimum: float | str) -> float:

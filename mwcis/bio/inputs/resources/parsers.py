@@ -24,7 +24,7 @@ Names = Iterator[tuple[str, str, Kind]]
 
 def interactions(document: Document) -> pa.Table:
     _check_header(document, document.start.partition("\n")[0], ("source", "target"))
-    return pa.Table.from_pandas(Network(document).preferred.network, preserve_index=False)
+    return pa.Table.from_pandas(Network(document).preferred.with_loops(), preserve_index=False)
 
 
 def string_links(document: Document) -> pa.Table:

@@ -168,3 +168,16 @@ def test_one_command_names_the_module_in_every_output():
     assert {source["name"] for source in sources} == {"collectri", "hgnc", "hallmark", "reactome"}
     run("report", "out/result.json", "--out", "again")
     assert {path.name: path.read_bytes() for path in Path("again").iterdir()} == files
+
+
+def test_a_loop_counts_in_the_activity_also_from_the_cache(mirror):
+    mirror.files["CollecTRI_regulons.csv"] += b"TP53,TP53,1.0,CollecTRI:7,PMID\n"
+    table, edges = study(["TP53", *GENES]), Path("edges.csv")
+    edges.write_bytes(mirror.files["CollecTRI_regulons.csv"])
+    without = bio.read_network(edges)
+    looped, downloaded, cached, plain = (
+        find(network, table, scoring="regulators").regulators.loc["TP53", "activity"]
+        for network in (edges, "collectri", "collectri", without)
+    )
+    assert looped == pytest.approx(downloaded) == cached
+    assert looped > plain
