@@ -21,7 +21,7 @@ def describe_module(
     (study, result), vertices, leader = solution, solution.vertices, solution.leader
     genes = frozenset(study.genes[vertices].tolist())
     roots = study.problem.roots_among(vertices) if study.problem.rooted else vertices[:0]
-    found = study.evidence
+    found, regulators = study.evidence, frozenset(study.genes[study.is_regulator].tolist())
     return Module(
         genes=genes,
         value=result.value,
@@ -35,7 +35,7 @@ def describe_module(
         regulator=None if leader is None else study.genes[leader],
         statistic=None if found is None else statistic_of(solution, null),
         support=None if leader is None or found is None else support(found.strength[leader]),
-        enrichment=enrichment.of(genes) if enrichment else None,
+        enrichment=enrichment.of(genes, regulators) if enrichment else None,
     )
 
 

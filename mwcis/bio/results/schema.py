@@ -61,6 +61,7 @@ class Term(TypedDict):
     p_value: Number
     padj: Number
     group: str
+    id: NotRequired[str]
 
 
 class Regulator(TypedDict):

@@ -4,6 +4,7 @@ Its genes were chosen for being connected, as those of a pathway are. So this de
 and is no second test of it.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,10 +12,13 @@ import pandas as pd
 
 from mwcis.bio.inputs.expression.probes import adjusted_p_values
 from mwcis.bio.inputs.resources.collections import Collection
+from mwcis.bio.inputs.resources.set_names import readable
 
 # Of a public set's genes in the universe. A larger set names nothing, as "Metabolism" shows.
 SMALLEST_SET, LARGEST_SET = 5, 500
-FEWEST_SHARED, MOST_TERMS = 2, 200
+# A term needs four of a module's genes, or a quarter of a small module, but never fewer than two.
+ENOUGH_GENES, ENOUGH_SHARE, FEWEST_GENES = 4, 0.25, 2
+MOST_TERMS = 200
 # Two terms are near duplicates if this share of their genes in the module is common to both.
 ALIKE = 0.5
 COLUMNS = {
@@ -25,6 +29,7 @@ COLUMNS = {
     "p_value": float,
     "padj": float,
     "group": str,
+    "id": str,
 }
 
 
@@ -34,21 +39,25 @@ class Enrichment:
     def __init__(self, collections: Sequence[Collection], universe: frozenset[str]) -> None:
         self.universe = universe
         self.terms = [
-            (name, collection.name, members)
+            (readable(name) if collection.is_public else name, name, collection.name, members)
             for collection in collections
             for name, genes in collection.sets.items()
             if (members := genes & universe)
             and (not collection.is_public or SMALLEST_SET <= len(members) <= LARGEST_SET)
         ]
 
-    def of(self, module: frozenset[str]) -> pd.DataFrame:
-        """The terms that hold several of its genes, best first."""
+    def of(self, module: frozenset[str], regulators: frozenset[str] = frozenset()) -> pd.DataFrame:
+        """The terms that hold enough of its genes, best first.
+
+        Its `regulators` do not count towards that: they are there for their targets, and a
+        well-known one is in hundreds of sets.
+        """
         from scipy.stats import hypergeom
 
         genes = module & self.universe
         rows = [
-            {"name": name, "collection": collection, "genes": sorted(members & genes)}
-            for name, collection, members in self.terms
+            {"name": name, "id": key, "collection": collection, "genes": sorted(members & genes)}
+            for name, key, collection, members in self.terms
         ]
         sizes = np.array([len(members) for *_, members in self.terms], int)
         shared = np.array([len(row["genes"]) for row in rows], int)
@@ -56,7 +65,10 @@ class Enrichment:
         p[hit] = hypergeom.sf(shared[hit] - 1, len(self.universe), sizes[hit], len(genes))
         terms = pd.DataFrame(rows, columns=list(COLUMNS))
         terms = terms.assign(size=sizes, p_value=p, padj=adjusted_p_values(p) if len(p) else p)
-        terms = terms[shared >= FEWEST_SHARED].sort_values(["p_value", "name"]).head(MOST_TERMS)
+        enough = max(FEWEST_GENES, min(ENOUGH_GENES, math.ceil(ENOUGH_SHARE * len(module))))
+        counted = genes - regulators
+        support = np.array([len(members & counted) for *_, members in self.terms], int)
+        terms = terms[support >= enough].sort_values(["p_value", "name"]).head(MOST_TERMS)
         groups = _groups(terms["name"].tolist(), terms["genes"].tolist())
         return terms.assign(group=groups).astype(COLUMNS).reset_index(drop=True)
 

@@ -24,7 +24,7 @@ def test_p_values_match_enumeration(module, sets):
     expected = {
         name: Fraction(sum(len(draw & members) >= len(own & members) for draw in draws), len(draws))
         for name, members in sets.items()
-        if len(own & members) >= 2
+        if len(own & members) >= max(2, len(module) / 4)
     }
     assert dict(zip(terms["name"], terms["p_value"], strict=True)) == pytest.approx(expected)
     assert terms["p_value"].is_monotonic_increasing
@@ -36,6 +36,36 @@ def test_near_duplicates_join_the_best_of_them():
     collection = Collection("own", {name: frozenset(sets[name]) for name in sets}, False)
     terms = Enrichment([collection], UNIVERSE).of(frozenset("abcde")).set_index("name")
     assert terms["group"].to_dict() == {"best": "best", "copy": "best", "apart": "apart"}
+
+
+@pytest.mark.parametrize(
+    ("size", "regulators", "kept"),
+    [(8, [], "234"), (15, [], "4"), (15, ["0"], ""), (15, ["9"], "4"), (60, [], "4")],
+)
+def test_a_term_needs_enough_genes_beside_the_regulators(size, regulators, kept):
+    names = list(map(str, range(100)))
+    collection = Collection("own", {str(n): frozenset(names[:n]) for n in range(1, 5)}, False)
+    enrichment = Enrichment([collection], frozenset(names))
+    terms = enrichment.of(frozenset(names[:size]), frozenset(regulators))
+    assert sorted(terms["name"]) == list(kept)
+
+
+@pytest.mark.parametrize(
+    ("key", "name"),
+    [
+        ("HALLMARK_TNFA_SIGNALING_VIA_NFKB", "TNFA signaling via NFKB"),
+        ("HALLMARK_P53_PATHWAY", "p53 pathway"),
+        ("GOBP_MRNA_EXPORT_FROM_NUCLEUS", "mRNA export from nucleus"),
+        ("GOBP_CELL_CYCLE_G2_M_PHASE_TRANSITION", "Cell cycle G2 M phase transition"),
+        ("WP_IL_6_SIGNALING_PATHWAY", "IL 6 signaling pathway"),
+        ("Signaling by WNT", "Signaling by WNT"),
+    ],
+)
+def test_only_a_public_identifier_is_put_in_words(key, name):
+    for is_public in True, False:
+        collection = Collection("sets", {key: frozenset("abcde")}, is_public)
+        (term,) = Enrichment([collection], UNIVERSE).of(frozenset("ab")).itertuples()
+        assert (term.name, term.id) == (name if is_public else key, key)
 
 
 def test_the_universe_is_the_measured_genes_of_the_network():
