@@ -44,14 +44,15 @@ def _takes_options(call: Call) -> Call:
 
 @_takes_options
 def find_modules(
-    network: NetworkSource, table: StudySource, k: Size = DEFAULT_SIZE, **keywords: Any
+    network: NetworkSource | None, table: StudySource, k: Size = DEFAULT_SIZE, **keywords: Any
 ) -> Analysis:
     """Find the connected sets of `k` genes with the highest value, and test them.
 
     Parameters
     ----------
     network, table, scoring, fdr, organism
-        As in `score_network`. With `groups`, `table` is a matrix of genes by samples.
+        As in `score_network`. With `groups`, `table` is a matrix of genes by samples. If `network`
+        is None, it is "string" for a CRISPR screen or an association study, and else "collectri".
     k : int, (int, int) or None
         The number of genes, a range from which the data choose, or None for any.
     gene_sets : names, paths of GMT files or dicts of sets, optional
@@ -105,7 +106,7 @@ def find_modules(
 
 @_takes_options
 def find_all(
-    network: NetworkSource, table: StudySource, k: Size = DEFAULT_SIZE, **keywords: Any
+    network: NetworkSource | None, table: StudySource, k: Size = DEFAULT_SIZE, **keywords: Any
 ) -> Analyses:
     """Run `find_modules` on every comparison of a table, reading each file once.
 
@@ -140,7 +141,7 @@ def find_all(
 
 
 def _read(
-    network: NetworkSource, table: StudySource, options: Options, every: bool
+    network: NetworkSource | None, table: StudySource, options: Options, every: bool
 ) -> list[tuple[str, Callable[[Workers], Analysis]]]:
     """Read the files once. Each comparison comes with the call that analyses it."""
     with noting_checksums() as checksums, recording_log() as log_of_files:

@@ -10,7 +10,7 @@ from click.core import ParameterSource
 
 from mwcis.bio.analysis import Analyses, Analysis
 from mwcis.bio.api import find_all, find_modules
-from mwcis.bio.inputs.resources.catalog import DEFAULT_NETWORK, GENE_SETS
+from mwcis.bio.inputs.resources.catalog import GENE_SETS
 from mwcis.bio.inputs.resources.networks import network_name
 from mwcis.bio.options import Options
 from mwcis.bio.results.serialization import brief_json
@@ -39,7 +39,7 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
     "--gene-sets",
     multiple=True,
     metavar="NAME",
-    help=f"{', '.join(GENE_SETS)}, none or a GMT file, to name the modules; repeatable.",
+    help=f"{', '.join(GENE_SETS)}, none or a GMT file, to describe the modules; repeatable.",
 )
 @click.option(
     "--scoring",
@@ -100,8 +100,9 @@ def find(files: tuple[str, ...], **settings: Any) -> None:
     EXPRESSION is a result table from limma, DESeq2, edgeR, Seurat or another tool, as text or a
     workbook; a ranked list; a plain list of genes; or a matrix of samples or counts with --groups.
 
-    NETWORK is collectri (the default), omnipath, string or string-physical, which are downloaded
-    once; or a file: a database's export, an edge list (source, target, sign), or a graph.
+    NETWORK is collectri, omnipath, string or string-physical, which are downloaded once; or a
+    file: a database's export, an edge list (source, target, sign), or a graph. By default it is
+    collectri, or string for a CRISPR screen or an association study.
 
     Either file may be - for standard input. To see how one is read, run: mwcis inspect FILE
     """
@@ -111,11 +112,11 @@ def find(files: tuple[str, ...], **settings: Any) -> None:
     is_bionet = settings["scoring"] == "bionet" or settings["fdr"] is not None
     if is_bionet and context.get_parameter_source("k") is ParameterSource.DEFAULT:
         settings["k"] = 1, options.NO_UPPER_SIZE
-    analyse(files[0] if files[1:] else DEFAULT_NETWORK, files[-1], **settings)
+    analyse(files[0] if files[1:] else None, files[-1], **settings)
 
 
 def analyse(
-    network: str,
+    network: str | None,
     expression: str,
     out: Path | None,
     as_json: bool,
@@ -145,7 +146,7 @@ def analyse(
 
 
 def _found(
-    network: str, expression: str, contrast: str | None = None, **settings: Any
+    network: str | None, expression: str, contrast: str | None = None, **settings: Any
 ) -> Analysis | Analyses:
     if contrast != EVERY:
         return find_modules(network, expression, contrast=contrast, **settings)

@@ -20,7 +20,13 @@ from mwcis.bio.inputs.network.read import ROLES as NETWORK_ROLES
 from mwcis.bio.inputs.network.read import Network, NetworkSource
 from mwcis.bio.inputs.options import ReadOptions
 from mwcis.bio.inputs.resources.cache import Cache, Source
-from mwcis.bio.inputs.resources.catalog import DEFAULT_GENE_SETS, GENE_TABLES, NETWORKS
+from mwcis.bio.inputs.resources.catalog import (
+    DEFAULT_GENE_SETS,
+    GENE_TABLES,
+    NETWORK_FOR_EXPRESSION,
+    NETWORK_FOR_OTHERS,
+    NETWORKS,
+)
 from mwcis.bio.inputs.resources.collections import Collection, read_collection
 from mwcis.bio.inputs.resources.library import Library
 from mwcis.bio.inputs.resources.networks import named_network, network_name, own_network
@@ -81,7 +87,7 @@ def read_inputs(network: NetworkSource, table: StudySource, options: ReadOptions
 
 
 def read_files(
-    network: NetworkSource,
+    network: NetworkSource | None,
     table: StudySource,
     options: ReadOptions,
     *,
@@ -91,12 +97,13 @@ def read_files(
     """With `every`, all comparisons of the table, and otherwise the one that the options name."""
     _check_standard_input(network, table, options)
     comparisons = read_comparisons(table, options, every)
-    name, library = network_name(network), Library(Cache(progress))
+    name = _default_network(comparisons) if network is None else network_name(network)
+    library = Library(Cache(progress))
     id_map = None if options.id_map is None else IdMap(options.id_map, options.dialect)
     organism = options.species
     if organism is None and name:
         organism = _recognise_organism(comparisons, id_map, library)
-    networks = _read_networks(network, options, organism, library)
+    networks = _read_networks(network, name, options, organism, library)
     sets = options.gene_sets
     if sets is None:
         sets = DEFAULT_GENE_SETS if name and organism in GENE_TABLES else ()
@@ -130,6 +137,17 @@ def match_inputs(files: Files, comparison: str) -> Inputs:
     )
 
 
+def _default_network(comparisons: Comparisons) -> str:
+    for measured in comparisons.values():
+        if isinstance(measured, Results) and (study := measured.selection.layout.study):
+            log.info(
+                "Chose the network %s: the table is of %s, which shows no regulator's activity",
+                *(NETWORK_FOR_OTHERS, study),
+            )
+            return NETWORK_FOR_OTHERS
+    return NETWORK_FOR_EXPRESSION
+
+
 def _recognise_organism(
     comparisons: Comparisons, id_map: IdMap | None, library: Library
 ) -> Organism:
@@ -145,16 +163,21 @@ def _recognise_organism(
 
 
 def _read_networks(
-    source: NetworkSource, options: ReadOptions, organism: Organism | None, library: Library
+    source: NetworkSource | None,
+    name: str | None,
+    options: ReadOptions,
+    organism: Organism | None,
+    library: Library,
 ) -> list[tuple[str, Merged]]:
     columns, least = options.columns_for(NETWORK_ROLES), options.min_confidence
-    if (name := network_name(source)) and organism:
+    if name and organism:
         if columns:
             raise InputError(
                 f"{column_keyword(**columns)} is for a network in a file, and {name} is a name. "
                 "Leave it out."
             )
         return [("", named_network(name, organism, least, library))]
+    assert source is not None
     _check_not_misspelt(source)
     network = Network(source, columns, least, options.dialect)
     network.log_summary()
@@ -194,7 +217,9 @@ def _in_names_of(
     return one_row_each(rows.reset_index().assign(gene=renamed)), names
 
 
-def _check_standard_input(network: NetworkSource, table: StudySource, options: ReadOptions) -> None:
+def _check_standard_input(
+    network: NetworkSource | None, table: StudySource, options: ReadOptions
+) -> None:
     files = network, table, options.id_map, options.groups, options.blocks, options.background
     paths = [
         each for each in (*files, *(options.gene_sets or ())) if isinstance(each, str | os.PathLike)

@@ -112,11 +112,12 @@ def select(table: Table, columns: Columns, contrast: str | None) -> Selection:
         if role in chosen
     }
     if not numbers.keys() & {"p", "padj"}:
-        numbers = _ranking(table, numbers, chosen)
+        numbers = _ranking(table, numbers, chosen, layout)
     taken = {found.column for found in (*numbers.values(), *rising.values())}
     genes = [chosen["gene"]] if "gene" in chosen else _genes(table, header, taken, label)
     if "log2fc" not in numbers:
-        _refuse_unknown_signed_column(table, taken)
+        unused = {i for i, heading in enumerate(table.header) if heading and not header[i]}
+        _refuse_unknown_signed_column(table, taken | unused)
         numbers.pop("stat", None)
     if label is None:
         known = {
@@ -278,10 +279,12 @@ def _genes(table: Table, header: list[str], taken: set[int], label: str | None) 
     return gene_columns(table, header, taken)
 
 
-def _ranking(table: Table, numbers: Group, chosen: dict[str, int]) -> Group:
+def _ranking(table: Table, numbers: Group, chosen: dict[str, int], layout: Layout) -> Group:
     """Without p-values, the table must be a ranked list: a gene and one signed number."""
     if "stat" in chosen:
         return {"log2fc": Found(chosen["stat"]), **numbers}
+    if layout.is_one_sided and "stat" in numbers:
+        return {"log2fc": numbers["stat"], **numbers}
     filled = table.filled_columns()
     if len(filled) == 3 and holds_row_numbers(table, filled[0], LARGEST_ROW_NUMBER):
         del filled[0]

@@ -25,6 +25,12 @@ class Layout(NamedTuple):
     comparison: tuple[str, ...] = ()
     # The labels of two one-sided tests: for a fall, and for a rise.
     sides: tuple[str, ...] = ()
+    # The kind of study, if it measures no expression.
+    study: str = ""
+    # As in `Results`: what the column that stands for the fold change holds.
+    measure: str = "log2fc"
+    # Whether it ranks by `stat`, of which only a positive value is evidence.
+    is_one_sided: bool = False
 
     def fits(self, header: Sequence[str]) -> bool:
         return all(any(re.fullmatch(mark, name) for name in header) for mark in self.marks)
@@ -45,6 +51,7 @@ def _is_galaxys_deseq2(table: Table) -> bool:
     return bool(2 * agrees.sum() > np.isfinite(stat).sum())
 
 
+SCREEN, ASSOCIATION = "a CRISPR screen", "an association study"
 PLAIN = Layout("", "", ())
 LAYOUTS = (
     Layout(
@@ -104,15 +111,97 @@ LAYOUTS = (
     Layout(
         "MAGeCK",
         "outputs in WubingZhang/MAGeCKFlute, inst/extdata; unchecked against MAGeCK's own source",
-        (r"neg\|p-value", r"pos\|p-value"),
+        (r"neg\Wp\Wvalue", r"pos\Wp\Wvalue"),
         note="took the one-sided test in each gene's direction, and doubled its p-values",
         sides=("neg", "pos"),
+        study=SCREEN,
     ),
     Layout(
         "MAGeCK's MLE",
         "outputs in WubingZhang/MAGeCKFlute, inst/extdata; unchecked against MAGeCK's own source",
-        (r".+\|beta", r".+\|wald-p-value"),
-        {r".+\|wald-.+": ""},
+        (r".+\Wbeta", r".+\Wwald\Wp\Wvalue"),
+        {r".+\Wwald\W.+": ""},
         "took MAGeCK's beta score for the log2 fold change",
+        study=SCREEN,
+    ),
+    Layout(
+        "DrugZ",
+        "hart-lab/drugz, drugz.py",
+        ("normZ", "pval_synth", "pval_supp"),
+        {"normZ": "synth log2fc", "sumZ": ""},
+        "took the one-sided test in the direction of each gene's normZ, and doubled its p-values",
+        sides=("synth", "supp"),
+        study=SCREEN,
+        measure="statistic",
+    ),
+    Layout(
+        "BAGEL",
+        "the header that BAGEL.py writes",
+        ("(?i)gene", "BF"),
+        {"BF": "stat"},
+        "took a negative Bayes factor for 0, since it marks a gene that is not essential",
+        study=SCREEN,
+        is_one_sided=True,
+    ),
+    Layout(
+        "casTLE",
+        "the headers that casTLE's scripts write, for one screen and for two combined",
+        (r"casTLE\Wp\Wvalue",),
+        {r"(Combo\W)?casTLE\WEffect": "effect", r"casTLE\Wp\Wvalue": "p"},
+        "took casTLE's effect for the log2 fold change",
+        study=SCREEN,
+    ),
+    Layout(
+        "MAGMA",
+        "its .genes.out files; unchecked against MAGMA's own source",
+        ("NSNPS", "NPARAM"),
+        {"P_(MULTI|JOINT)": "p", "ZSTAT": ""},
+        study=ASSOCIATION,
+    ),
+    Layout(
+        "fastBAT",
+        "GCTA's manual, and the header that it writes",
+        (r"No\.SNPs", r"TopSNP\.Pvalue"),
+        study=ASSOCIATION,
+    ),
+    Layout(
+        "SAIGE-GENE",
+        "scripts that merge its outputs; unchecked against SAIGE's own source",
+        ("Region", "Pvalue_Burden", "Pvalue_SKAT"),
+        {"Region": "gene", ".+_(Burden|SKAT)": ""},
+        study=ASSOCIATION,
+    ),
+    Layout(
+        "S-PrediXcan",
+        "MetaXcan's README",
+        ("zscore", "pvalue", "n_snps_used"),
+        {"zscore": "log2fc", "effect_size|pred_perf_.+|best_gwas_p": ""},
+        "took each gene's direction from zscore",
+        study=ASSOCIATION,
+        measure="statistic",
+    ),
+    Layout(
+        "FUSION",
+        "outputs of FUSION.assoc_test.R; unchecked against its own source",
+        (r"TWAS\.Z", r"TWAS\.P"),
+        {r"TWAS\.Z": "log2fc", r"TWAS\.P": "p", r"(BEST|EQTL)\..+|PANEL|FILE": ""},
+        "took each gene's direction from TWAS.Z",
+        study=ASSOCIATION,
+        measure="statistic",
+    ),
+    Layout(
+        "SMR",
+        "SMR's manual",
+        ("b_SMR", "p_SMR"),
+        {"b_SMR": "log2fc", "p_SMR": "p"},
+        "took each gene's direction from b_SMR",
+        study=ASSOCIATION,
+        measure="statistic",
+    ),
+    Layout(
+        "a test of each gene's SNPs",
+        "any table that counts them",
+        (r"(?i)(n|no|num)[\W_]?snps?",),
+        study=ASSOCIATION,
     ),
 )

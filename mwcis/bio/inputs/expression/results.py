@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mwcis.bio.inputs.expression.columns import ROLES, Selection, fit_as_results, select
+from mwcis.bio.inputs.expression.layouts import Layout
 from mwcis.bio.inputs.expression.probes import has_directions, is_ranked_list, one_row_each
 from mwcis.bio.inputs.expression.scales import numbers_by_role
 from mwcis.bio.inputs.genes.identifiers import warn_of_dates
@@ -43,7 +44,7 @@ class Results:
     numbers: pd.DataFrame
     namings: dict[str, list[str]]  # By the column's title, the preferred first.
     notes: list[str]
-    # What the column "log2fc" holds: that; the "statistic" of a ranked list; or nothing, with "p".
+    # What the column "log2fc" holds: that; another signed "statistic"; or nothing, with "p".
     measure: str
 
     @property
@@ -77,7 +78,7 @@ class Results:
                 self.name,
             )
         warn_of_dates(genes.index.tolist(), self.name)
-        _warn_of_doubtful_values(genes, self.name)
+        _warn_of_doubtful_values(genes, self.name, self.selection.layout)
         return genes
 
 
@@ -167,11 +168,9 @@ def _measure(selection: Selection) -> str:
         return "p"
     fold, stat = selection.numbers["log2fc"], selection.numbers.get("stat")
     is_stand_in = stat is not None and stat.column == fold.column
-    return (
-        "statistic"
-        if is_stand_in and not (fold.meaning and fold.meaning.role == "log2fc")
-        else "log2fc"
-    )
+    if fold.meaning and fold.meaning.role == "log2fc":
+        return selection.layout.measure
+    return "statistic" if is_stand_in else "log2fc"
 
 
 def holds_only_significant(table: pd.DataFrame) -> bool:
@@ -247,7 +246,7 @@ def usable_rows(
     return rows[kept]
 
 
-def _warn_of_doubtful_values(genes: pd.DataFrame, name: str) -> None:
+def _warn_of_doubtful_values(genes: pd.DataFrame, name: str, layout: Layout) -> None:
     if is_ranked_list(genes):
         log.warning(
             "%s is a ranked list without p-values, so its numbers are used as z-scores. "
@@ -261,6 +260,8 @@ def _warn_of_doubtful_values(genes: pd.DataFrame, name: str) -> None:
             "genes if you have them.",
             name,
         )
+    if layout.study:  # Its tool writes no fold changes, or none of expression.
+        return
     if not has_directions(genes):
         log.warning(
             "%s has no log2 fold change column that mwcis knows, so its genes have no direction. "

@@ -18,6 +18,8 @@ def numbers_by_role(selection: Selection) -> tuple[dict[str, np.ndarray], list[s
     numbers = {"log2fc": np.full(len(table), np.nan)}
     if "log2fc" in found:
         numbers["log2fc"] = _log2_fold_changes(table, found["log2fc"], notes, not layout.note)
+        if layout.is_one_sided and found["log2fc"] == found.get("stat"):
+            numbers["log2fc"] = np.maximum(numbers["log2fc"], 0)
     for role in found.keys() & {"p", "padj"}:
         numbers[role] = _p_values(table, found[role], notes)
         if role in selection.rising:

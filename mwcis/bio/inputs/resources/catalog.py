@@ -117,7 +117,8 @@ NETWORKS = {
         min_confidence=700,
     ),
 }
-DEFAULT_NETWORK = "collectri"
+# The hits of a screen or an association study are parts of a pathway, and no regulator's targets.
+NETWORK_FOR_EXPRESSION, NETWORK_FOR_OTHERS = "collectri", "string"
 
 # All are of human genes.
 GENE_SETS = {
