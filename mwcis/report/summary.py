@@ -12,13 +12,14 @@ __all__ = ["analysis_text", "overview_text", "recovery_text"]
 def analysis_text(analysis: Analysis) -> str:
     parts = [findings.unproved_warning(analysis)]
     for number, module in enumerate(analysis.modules, 1):
-        heading = f"Module {number}" if len(analysis.modules) > 1 else ""
-        parts += [heading, _module_text(analysis, module)]
+        is_titled = len(analysis.modules) > 1 or module.regulator is not None
+        parts.append(f"Module {number}: {findings.headline(module)}" if is_titled else "")
+        parts.append(_module_text(analysis, module))
+    if analysis.regulators is not None:
+        ranking = columns(*regulators.regulator_table(analysis))
+        parts.append(ranking and f"{ranking}\n{regulators.ranking_note(analysis)}")
     return paragraphs(
         *parts,
-        ""
-        if analysis.regulators is None
-        else columns(*regulators.regulator_table(analysis.regulators)),
         findings.fit_sentence(analysis),
         columns(*sweep.value_table(analysis)),
         columns(*sweep.member_table(analysis)),
@@ -31,8 +32,8 @@ def _module_text(analysis: Analysis, module: Module) -> str:
         "\n".join(findings.introduction(analysis, module)),
         columns(*genes.gene_table(module)),
         columns(edges.alignments, ["edge", "", "", *edges.header[3:]], edges.rows),
-        gene_sets and f"{gene_sets}\n{terms.CAVEAT}",
-        "\n".join(findings.findings(analysis, module)),
+        gene_sets and f"{gene_sets}\n{terms.note(module)}",
+        "\n".join(findings.conclusion(analysis, module)),
     )
 
 

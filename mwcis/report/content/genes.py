@@ -4,7 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from mwcis.bio.analysis import Module
+from mwcis.report.content.names import unit
 from mwcis.report.content.regulators import DIRECTIONS
 from mwcis.report.content.table import Table
 
@@ -29,23 +32,45 @@ COLUMN_NOTES = {
 
 
 def gene_table(module: Module) -> Table:
-    """The strongest gene comes first. Columns that say nothing are left out."""
+    """The regulator comes first, then the strongest gene. Columns that say nothing are left out."""
     changes = module.to_frame()
-    columns = {"gene": changes.index.tolist()}
+    changes = changes.iloc[(changes.index != module.regulator).argsort(kind="stable")]
+    columns = {unit(module): changes.index.tolist()}
     for name in filter(changes.__contains__, FORMATS):
-        is_unknown = module.measure in UNDIRECTED and changes[name].isna().all()
+        is_unknown = module.measure != "log2fc" and changes[name].isna().all()
         if not is_unknown and (name != "score" or changes[name].any()):
             cells = ["NA" if math.isnan(x) else format(x, FORMATS[name]) for x in changes[name]]
             columns[module.measure if name == "log2fc" else name] = cells
-    if any(notes := list(map(_note, changes.to_dict("records")))):
+    if any(notes := [_note(gene, module) for gene in changes.to_dict("records")]):
         columns["note"] = notes
-    return Table.of_columns(columns, words=("gene", "note"))
+    return Table.of_columns(columns, words=(unit(module), "note"))
 
 
-def _note(gene: Mapping[Any, Any]) -> str:
+def connector(module: Module) -> str:
+    """Around a regulator, a gene without a clear change is a target, and need join nothing."""
+    if module.support is None:
+        return "connector"
+    return "not listed" if module.measure == "list" else "no clear change"
+
+
+def column_note(module: Module) -> str:
+    note = f"{COLUMN_NOTES[module.measure]} score is what the gene adds to the module's value."
+    if module.support is None and module.changes["connector"].any():
+        note += " A connector has no clear change, and is there to join others."
+    return note.replace("gene", unit(module))
+
+
+def _note(gene: Mapping[Any, Any], module: Module) -> str:
     roles = ["regulator", DIRECTIONS[gene["direction"]]] if gene.get("regulator") else []
-    roles += ["connector" * gene["connector"], "listed" * gene.get("listed", False)]
+    roles += [connector(module) * gene["connector"], "listed" * gene.get("listed", False)]
     return ", ".join(filter(None, [*roles, STATED[gene["activity"]]]))
+
+
+def ordered_edges(module: Module) -> pd.DataFrame:
+    """Around a regulator, those that score come first."""
+    if module.support is None:
+        return module.edges
+    return module.edges.sort_values("weight", ascending=False, kind="stable")
 
 
 def edge_table(module: Module) -> Table:
@@ -57,7 +82,7 @@ def edge_table(module: Module) -> Table:
             AGREEMENT[edge["agreement"]] if edge["sign"] else "unsigned",
             f"{edge['weight']:+.2f}",
         ]
-        for edge in module.edges.to_dict("records")
+        for edge in ordered_edges(module).to_dict("records")
     ]
     return Table("<<<<>", ["source", "effect", "target", "with the data", "weight"], rows)
 

@@ -4,16 +4,20 @@ import json
 
 from mwcis.bio.analysis import Analysis
 from mwcis.bio.results.provenance import Provenance
-from mwcis.bio.stats.nulls import NULLS
+from mwcis.bio.stats.nulls import MOST_LISTED
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.formats.wording import count
+from mwcis.report.content import significance
 from mwcis.report.content.findings import fit_sentence
-from mwcis.report.content.names import file_name
+from mwcis.report.content.names import file_name, unit
+from mwcis.report.content.regulators import is_by_targets
 from mwcis.report.content.table import Table
 
 
 def paragraph(analysis: Analysis, run: Provenance) -> str:
     sentences = [
+        *_data(analysis, run),
+        *_ranking(analysis),
         *_search(analysis, run),
         *_constraints(run),
         *_statistics(analysis, run),
@@ -31,19 +35,56 @@ def settings_table(run: Provenance) -> Table:
     return Table("<<", ["setting", "value"], rows)
 
 
-def _search(analysis: Analysis, run: Provenance) -> list[str]:
-    low, high = run.settings["k"]
-    sizes = count(low, "gene") if low == high else f"{low} to {high} genes"
-    if high is None:
-        sizes = "any size" if low == 1 else f"at least {count(low, 'gene')}"
-    known = SCORINGS.get(analysis.scoring)
-    scoring = f", in which {known.description}" if known else ""
+def coverage(analysis: Analysis) -> str:
+    """What the data and the network have in common. Of a list, only the background is known."""
+    module, background = analysis.modules[0], analysis.background
+    if module.measure == "list":
+        return f"a background of {count(len(background), unit(module))}"
+    shared = background if analysis.table is None else background & set(analysis.table.index)
+    return f"{count(len(shared), unit(module))} in common"
+
+
+def _data(analysis: Analysis, run: Provenance) -> list[str]:
+    network, data = (file_name(analysis, run, role) for role in ("network", "expression"))
     said = [
-        f"We used mwcis {run.version} to find the connected set of {sizes} with the highest value "
+        f"We analysed the {'list' if analysis.modules[0].measure == 'list' else 'data'} ({data}) "
+        f"on a network ({network}), with {coverage(analysis)}, using mwcis {run.version}."
+    ]
+    if analysis.comparison and analysis.gene_test:
+        case, control = analysis.comparison
+        said.append(
+            f"Each {unit(analysis.modules[0])} was compared between {case} and {control} by "
+            f"{analysis.gene_test}."
+        )
+    return said
+
+
+def _ranking(analysis: Analysis) -> list[str]:
+    if not is_by_targets(analysis):
+        return []
+    said = [
+        "Regulators were ranked by their targets alone: the evidence is the signed root of a "
+        "likelihood ratio statistic, which compares the changed targets with those expected by "
+        "chance. A target counted for more the more papers the network cites for its interaction, "
+        "and for less the more regulators it has."
+    ]
+    if len(analysis.modules) > 1:
+        said.append("A later module's regulator was judged without the earlier ones' targets.")
+    return said
+
+
+def _search(analysis: Analysis, run: Provenance) -> list[str]:
+    (low, high), noun = run.settings["k"], unit(analysis.modules[0])
+    sizes = count(low, noun) if low == high else f"{low} to {high} {noun}s"
+    if high is None:
+        sizes = "any size" if low == 1 else f"at least {count(low, noun)}"
+    known = SCORINGS.get(analysis.scoring)
+    is_current = analysis.regulators is None or is_by_targets(analysis)
+    scoring = f", in which {known.description}" if known and is_current else ""
+    led = " that holds the leading regulator and has" if analysis.modules[0].support else " with"
+    said = [
+        f"We searched for the connected set of {sizes}{led} the highest value "
         "(Althaus et al., Algorithms for the Maximum Weight Connected k-Induced Subgraph Problem).",
-        f"The network ({file_name(analysis, run, 'network')}) and the expression data "
-        f"({file_name(analysis, run, 'expression')}) shared "
-        f"{count(len(analysis.background), 'gene')}.",
         f"The scoring was '{analysis.scoring}'{scoring}.",
     ]
     if analysis.fit is not None:
@@ -79,29 +120,41 @@ def _constraints(run: Provenance) -> list[str]:
     return said
 
 
+def _test(analysis: Analysis, run: Provenance) -> list[str]:
+    if not any(module.verdict for module in analysis.modules):
+        return ["Significance was not tested."]
+    said, how = [], ""
+    if analysis.shuffle == "labels":
+        is_blocked = run.settings.get("blocks") or "blocks" in {file["role"] for file in run.inputs}
+        how = " within blocks" * bool(is_blocked)
+    elif analysis.gene_test and not run.settings.get("shuffle"):
+        said.append("The sample labels had too few arrangements to be shuffled.")
+    counted = (
+        "searched each shuffle in the same way, and counted those whose best module reached "
+        "the observed value"
+        if analysis.regulators is None
+        else f"and counted the shuffles in which {significance.rivals(analysis)} reached the "
+        f"leading one's {significance.statistic(analysis)}"
+    )
+    said.append(
+        f"To test whether {significance.hypothesis(analysis).finding.replace('this', 'a')}, we "
+        f"shuffled {significance.shuffled(analysis)}{how} up to "
+        f"{count(run.settings['permutations'], 'time')}, {counted}, with sequential stopping "
+        "(Besag and Clifford, 1991)."
+    )
+    if analysis.shuffle == "labels" and analysis.gene_test:
+        said.append(f"Among up to {MOST_LISTED:,} possible arrangements, none is drawn twice.")
+    if run.steps_down and len(analysis.modules) > 1:
+        said.append("Later modules were tested by stepping down (Westfall and Young, 1993).")
+    if any(module.undecided for module in analysis.modules):
+        said.append("Shuffles left undecided at the time limit counted as reaching it.")
+    if doubted := next((module for module in analysis.modules if module.doubt), None):
+        said.append(f"The test was inconclusive. {significance.meaning(analysis, doubted)}")
+    return said
+
+
 def _statistics(analysis: Analysis, run: Provenance) -> list[str]:
-    said = []
-    roles = {file["role"] for file in run.inputs}
-    if any(module.verdict for module in analysis.modules):
-        blocks = " within blocks" if analysis.shuffle == "labels" and "blocks" in roles else ""
-        counted = (
-            "searched each shuffle in the same way, and counted those whose best module reached "
-            "the observed value"
-            if analysis.regulators is None
-            else "computed all activities anew, and counted the shuffles in which any regulator's "
-            "targets gave as much evidence as those of the module's"
-        )
-        said.append(
-            f"For significance we shuffled {NULLS[str(analysis.shuffle)].shuffled}{blocks} up to "
-            f"{count(run.settings['permutations'], 'time')}, {counted}, with "
-            "sequential stopping (Besag and Clifford, 1991)."
-        )
-        if run.steps_down and len(analysis.modules) > 1:
-            said.append("Later modules were tested by stepping down (Westfall and Young, 1993).")
-        if any(module.undecided for module in analysis.modules):
-            said.append("Shuffles left undecided at the time limit counted as reaching it.")
-    else:
-        said.append("Significance was not tested.")
+    said, roles = _test(analysis, run), {file["role"] for file in run.inputs}
     if analysis.sweep:
         first, last = min(analysis.sweep), max(analysis.sweep)
         sizes = (
@@ -126,8 +179,8 @@ def _resources(analysis: Analysis) -> list[str]:
     if analysis.gene_sets:
         said.append(
             f"Modules were described by their enrichment in {', '.join(analysis.gene_sets)} "
-            "(hypergeometric test against the network's measured genes, adjusted by Benjamini and "
-            "Hochberg's method)."
+            "(hypergeometric test against the background genes of the network, adjusted by "
+            "Benjamini and Hochberg's method)."
         )
     if used := [f"{s['name']} ({s['citation']}; of {s['date']})" for s in analysis.sources]:
         said.append(f"We used {', '.join(used)}.")

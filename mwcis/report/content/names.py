@@ -3,11 +3,18 @@
 import re
 from pathlib import PureWindowsPath
 
-from mwcis.bio.analysis import Analyses, Analysis
+from mwcis.bio.analysis import Analyses, Analysis, Module
 from mwcis.bio.results.provenance import Provenance
 
 PAGE = "report.html"
 LONGEST_FOLDER = 40
+PHOSPHOSITE = re.compile(r"[_:-][STY]\d+$")
+
+
+def unit(module: Module) -> str:
+    """What its members are called. Kinases and their sites are no genes."""
+    sites = sum(bool(PHOSPHOSITE.search(gene)) for gene in module.genes)
+    return "feature" if 2 * sites > len(module.genes) else "gene"
 
 
 def module_name(number: int) -> str:

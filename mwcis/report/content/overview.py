@@ -3,13 +3,16 @@
 import math
 
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.report.content.findings import p_text
-from mwcis.report.content.regulators import DIRECTIONS
+from mwcis.report.content import regulators
+from mwcis.report.content.significance import p_text
 from mwcis.report.content.table import Table
 
 # Of each comparison, so many regulators are shown.
 LEADERS = 2
-ACTIVITY = "Activities, as t-values of the targets' changes. The likeliest causes come first."
+ACTIVITY = (
+    "The likeliest regulators of each comparison, with their activities as t-values of a linear "
+    "model. These do not rank them, and can disagree with a direction."
+)
 
 
 def summary_table(analyses: Analyses) -> Table:
@@ -20,28 +23,38 @@ def summary_table(analyses: Analyses) -> Table:
 
 
 def _summary(analysis: Analysis) -> dict[str, str]:
-    module, direction = analysis.modules[0], 0
-    if module.regulator is not None:
-        direction = module.changes["direction"][module.regulator]
+    module, family = analysis.modules[0], []
+    if module.regulator is not None and analysis.regulators is not None:
+        family = [module.regulator, *regulators.relatives(analysis.regulators, module.regulator)]
     return {
-        "regulator": module.regulator or "",
-        "direction": DIRECTIONS[direction],
-        "verdict": "" if module.verdict is None else f"{module.verdict}, {p_text(module)}",
+        "regulator": regulators.family_name(family),
+        "direction": regulators.DIRECTIONS[regulators.direction(module)],
+        "support": "weak (a guess)" if module.support == "weak" else module.support or "",
+        "test of the module": f"{module.verdict}, {p_text(module)}" if module.verdict else "",
         "search": "" if module.status == "optimal" else "not proved optimal",
-        "name": module.name or "",
+        "most changed regulator": regulators.most_changed(analysis),
     }
 
 
 def activity_table(analyses: Analyses) -> Table:
     if (activities := analyses.regulators) is None:
         return Table("", [], [])
+    families, shown = leaders(analyses), activities.columns.tolist()
     rows = [
-        [gene, *("NA" if math.isnan(t) else f"{t:+.1f}" for t in values)]
-        for gene, *values in activities.loc[leaders(analyses)].itertuples()
+        [regulators.family_name(family), *("NA" if math.isnan(t) else f"{t:+.1f}" for t in values)]
+        for family, values in zip(
+            families, activities.loc[[f[0] for f in families]].to_numpy(), strict=True
+        )
     ]
-    return Table("<" + ">" * activities.shape[1], ["regulator", *activities.columns], rows)
+    return Table("<" + ">" * len(shown), ["regulator", *shown], rows)
 
 
-def leaders(analyses: Analyses) -> list[str]:
-    ranked = (a.regulators.index[:LEADERS] for a in analyses.values() if a.regulators is not None)
-    return list(dict.fromkeys(gene for genes in ranked for gene in genes))
+def leaders(analyses: Analyses) -> list[list[str]]:
+    """The likeliest families of each comparison, once. The first member stands for the others."""
+    families: list[list[str]] = []
+    for analysis in analyses.values():
+        if analysis.regulators is not None:
+            for gene in regulators.likeliest(analysis, LEADERS).index:
+                if not any(gene in family for family in families):
+                    families.append([gene, *regulators.relatives(analysis.regulators, gene)])
+    return families

@@ -4,8 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
-from mwcis.bio.analysis import Module
-from mwcis.formats.wording import count, printable
+from mwcis.bio.analysis import NAMING_LEVEL, Module
 from mwcis.report.content.table import Table
 
 SHOWN, SHOWN_ON_A_PAGE = 5, 10
@@ -20,14 +19,8 @@ def leading_terms(module: Module, most: int = SHOWN) -> pd.DataFrame:
     return terms.assign(similar=[sizes[group] - 1 for group in terms["group"]])
 
 
-def name_sentence(module: Module) -> str:
-    """Nothing without gene sets."""
-    if module.enrichment is None:
-        return ""
-    if module.name is None:
-        return "No gene set describes the module."
-    genes = count(len(module.enrichment["genes"].iloc[0]), "gene")
-    return f"The module is best described as {printable(module.name)}, by {genes}."
+def note(module: Module) -> str:
+    return CAVEAT if module.name else f"No gene set has an adjusted p of {NAMING_LEVEL} or less."
 
 
 def term_table(module: Module, most: int = SHOWN) -> Table:

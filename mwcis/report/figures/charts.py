@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from mwcis.bio.analysis import Analysis, Module, tested_value
 from mwcis.bio.study.scoring.base import Mixture
 from mwcis.formats.wording import count
-from mwcis.report.content.findings import p_text
+from mwcis.report.content.significance import p_text
 from mwcis.report.content.sweep import sizes_by_gene
 from mwcis.report.figures.plot import canvas
 
@@ -16,12 +16,11 @@ GENE_ROW = 9.5
 PLOT_WIDTH, VALUES_HEIGHT, AXIS_ROOM = 280.0, 90.0, 32.0
 
 
-def null_figure(module: Module) -> canvas.Picture:
+def null_figure(module: Module, axis: str) -> canvas.Picture:
     """A histogram of the best value seen in each shuffle, with the observed value."""
     values = np.array(module.null_values, float)
     values = values[np.isfinite(values)]
     own = tested_value(module)
-    what = "value seen" if module.statistic is None else "evidence of any regulator's targets"
     low, high = values.min(initial=own), values.max(initial=own)
     room = 0.02 * max(high - low, 0.01 * abs(high)) or 0.5
     bins = np.linspace(low - room, high + room, 41 if len(values) > 50 else 21).tolist()
@@ -31,9 +30,9 @@ def null_figure(module: Module) -> canvas.Picture:
         ax = canvas.add_axes(figure, 44, AXIS_ROOM, PLOT_WIDTH, 124)
         shuffles = count(len(values), "shuffle")
         ax.hist(values, bins, color=LIGHT_BLUE, edgecolor="white", linewidth=0.4, label=shuffles)
-        observed = f"observed: {own:.5g}{test}"
+        observed = f"observed: {own:.4g}{test}"
         ax.axvline(own, color=canvas.ORANGE, linewidth=1.6, label=observed)
-        ax.set(xlabel=f"Best {what} in each shuffle", ylabel="Shuffles")
+        ax.set(xlabel=axis, ylabel="Shuffles")
         ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0.2)
     return figure

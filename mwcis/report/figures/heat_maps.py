@@ -8,6 +8,7 @@ import pandas as pd
 from mwcis.bio.analysis import Analyses, Analysis, Module
 from mwcis.report.content import overview
 from mwcis.report.content.names import pages
+from mwcis.report.content.regulators import family_name
 from mwcis.report.figures.plot import canvas
 from mwcis.report.figures.plot.diagram import Scale
 from mwcis.report.figures.plot.grid import ROW, Grid, heat_map
@@ -58,16 +59,17 @@ def comparisons_figure(analyses: Analyses) -> canvas.Picture | None:
     """A comparison's name leads to its report, and a dot marks the regulator of its module."""
     if (activities := analyses.regulators) is None or activities.empty:
         return None
-    shown = activities.loc[overview.leaders(analyses)]
+    families = overview.leaders(analyses)
+    shown = activities.loc[[family[0] for family in families]]
     values, names, links = shown.to_numpy(float), shown.columns.tolist(), pages(analyses)
     with canvas.fixed_style():
-        scale = Scale.covering("t-value", values)
-        grid = heat_map(values, shown.index.tolist(), names, scale, has_band=False)
+        scale = Scale.covering("activity (t)", values)
+        grid = heat_map(values, list(map(family_name, families)), names, scale, has_band=False)
         for label, name in zip(grid.column_names, names, strict=False):
             label.set(url=links[name], color=canvas.BLUE)
         for column, name in enumerate(names):
-            if (leader := analyses[name].modules[0].regulator) in shown.index:
-                row = shown.index.tolist().index(leader)
+            leader = analyses[name].modules[0].regulator
+            for row in [row for row, family in enumerate(families) if leader in family][:1]:
                 grid.ax.plot(column, row, "o", ms=3.5, color=canvas.INK, mec="white", mew=0.6)
     return _marked(grid, shown, names, "activity")
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 
 from mwcis.bio.analysis import Module
+from mwcis.report.content import genes, regulators
 from mwcis.report.content.genes import MEASURES, UNDIRECTED
 from mwcis.report.figures.plot import canvas, layout
 from mwcis.report.figures.plot.diagram import Box, Diagram, Head, Link, Scale
@@ -23,6 +24,12 @@ LINKS = {
     1: Link(colour="#4a4a4a"),
     -1: Link(colour=canvas.ORANGE, width=1.5, dashed=True),
     0: Link(colour=canvas.PALE),
+}
+# Around a regulator, the edges that add nothing to the module's value.
+UNSCORED = {
+    1: Link(colour="#c9c9c9", width=0.45),
+    -1: Link(colour="#efcb94", width=0.6, dashed=True),
+    0: Link(colour="#c9c9c9", width=0.45),
 }
 ACTIVITY_MARKS = {1: " ▲", -1: " ▼", 0: ""}
 CROWDED_EDGES = 60
@@ -98,27 +105,37 @@ def module_diagram(module: Module) -> Diagram:
         for gene, label in labels.items()
     ]
     index = {gene: i for i, gene in enumerate(labels)}
-    columns = ["source", "target", "sign", "directed", "agreement"]
+    columns = ["source", "target", "sign", "directed"]
     thinning = 0.7 if len(module.edges) > CROWDED_EDGES else 1
     links = []
-    for u, v, sign, directed, agreement in module.edges[columns].itertuples(index=False):
+    rows = module.edges[columns].itertuples(index=False)
+    for (u, v, sign, directed), look in zip(rows, _looks(module), strict=True):
         heads = (None if directed else HEADS[sign], HEADS[sign])
-        link = replace(LINKS[agreement], ends=(index[u], index[v]), heads=heads)
         receding = 0.6 if connector[u] or connector[v] else 1
         # Contradictions stand out, unless they would bury the rest.
-        stands_out = agreement < 0 and len(module.edges) <= 2 * CROWDED_EDGES
-        width = link.width if stands_out else LINKS[1].width * receding * thinning
-        links.append(replace(link, width=width))
+        stands_out = look.dashed and len(module.edges) <= 2 * CROWDED_EDGES
+        width = look.width if stands_out else min(look.width, LINKS[1].width * receding * thinning)
+        links.append(replace(look, ends=(index[u], index[v]), heads=heads, width=width))
     scale = None if module.measure in UNDIRECTED else _fold_change_scale(module)
-    return Diagram(boxes, links, _module_key(module), scale, canvas.shown_name(module.name or ""))
+    return Diagram(
+        boxes, links, _module_key(module), scale, canvas.shown_name(regulators.title(module))
+    )
+
+
+def _looks(module: Module) -> list[Link]:
+    """Of each edge. The regulators' arcs are dark even in data without directions."""
+    edges = module.edges[["agreement", "weight"]].itertuples(index=False)
+    if module.support is None:
+        return [LINKS[agreement] for agreement, _ in edges]
+    return [LINKS[agreement or 1] if weight else UNSCORED[agreement] for agreement, weight in edges]
 
 
 def _outlined(module: Module) -> frozenset[str]:
-    """The candidate roots, or else the regulators."""
+    """The regulators, or the candidate roots where no regulator leads by its targets."""
     changes = module.changes
-    return module.roots or frozenset(
-        changes.index[changes["regulator"]] if "regulator" in changes else ()
-    )
+    if module.roots and not module.support:
+        return module.roots
+    return frozenset(changes.index[changes["regulator"]] if "regulator" in changes else ())
 
 
 def _p_values(module: Module) -> pd.Series:
@@ -129,15 +146,23 @@ def _module_key(module: Module) -> dict[str, Box | Link]:
     """Only what the picture holds."""
     changes, signs, agreements = module.changes, module.edges["sign"], module.edges["agreement"]
     unknown = "agreement unknown" if signs[agreements == 0].any() else "unsigned"
+    looks = _looks(module)
+    contradiction = LINKS[-1] if LINKS[-1] in looks else UNSCORED[-1]
     entries: list[tuple[str, Box | Link, object]] = [
         ("activates", replace(LINKS[1], heads=(None, "arrow")), (signs > 0).any()),
         ("inhibits", replace(LINKS[1], heads=(None, "bar")), (signs < 0).any()),
-        ("contradicts the data", LINKS[-1], (agreements < 0).any()),
-        (unknown, LINKS[0], (agreements == 0).any()),
+        ("contradicts the data", contradiction, (agreements < 0).any()),
+        (unknown, LINKS[0], LINKS[0] in looks),
+        ("no known sign", LINKS[1], (0, LINKS[1]) in zip(signs, looks, strict=True)),
+        ("not scored", UNSCORED[0], UNSCORED[0] in looks),
         (UNDIRECTED.get(module.measure, ""), Box(fill=CHANGED), module.measure in UNDIRECTED),
-        ("connector", Box(faint=True), changes["connector"].any()),
-        ("not measured", Box(fill=UNMEASURED), UNMEASURED in colours(module).values()),
-        ("candidate root" if module.roots else "regulator", Box(root=True), _outlined(module)),
+        (genes.connector(module), Box(faint=True), changes["connector"].any()),
+        ("not in the data", Box(fill=UNMEASURED), UNMEASURED in colours(module).values()),
+        (
+            "regulator" if module.support or not module.roots else "candidate root",
+            Box(root=True),
+            _outlined(module),
+        ),
         ("more active", Box("▲"), np.any(changes.get("direction", 0) > 0)),
         ("less active", Box("▼"), np.any(changes.get("direction", 0) < 0)),
         ("stated active", Box("▲"), (changes["activity"] > 0).any()),

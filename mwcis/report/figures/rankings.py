@@ -1,12 +1,14 @@
-"""The likeliest regulators as signed bars, and a module's terms as a dot plot."""
+"""The likeliest regulators as bars, and a module's terms as a dot plot."""
 
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from mwcis.bio.analysis import NAMING_LEVEL, Analysis, Module
+from mwcis.bio.study.scoring.evidence import SUPPORT
 from mwcis.report.content import regulators, terms
 from mwcis.report.figures.modules import ACTIVITY_MARKS
 from mwcis.report.figures.plot import canvas
@@ -15,24 +17,53 @@ ROW, AXIS_ROOM, TOP = 14.0, 32.0, 8.0
 BARS_WIDTH, DOTS_WIDTH, KEY_WIDTH = 220.0, 130.0, 52.0
 # In points, the diameter of the dot of the term with the most genes.
 WIDEST_DOT = 11.0
+BY_DIRECTION = {1: canvas.RED, -1: canvas.BLUE, 0: canvas.PALE}
 
 
 def regulators_figure(analysis: Analysis) -> canvas.Picture | None:
     if analysis.regulators is None or analysis.regulators.empty:
         return None
-    top = analysis.regulators.head(regulators.SHOWN)
-    rows = list(zip(top.index, top["activity"], top["direction"], strict=True))
-    labels = [gene + ACTIVITY_MARKS[direction] for gene, _, direction in rows]
+    top = regulators.likeliest(analysis)
+    labels = [
+        regulators.family_name([gene, *regulators.relatives(analysis.regulators, gene)])
+        + ACTIVITY_MARKS[direction]
+        for gene, direction in zip(top.index, top["direction"], strict=True)
+    ]
     is_signed = top["direction"].any()
     with canvas.fixed_style():
-        figure, ax = _rows(labels, BARS_WIDTH, 12)
-        for row, (gene, activity, direction) in enumerate(rows):
-            signed = canvas.RED if activity > 0 else canvas.BLUE
-            bar = ax.barh(row, activity, 0.7, color=signed if direction else canvas.PURPLE)
+        figure, ax = _rows(labels, BARS_WIDTH, 26, TOP + ROW * (1 + is_signed))
+        for row, (gene, evidence, direction) in enumerate(
+            top[["evidence", "direction"]].itertuples()
+        ):
+            colour = BY_DIRECTION[direction] if is_signed else canvas.PURPLE
+            bar = ax.barh(row, evidence, 0.7, color=colour)
             figure.mark([*bar, canvas.name_row(ax, row, labels[row])], genes=[gene])
         ax.axvline(0, color=canvas.INK, linewidth=0.6)
-        ax.set_xlabel(f"{'Activity' if is_signed else 'Enrichment'} (t-value of the targets)")
+        ax.set_xlabel("Evidence")
+        if regulators.is_by_targets(analysis):
+            ax.set_xlabel("Evidence from the targets")
+            _draw_support(ax)
+        if is_signed:
+            key = [
+                Patch(color=colour, label=regulators.DIRECTIONS[way] or "no direction")
+                for way, colour in BY_DIRECTION.items()
+                if way in top["direction"].to_numpy()
+            ]
+            style = {"fontsize": canvas.NAME_SIZE, "handlelength": 1, "columnspacing": 1.2}
+            figure.legend(handles=key, loc="upper center", ncols=3, borderaxespad=0.2, **style)
     return figure
+
+
+def _draw_support(ax: Axes) -> None:
+    """Each level is named on the side of its line that has room, however long the bars are."""
+    for level, side in ("moderate", "right"), ("strong", "left"):
+        ax.axvline(SUPPORT[level], color=canvas.GREY, linewidth=0.6, linestyle="--")
+        label = canvas.Label(SUPPORT[level], 1, level, size=canvas.NAME_SIZE, color=canvas.GREY)
+        is_tight = ax.get_xlim()[1] > 2 * SUPPORT["strong"]
+        label.set(
+            ha=side if is_tight else "center", va="bottom", transform=ax.get_xaxis_transform()
+        )
+        ax.add_artist(label)
 
 
 def terms_figure(module: Module) -> canvas.Picture | None:
@@ -64,10 +95,12 @@ def terms_figure(module: Module) -> canvas.Picture | None:
     return figure
 
 
-def _rows(names: list[str], width: float, right: float) -> tuple[canvas.Picture, Axes]:
+def _rows(
+    names: list[str], width: float, right: float, top: float = TOP
+) -> tuple[canvas.Picture, Axes]:
     """Axes with a row for each name, from the top."""
     left, rows = max(canvas.names_width(names), 24), max(len(names), 3)
-    figure = canvas.blank_figure(left + width + right, AXIS_ROOM + ROW * rows + TOP)
+    figure = canvas.blank_figure(left + width + right, AXIS_ROOM + ROW * rows + top)
     ax = canvas.add_axes(figure, left, AXIS_ROOM, width, ROW * rows)
     ax.set(ylim=(rows - 0.4, -0.6), yticks=[])
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]))

@@ -11,6 +11,7 @@ import networkx as nx
 from mwcis.bio.analysis import Module
 from mwcis.formats.wording import printable
 from mwcis.report.content.genes import BOTH_WAYS, ONE_WAY, effect
+from mwcis.report.content.regulators import title
 from mwcis.report.figures.modules import colours, positions
 from mwcis.report.figures.plot.canvas import ORANGE
 from mwcis.report.files.tables import gene_rows
@@ -78,8 +79,8 @@ def cx2(module: Module, name: str) -> str:
 
 def graphml(module: Module) -> str:
     graph: nx.DiGraph = nx.DiGraph()
-    if module.name:
-        graph.name = printable(module.name)
+    if module.regulator is not None:
+        graph.name = title(module)
     graph.add_nodes_from((printable(gene), values) for gene, values in _genes(module).items())
     for (source, target), values in _edges(module).items():
         graph.add_edge(printable(source), printable(target), **values)

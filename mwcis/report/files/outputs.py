@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mwcis.bio.analysis import Analyses, Analysis
 from mwcis.bio.results.serialization import RESULT, full_json
-from mwcis.report.content import names
+from mwcis.report.content import names, regulators
 from mwcis.report.figures import gallery
 from mwcis.report.figures.plot.canvas import Picture
 from mwcis.report.figures.plot.export import as_png, as_svg
@@ -63,7 +63,8 @@ def _of_one(analysis: Analysis) -> dict[str, bytes]:
         texts["enrichment.tsv"] = tables.enrichment_tsv(analysis)
     for number, module in enumerate(analysis.modules, 1):
         name = names.module_name(number)
-        texts[f"{name}.cx2"] = cytoscape.cx2(module, ": ".join(filter(None, [name, module.name])))
+        title = ": ".join(filter(None, [name, regulators.title(module)]))
+        texts[f"{name}.cx2"] = cytoscape.cx2(module, title)
         texts[f"{name}.graphml"] = cytoscape.graphml(module)
     return _encoded(texts, pictures, svgs)
 

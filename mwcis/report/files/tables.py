@@ -12,6 +12,7 @@ from mwcis.bio.analysis import Analyses, Analysis, Module
 from mwcis.bio.stats.enrichment import COLUMNS
 from mwcis.formats.wording import printable
 from mwcis.report.content.names import module_name
+from mwcis.report.content.regulators import direction, title
 
 Row = Mapping[Any, Any]
 
@@ -24,7 +25,8 @@ TEST = ("p_value", "verdict", "shuffles", "undecided", "agreement")
 
 def modules_tsv(analysis: Analysis) -> str:
     names = QUALITY + TEST + ("regulator", "statistic") * (analysis.regulators is not None)
-    names += ("name",) * bool(analysis.gene_sets)
+    names += ("name",) * bool(analysis.gene_sets) + ("support",) * (analysis.regulators is not None)
+    names += ("doubt",) * any(module.doubt for module in analysis.modules)
     rows = [[{"size": len(m.genes)} | {n: getattr(m, n) for n in names}] for m in analysis.modules]
     return _by_module(rows)
 
@@ -62,7 +64,8 @@ def comparisons_tsv(analyses: Analyses, folders: Mapping[str, str]) -> str:
         first = analyses[each].modules[0] if each in analyses else None
         values = [getattr(first, name, None) for name in names]
         rows.append([each, folders.get(each), *values, analyses.errors.get(each)])
-    return _tsv(["comparison", "folder", *names, "error"], rows)
+        rows[-1] += [first and direction(first), first and first.support]
+    return _tsv(["comparison", "folder", *names, "error", "direction", "support"], rows)
 
 
 def sweep_tsv(analysis: Analysis) -> str:
@@ -83,7 +86,7 @@ def modules_gmt(analysis: Analysis) -> str:
 
 
 def _description(module: Module) -> str:
-    return "; ".join(filter(None, [module.verdict or "not tested", printable(module.name or "")]))
+    return "; ".join(filter(None, [module.verdict or "not tested", title(module)]))
 
 
 def background_list(analysis: Analysis) -> str:

@@ -7,9 +7,10 @@ from itertools import islice
 from matplotlib.figure import Figure
 
 from mwcis.bio.analysis import Analysis, Module
-from mwcis.formats.wording import printable
-from mwcis.report.content import findings, genes
-from mwcis.report.content.regulators import regulator_table
+from mwcis.formats.wording import count, printable
+from mwcis.report.content import findings, genes, regulators, significance
+from mwcis.report.content.names import unit
+from mwcis.report.content.quality import quality
 from mwcis.report.content.table import Table
 from mwcis.report.content.terms import term_table
 from mwcis.report.figures import charts, modules
@@ -36,26 +37,31 @@ def result_html(result: Result) -> str:
     if result.root is not None:
         facts["root"] = canvas.shown_name(result.root)
     rows = "".join(f"<tr>{_cell('th', k)}{_cell('td', v)}</tr>" for k, v in facts.items())
-    return f"<div>{_heading(repr(result))}<table>{rows}</table></div>"
+    return f"<div>{_heading(repr(result).strip('<>'))}<table>{rows}</table></div>"
 
 
 def module_html(module: Module) -> str:
-    return f"<div>{_heading(repr(module))}{_module_body(module)}</div>"
+    said = [regulators.support(module)] * bool(module.regulator)
+    said += [count(len(module.genes), unit(module)), significance.verdict(module), quality(module)]
+    heading = _heading(f"Module: {findings.headline(module)}")
+    return f"<div>{heading}<p>{_escaped('. '.join(said))}</p>{_module_body(module)}</div>"
 
 
 def analysis_html(analysis: Analysis) -> str:
     parts = []
     for number, module in enumerate(analysis.modules, 1):
-        said = [*findings.introduction(analysis, module), *findings.findings(analysis, module)]
+        said = findings.introduction(analysis, module), findings.conclusion(analysis, module)
         parts += [
-            _heading(f"Module {number}"),
-            f"<p>{_escaped(' '.join(said))}</p>",
+            _heading(f"Module {number}: {findings.headline(module)}"),
+            *(f"<p>{_escaped(' '.join(sentences))}</p>" for sentences in said if sentences),
             _module_body(module),
         ]
         if module.null_values:
-            parts.append(_folded("Null distribution", _image(charts.null_figure(module), "Null")))
+            null = charts.null_figure(module, significance.null_axis(analysis))
+            parts.append(_folded("Null distribution", _image(null, "Null")))
     if analysis.regulators is not None:
-        parts += [_heading("Regulators"), _table(regulator_table(analysis.regulators))]
+        parts += [_heading("Regulators"), _table(regulators.regulator_table(analysis))]
+        parts.append(f"<p>{_escaped(regulators.ranking_note(analysis))}</p>")
     if analysis.fit is not None:
         parts += [_heading("The fit"), _image(charts.fit_figure(analysis.fit), "The p-values")]
     if analysis.sweep:
@@ -74,7 +80,7 @@ def _module_body(module: Module) -> str:
 
 
 def _heading(title: str) -> str:
-    return f"<p><strong>{_escaped(title.strip('<>'))}</strong></p>"
+    return f"<p><strong>{_escaped(title)}</strong></p>"
 
 
 def _folded(title: str, html: str) -> str:

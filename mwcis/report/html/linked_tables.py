@@ -46,7 +46,7 @@ def with_ncbi(table: Table, analysis: Analysis) -> LinkedTable:
 
 def edges(module: Module) -> LinkedTable:
     table, rows = genes.edge_table(module), []
-    cited = list(map(links.papers, module.edges["references"]))
+    cited = list(map(links.papers, genes.ordered_edges(module)["references"]))
     for cells, papers in zip(table.rows, cited, strict=True):
         link = Link(count(len(papers), "paper"), links.papers_address(papers)) if papers else ""
         rows.append(Row([*cells, link] if any(cited) else cells, {"genes": cells[0:3:2]}))
@@ -60,6 +60,12 @@ def gene_sets(module: Module) -> LinkedTable:
         Row(row, {"genes": members, "term": name})
         for row, name, members in zip(table.rows, shown["name"], shown["genes"], strict=True)
     ]
+    return LinkedTable(table.alignments, table.header, rows)
+
+
+def activities(analyses: Analyses) -> LinkedTable:
+    table, families = overview.activity_table(analyses), overview.leaders(analyses)
+    rows = [Row(row, {"genes": of[:1]}) for row, of in zip(table.rows, families, strict=True)]
     return LinkedTable(table.alignments, table.header, rows)
 
 

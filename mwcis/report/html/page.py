@@ -14,7 +14,17 @@ from markupsafe import Markup
 from mwcis.bio.analysis import Analyses, Analysis
 from mwcis.formats.json_text import plain
 from mwcis.formats.wording import count, printable
-from mwcis.report.content import findings, genes, methods, names, overview, regulators, sweep, terms
+from mwcis.report.content import (
+    findings,
+    genes,
+    methods,
+    names,
+    overview,
+    regulators,
+    significance,
+    sweep,
+    terms,
+)
 from mwcis.report.figures.plot.canvas import Picture
 from mwcis.report.html import linked_tables, links
 
@@ -92,6 +102,7 @@ def _render(template: str, facts: object, svgs: Mapping[str, str], **values: obj
         methods=methods,
         names=names,
         regulators=regulators,
+        significance=significance,
         tables=linked_tables,
         sweep=sweep,
         count=count,

@@ -65,7 +65,7 @@ def every_figure(analysis):
     module = analysis.modules[0]
     return [
         modules.module_figure(module),
-        charts.null_figure(module),
+        charts.null_figure(module, "Value"),
         charts.sweep_figure(analysis),
     ]
 
@@ -132,7 +132,7 @@ def test_other_processes_draw_the_same_bytes_without_pyplot():
         "from mwcis.report.figures.plot import export\n"
         "analysis = pickle.load(sys.stdin.buffer)\n"
         "module = analysis.modules[0]\n"
-        "pictures = [modules.module_figure(module), charts.null_figure(module)]\n"
+        "pictures = [modules.module_figure(module), charts.null_figure(module, 'Value')]\n"
         "for picture in [*pictures, charts.sweep_figure(analysis)]:\n"
         "    data = export.as_svg(picture).encode() + export.as_png(picture)\n"
         "    print(hashlib.sha256(data).hexdigest())\n"
@@ -254,10 +254,10 @@ def test_the_legend_explains_what_is_there_and_no_more():
 
 @pytest.mark.parametrize("values", [(1.0, 2.0, 9.0), (5.0, 5.0), (-np.inf, 3.0), (-np.inf,)])
 def test_the_histogram_holds_every_shuffle_that_saw_a_module(values):
-    [ax] = charts.null_figure(replace(shaped("chain", 2), null_values=values)).axes
+    [ax] = charts.null_figure(replace(shaped("chain", 2), null_values=values), "Value").axes
     assert sum(bar.get_height() for bar in ax.patches) == np.isfinite(values).sum()
     assert ax.get_xlim()[0] < ax.lines[0].get_xdata()[0] == 5 < ax.get_xlim()[1]
-    assert ax.get_xlabel() == "Best value seen in each shuffle"
+    assert ax.get_xlabel() == "Value"
 
 
 def test_the_sweep_shows_at_which_sizes_each_gene_is_in():

@@ -179,7 +179,9 @@ NETWORK, GENES = "[data-name=module1]", "[aria-label=Genes]"
 
 
 def test_the_first_screen_answers(browser, page):
-    assert texts(browser, "#verdict h2") == [f"Module 1: {LEADER} is more active · {TERM}"]
+    assert texts(browser, "#verdict h2") == [f"Module 1: {LEADER} may be more active (a guess)"]
+    assert texts(browser, "#verdict .weak .support") == ["Weak support"]
+    assert texts(browser, "#verdict .significant") == []
     summary = browser.find_element(By.ID, "verdict")
     assert summary.rect["y"] + summary.rect["height"] < 800
     assert "Up means higher in <i>up than in control" in summary.text
