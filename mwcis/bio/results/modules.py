@@ -21,7 +21,7 @@ def describe_module(
     (study, result), vertices, leader = solution, solution.vertices, solution.leader
     genes = frozenset(study.genes[vertices].tolist())
     roots = study.problem.roots_among(vertices) if study.problem.rooted else vertices[:0]
-    found, regulators = study.evidence, frozenset(study.genes[study.is_regulator].tolist())
+    found, regulator = study.evidence, None if leader is None else study.genes[leader]
     return Module(
         genes=genes,
         value=result.value,
@@ -32,10 +32,10 @@ def describe_module(
         edges=_edges(study, inputs.network, vertices),
         roots=frozenset(study.genes[roots].tolist()),
         measure=inputs.measure,
-        regulator=None if leader is None else study.genes[leader],
+        regulator=regulator,
         statistic=None if found is None else statistic_of(solution, null),
         support=None if leader is None or found is None else support(found.strength[leader]),
-        enrichment=enrichment.of(genes, regulators) if enrichment else None,
+        enrichment=enrichment.of(genes, regulator) if enrichment else None,
     )
 
 

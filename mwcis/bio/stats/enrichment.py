@@ -46,15 +46,15 @@ class Enrichment:
             and (not collection.is_public or SMALLEST_SET <= len(members) <= LARGEST_SET)
         ]
 
-    def of(self, module: frozenset[str], regulators: frozenset[str] = frozenset()) -> pd.DataFrame:
+    def of(self, module: frozenset[str], leader: str | None = None) -> pd.DataFrame:
         """The terms that hold enough of its genes, best first.
 
-        Its `regulators` do not count towards that: they are there for their targets, and a
-        well-known one is in hundreds of sets.
+        Its `leader` takes no part: it is there for its targets, and a well-known regulator is in
+        hundreds of sets.
         """
         from scipy.stats import hypergeom
 
-        genes = module & self.universe
+        genes = (module & self.universe) - {leader}
         rows = [
             {"name": name, "id": key, "collection": collection, "genes": sorted(members & genes)}
             for name, key, collection, members in self.terms
@@ -66,9 +66,7 @@ class Enrichment:
         terms = pd.DataFrame(rows, columns=list(COLUMNS))
         terms = terms.assign(size=sizes, p_value=p, padj=adjusted_p_values(p) if len(p) else p)
         enough = max(FEWEST_GENES, min(ENOUGH_GENES, math.ceil(ENOUGH_SHARE * len(module))))
-        counted = genes - regulators
-        support = np.array([len(members & counted) for *_, members in self.terms], int)
-        terms = terms[support >= enough].sort_values(["p_value", "name"]).head(MOST_TERMS)
+        terms = terms[shared >= enough].sort_values(["p_value", "name"]).head(MOST_TERMS)
         groups = _groups(terms["name"].tolist(), terms["genes"].tolist())
         return terms.assign(group=groups).astype(COLUMNS).reset_index(drop=True)
 
