@@ -62,11 +62,12 @@ def _data(analysis: Analysis, run: Provenance) -> list[str]:
 def _ranking(analysis: Analysis) -> list[str]:
     if not is_by_targets(analysis):
         return []
+    is_cited = any(any(module.edges["references"]) for module in analysis.modules)
+    papers = ", and for more the more papers are cited for the interaction" * is_cited
     said = [
         "Regulators were ranked by their targets alone: the evidence is the signed root of a "
         "likelihood ratio statistic, which compares the changed targets with those expected by "
-        "chance. A target counted for more the more papers the network cites for its interaction, "
-        "and for less the more regulators it has."
+        f"chance. A target counted for less the more regulators it has{papers}."
     ]
     if len(analysis.modules) > 1:
         said.append("A later module's regulator was judged without the earlier ones' targets.")
@@ -133,8 +134,8 @@ def _test(analysis: Analysis, run: Provenance) -> list[str]:
         "searched each shuffle in the same way, and counted those whose best module reached "
         "the observed value"
         if analysis.regulators is None
-        else f"and counted the shuffles in which {significance.rivals(analysis)} reached the "
-        f"leading one's {significance.statistic(analysis)}"
+        else f"and counted the shuffles in which {significance.rivals(analysis)} did as well as "
+        f"the leading one, by the {significance.statistic(analysis)}"
     )
     said.append(
         f"To test whether {significance.hypothesis(analysis).finding.replace('this', 'a')}, we "

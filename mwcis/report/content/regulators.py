@@ -63,7 +63,7 @@ def lead_sentence(analysis: Analysis, module: Module) -> str:
             "hardly tell them apart."
         )
     if module.support and module is not analysis.modules[0]:
-        said.append("It was judged without the targets of the earlier modules' regulators.")
+        said.append("It was judged without the earlier regulators' targets; the count has all.")
     elif module.support and gene != analysis.regulators.index[0]:
         said.append(f"It is the best that the constraints allow, and {_rank(analysis, gene)}.")
     return " ".join(filter(None, said))
@@ -175,7 +175,8 @@ def ranking_note(analysis: Analysis) -> str:
     is_list = analysis.modules[0].measure == "list"
     test = "from a hypergeometric test" if is_list else "its adjusted p-value"
     return (
-        "The ranking is by evidence, which comes from the targets alone. For comparison, activity "
-        f"is the t-value of a linear model, as in decoupler, and padj is {test}. They can disagree "
-        "with the evidence and the direction."
+        "The ranking is by evidence, which comes from the targets alone. Unlike the counts, it "
+        "weighs strong changes and well-documented targets most. For comparison, activity is the "
+        f"t-value of a linear model, as in decoupler, and padj is {test}. They can disagree with "
+        "the evidence and the direction."
     )

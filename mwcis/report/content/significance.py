@@ -68,12 +68,12 @@ def meaning(analysis: Analysis, module: Module) -> str:
 
 
 def statistic(analysis: Analysis) -> str:
-    """What is compared with the shuffles. Of regulators, it completes "a regulator's"."""
+    """What is compared with the shuffles."""
     if analysis.regulators is None:
         return "value"
     if analysis.shuffle == "labels" and is_by_targets(analysis):
-        return f"mean |z| of its {MOST_CHANGED_TARGETS} most changed targets"
-    return "evidence from its targets"
+        return f"mean |z| of a regulator's {MOST_CHANGED_TARGETS} most changed targets"
+    return "evidence from a regulator's targets"
 
 
 def rivals(analysis: Analysis) -> str:
@@ -89,7 +89,7 @@ def shuffled(analysis: Analysis) -> str:
 def null_axis(analysis: Analysis) -> str:
     if analysis.regulators is None:
         return "Best value seen in each shuffle"
-    return f"Highest {statistic(analysis).replace('its', 'the', 1)}, in each shuffle"
+    return f"Highest {statistic(analysis)}"
 
 
 def null_caption(analysis: Analysis) -> str:
@@ -100,9 +100,9 @@ def null_caption(analysis: Analysis) -> str:
             "than shown."
         )
     return (
-        f"The line is the leading regulator's {statistic(analysis)}. The bars are the highest of "
-        f"{rivals(analysis)} in each shuffle of {shuffled(analysis)}. No module is searched for in "
-        "a shuffle."
+        f"The {statistic(analysis)}. The line is that of the module's regulator, and the bars are "
+        f"the highest of {rivals(analysis)} in each shuffle of {shuffled(analysis)}. No module is "
+        "searched for in a shuffle."
     )
 
 
@@ -115,7 +115,7 @@ def details(analysis: Analysis, module: Module) -> str:
         f"{count(module.shuffles, 'shuffle')} of {shuffled(analysis)}."
     )
     if module.regulator is not None:
-        said += f" It compares the regulator's {statistic(analysis)}."
+        said += f" It compares the {statistic(analysis)}."
     if module.undecided:
         longer = f"a longer {keyword('time_limit')} decides more"
         said += f" {module.undecided:,} undecided count as hits; {longer}."

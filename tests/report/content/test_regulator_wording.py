@@ -91,15 +91,15 @@ def test_the_users_candidate_is_shown_with_its_rank(analysis):
     found = analyse(roots=[last])
     assert regulators.regulator_table(found).rows[-1][0] == last
     assert "is number 15 among 15" in regulators.lead_sentence(found, found.modules[0])
-    assert "any candidate reached" in methods.paragraph(found, found.provenance)
+    assert "any candidate did as well" in methods.paragraph(found, found.provenance)
 
 
 @pytest.mark.parametrize(
     ("shuffle", "asked", "compared"),
     [
-        ("genes", "the changes gather", "evidence from its targets"),
-        ("signs", "follow the signs", "evidence from its targets"),
-        ("labels", "the groups differ", "mean |z| of its 10 most changed targets"),
+        ("genes", "the changes gather", "evidence from a regulator's targets"),
+        ("signs", "follow the signs", "evidence from a regulator's targets"),
+        ("labels", "the groups differ", "mean |z| of a regulator's 10 most changed targets"),
     ],
 )
 def test_each_null_has_its_question_and_statistic(analysis, shuffle, asked, compared):
