@@ -35,7 +35,7 @@ def describe_module(
         regulator=regulator,
         statistic=None if found is None else statistic_of(solution, null),
         support=None if leader is None or found is None else support(found.strength[leader]),
-        enrichment=enrichment.of(genes, regulator) if enrichment else None,
+        enrichment=enrichment.of(genes) if enrichment else None,
     )
 
 

@@ -46,15 +46,11 @@ class Enrichment:
             and (not collection.is_public or SMALLEST_SET <= len(members) <= LARGEST_SET)
         ]
 
-    def of(self, module: frozenset[str], leader: str | None = None) -> pd.DataFrame:
-        """The terms that hold enough of its genes, best first.
-
-        Its `leader` takes no part: it is there for its targets, and a well-known regulator is in
-        hundreds of sets.
-        """
+    def of(self, module: frozenset[str]) -> pd.DataFrame:
+        """The terms that hold enough of its genes, best first."""
         from scipy.stats import hypergeom
 
-        genes = (module & self.universe) - {leader}
+        genes = module & self.universe
         rows = [
             {"name": name, "id": key, "collection": collection, "genes": sorted(members & genes)}
             for name, key, collection, members in self.terms

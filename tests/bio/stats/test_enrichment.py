@@ -38,15 +38,12 @@ def test_near_duplicates_join_the_best_of_them():
     assert terms["group"].to_dict() == {"best": "best", "copy": "best", "apart": "apart"}
 
 
-@pytest.mark.parametrize(
-    ("size", "leader", "kept"),
-    [(8, None, "234"), (15, None, "4"), (15, "0", ""), (15, "9", "4"), (60, None, "4")],
-)
-def test_a_term_needs_enough_genes_beside_the_leader(size, leader, kept):
+@pytest.mark.parametrize(("size", "kept"), [(8, "234"), (15, "4"), (60, "4")])
+def test_a_term_needs_enough_genes(size, kept):
     names = list(map(str, range(100)))
     collection = Collection("own", {str(n): frozenset(names[:n]) for n in range(1, 5)}, False)
     enrichment = Enrichment([collection], frozenset(names))
-    terms = enrichment.of(frozenset(names[:size]), leader)
+    terms = enrichment.of(frozenset(names[:size]))
     assert sorted(terms["name"]) == list(kept)
 
 
