@@ -126,8 +126,9 @@ class Module:
 
     def __repr__(self) -> str:
         test = "" if self.p_value is None else f", p = {self.p_value:.3g}, {self.verdict}"
-        test += "" if self.name is None else f", {self.name}"
-        return f"<Module: {len(self.genes)} genes, value {self.value:.6g}, {self.status}{test}>"
+        lead = "" if self.regulator is None else f" of {self.regulator}"
+        lead += "" if self.support is None else f" ({self.support} support)"
+        return f"<Module{lead}: {len(self.genes)} genes, value {self.value:.6g}, {self.status}{test}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -158,11 +158,12 @@ def test_ones_own_gene_sets_are_mapped_too():
 def test_one_command_names_the_module_in_every_output():
     study().to_csv("results.csv", index=False)
     done = run("find", "results.csv", "-k", 6, "--permutations", 19, "--out", "out")
-    assert "TP53 is more active" in done.stdout
+    assert "TP53 is probably more active" in done.stdout
     assert "DAMAGE (and 1 similar)" in done.stdout
     files = {path.name: path.read_bytes() for path in Path("out").iterdir()}
-    named = "report.html modules.tsv modules.gmt enrichment.tsv module1.svg module1.cx2"
-    assert all(b"DAMAGE" in files[name] for name in [*named.split(), "module1.graphml"])
+    titled = "report.html", "modules.gmt", "module1.svg", "module1.cx2", "module1.graphml"
+    assert all(b"TP53 is probably more active" in files[name] for name in titled)
+    assert all(b"DAMAGE" in files[n] for n in ("report.html", "modules.tsv", "enrichment.tsv"))
     assert "Müller-Dott".encode() in files["report.html"]
     sources = json.loads(files["result.json"])["sources"]
     assert {source["name"] for source in sources} == {"collectri", "hgnc", "hallmark", "reactome"}
