@@ -9,6 +9,7 @@ import mwcis
 from mwcis.cli import console
 from mwcis.cli.flags import as_flag
 from mwcis.errors import spelling_keywords
+from mwcis.runtime.signals import sigterm_as_ctrl_c
 
 COMMANDS = ("data", "demo", "find", "inspect", "report", "solve", "treewidth")
 
@@ -25,7 +26,7 @@ class Commands(click.Group):
             return super().main(*arguments, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with console.failures_explained():
+        with console.failures_explained(), sigterm_as_ctrl_c():
             return super().invoke(ctx)
 
 

@@ -13,6 +13,7 @@ from mwcis.bio.api import find_all, find_modules
 from mwcis.bio.inputs.resources.catalog import GENE_SETS
 from mwcis.bio.inputs.resources.networks import network_name
 from mwcis.bio.options import Options
+from mwcis.bio.results.provenance import FILE_OPTIONS, input_path
 from mwcis.bio.results.serialization import brief_json
 from mwcis.bio.stats.nulls import NULLS
 from mwcis.bio.study.scoring.table import SCORINGS
@@ -132,7 +133,9 @@ def analyse(
         return summary.analysis_text(found) + recovery
 
     if out is not None:
-        check_folder(out)
+        sources = network, expression, *map(settings.get, FILE_OPTIONS)
+        paths = [input_path(each) for each in (*sources, *settings.get("gene_sets", ())) if each]
+        check_folder(out, dict.fromkeys(paths), is_several=settings.get("contrast") == EVERY)
     settings |= {"gene_sets": settings.get("gene_sets") or None, "progress": console.is_watched()}
     found = console.computed(partial(_found, network, expression, **settings), render)
     try:

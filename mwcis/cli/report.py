@@ -24,18 +24,21 @@ def report(result: str, out: Path | None) -> None:
     RESULT is the result.json that find --out wrote. The input files are not needed.
     """
     document = load(result)
-    if out is None:
-        path = Path(os.path.expanduser(result))
-        out = path.parent
-        if path.name != RESULT and os.path.lexists(out / RESULT):
-            raise mwcis.InputError(
-                f"The report of {result} would replace {out / RESULT}. Name a folder with --out."
-            )
+    out = out or Path(os.path.expanduser(result)).parent
     found = from_json(document.content, document.name)
+    if stored_result(out) not in (None, document.content):
+        raise mwcis.InputError(
+            f"The report of {document.name} would replace another result, {out / RESULT}. "
+            "Name another folder with --out."
+        )
     from mwcis.report.files import outputs  # Only now is matplotlib worth its time.
 
     outputs.save(found, out, document.content)
     announce(out)
+
+
+def stored_result(folder: Path) -> bytes | None:
+    return load(folder / RESULT).content if os.path.isfile(folder / RESULT) else None
 
 
 def announce(out: Path) -> None:

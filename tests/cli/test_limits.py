@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ from click.testing import CliRunner
 from mwcis.bio import api
 from mwcis.cli import main
 from mwcis.runtime import budget
+from mwcis.runtime.stop import Stop
 
 posix_only = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and RLIMIT_AS")
 
@@ -78,6 +80,25 @@ def test_a_huge_sweep_ends_with_the_time_limit(monkeypatch):
     done = run(f"find network.txt table.csv --time-limit 0 --sweep 1:{10**15} --json")
     assert len(json.loads(done.stdout)["sweep"]) == 1
     assert "The time limit ended the sweep at size 1." in done.stderr
+
+
+def test_sigterm_prints_the_best_answer_so_far_even_if_it_comes_twice(monkeypatch):
+    note, before = Stop.note, signal.getsignal(signal.SIGTERM)
+
+    def note_and_end(stop, *arguments):
+        note(stop, *arguments)
+        if stop.record.history:
+            try:
+                signal.raise_signal(signal.SIGTERM)
+            finally:
+                signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr(Stop, "note", note_and_end)
+    monkeypatch.setattr("mwcis.runtime.signals.REPEAT_SECONDS", 1e9)
+    done = run("solve graph.txt -k 20 --jobs 1 --json")
+    answer = json.loads(done.stdout)
+    assert (done.exit_code, answer["status"], len(answer["nodes"])) == (130, "interrupted", 20)
+    assert signal.getsignal(signal.SIGTERM) == before
 
 
 @posix_only

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
 
@@ -30,6 +30,22 @@ class Provenance:
     planted: frozenset[str] | None = None
     # False in a file whose later modules were held against each shuffle's best.
     steps_down: bool = True
+    # Where the relative paths of `inputs` start. It is not stored, since folders move.
+    working_folder: str = field(default_factory=os.getcwd, compare=False, repr=False)
+
+    @property
+    def input_files(self) -> dict[str, str]:
+        """The checksum of each input that is a file, by its whole path."""
+        return {
+            os.path.join(self.working_folder, input_path(each["path"])): each["sha256"]
+            for each in self.inputs
+            if each["path"]
+        }
+
+
+def input_path(source: str) -> str:
+    """Standard input may be a file too, by the shell's redirection."""
+    return "/dev/stdin" if source == "-" else os.path.expanduser(source)
 
 
 def input_records(

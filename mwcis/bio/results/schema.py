@@ -18,7 +18,9 @@ Number = Annotated[float, Meta(gt=-1e150, lt=1e150)]
 FoldChange = Annotated[float, Meta(ge=-sys.float_info.max, le=sys.float_info.max)]
 PValue = Annotated[float, Meta(ge=0, lt=1e150)]
 Share = Annotated[float, Meta(gt=0, lt=1)]
-Count = Annotated[int, Meta(ge=0)]
+Count = Annotated[int, Meta(ge=0, le=2**63 - 1)]
+# What the user may set to any size.
+Unbounded = Annotated[int, Meta(ge=0)]
 Sign = Literal[1, -1, 0]
 NOT_EMPTY = Meta(min_length=1)
 # In the table of all genes, this stands for an infinite fold change.
@@ -108,9 +110,9 @@ class Regulon(TypedDict):
 class Settings(TypedDict):
     """Those that the report relies on. `Run.settings` keeps all."""
 
-    k: tuple[Count, Count | None]
-    max_overlap: Count
-    permutations: Count
+    k: tuple[Unbounded, Unbounded | None]
+    max_overlap: Unbounded
+    permutations: Unbounded
     include: list[str]
     exclude: list[str]
     rooted: bool
@@ -196,7 +198,7 @@ class Run(Struct):
     """How the analysis came about."""
 
     version: str
-    seed: Count
+    seed: Unbounded
     settings: dict[str, Any]
     inputs: list[Input]
     account: list[LogLine]

@@ -6,16 +6,15 @@ import os
 import re
 import secrets
 import shutil
-import signal
 import sys
-import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import msgspec
 
 from mwcis.errors import InputError
+from mwcis.runtime.signals import stops_deferred
 
 # The checksum of each file that mwcis wrote. It tells them from the user's, and from edited ones.
 MANIFEST = ".mwcis-files.json"
@@ -29,25 +28,57 @@ OUTPUT_NAME = re.compile(
 # The folder of one comparison among several.
 INNER_FOLDER = re.compile(r"comparison\d+(-[a-z0-9-]+)?", re.IGNORECASE)
 SCRATCH_PREFIX = ".mwcis-unfinished-"
+KINDS = {False: "one analysis", True: "several comparisons"}
+
+Inputs = Mapping[str, str | None]
+"""The paths that a run reads, each with the checksum of what it read, once that is known."""
 
 
 class _RollbackError(InputError):
     """The earlier run's files could not be put back from the scratch folder."""
 
 
-def check_folder(folder: Path) -> None:
-    """Refuse now what `write_folder` would refuse after the solve. Nothing is left behind."""
-    with _failure_explained(folder):
+def check_folder(folder: Path, inputs: Inputs, *, is_several: bool) -> None:
+    """Refuse now what `check_losses` and `write_folder` would refuse after the solve."""
+    with _failure_explained(folder), stops_deferred():
         nearest = next(path for path in (folder, *folder.absolute().parents) if _exists(path))
         with _scratch_in(nearest) as scratch:
             _write(scratch / "probe", b"probe")
         if nearest == folder:
             _earlier_files(folder, {})
+    check_losses(folder, inputs, is_several=is_several)
+
+
+def check_losses(folder: Path, inputs: Inputs, *, is_several: bool) -> None:
+    """Refuse to replace the run's own inputs, or a result of the other kind."""
+    with _failure_explained(folder):
+        earlier = [n for n in _read_manifest(folder / MANIFEST) if os.path.isfile(folder / n)]
+        _check_inputs(folder, earlier, inputs)
+        _check_kind(folder, earlier, is_several)
+
+
+def _check_inputs(folder: Path, earlier: Collection[str], inputs: Inputs) -> None:
+    for source, checksum in inputs.items():
+        for path in (folder / name for name in earlier if os.path.isfile(source)):
+            if path.samefile(source) and checksum in (None, _checksum(path.read_bytes())):
+                raise InputError(
+                    f"{path} is an input of this run, and its results would replace it. "
+                    "Read a copy from elsewhere, or choose another folder."
+                )
+
+
+def _check_kind(folder: Path, earlier: Collection[str], is_several: bool) -> None:
+    was_several = any("/" in name or name.startswith("comparisons.") for name in earlier)
+    if earlier and was_several != is_several:
+        raise InputError(
+            f"{folder} holds the result of {KINDS[was_several]}, which that of "
+            f"{KINDS[is_several]} would delete. Remove it yourself, or choose another folder."
+        )
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     """Put `files` in the place of the earlier run's."""
-    with _failure_explained(folder), _ctrl_c_deferred():
+    with _failure_explained(folder), stops_deferred():
         folder.mkdir(parents=True, exist_ok=True)
         earlier = _earlier_files(folder, files)
         # What is there without being ours has the right content already, and stays the user's.
@@ -176,18 +207,3 @@ def _failure_explained(folder: Path) -> Iterator[None]:
             f"Cannot write to {folder}: {error.strerror or error}. No file there was changed. "
             "Choose another folder."
         ) from None
-
-
-@contextmanager
-def _ctrl_c_deferred() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield  # Only the main thread is ever interrupted.
-        return
-    pressed: list[int] = []
-    previous = signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    if pressed:
-        signal.raise_signal(signal.SIGINT)

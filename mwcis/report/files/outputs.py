@@ -11,7 +11,7 @@ from mwcis.report.figures import gallery
 from mwcis.report.figures.plot.canvas import Picture
 from mwcis.report.figures.plot.export import as_png, as_svg
 from mwcis.report.files import cytoscape, tables
-from mwcis.report.files.folder import write_folder
+from mwcis.report.files.folder import check_losses, write_folder
 from mwcis.report.html import page
 
 
@@ -19,9 +19,18 @@ def save(
     found: Analysis | Analyses, folder: str | os.PathLike[str], result: bytes | None = None
 ) -> None:
     """`result` is the result.json that `found` was read from, which then stays as it is."""
+    path = Path(os.path.expanduser(folder))
+    analyses = found.values() if isinstance(found, Analyses) else [found]
+    inputs = {
+        source: checksum
+        for analysis in analyses
+        if analysis.provenance is not None
+        for source, checksum in analysis.provenance.input_files.items()
+    }
+    check_losses(path, inputs, is_several=isinstance(found, Analyses))
     files = {RESULT: result or _result(found)}
     files |= _of_several(found) if isinstance(found, Analyses) else _of_one(found)
-    write_folder(Path(os.path.expanduser(folder)), files)
+    write_folder(path, files)
 
 
 def _result(found: Analysis | Analyses) -> bytes:

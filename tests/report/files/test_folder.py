@@ -14,6 +14,7 @@ from small_run import FIND, TABLE, contents, run
 from mwcis import InputError, Interrupted, bio
 from mwcis.bio import pipeline
 from mwcis.report.files.folder import MANIFEST, write_folder
+from mwcis.runtime.signals import sigterm_as_ctrl_c
 
 pytestmark = pytest.mark.usefixtures("in_a_copy")
 
@@ -50,6 +51,54 @@ def test_a_copied_result_stays_the_users():
     shutil.copy("out/result.json", "copy")
     assert run("report copy/result.json").exit_code == 0
     assert "result.json is in the way" in run(f"{FIND} --out copy").stderr
+
+
+def refusal(command):
+    before = contents("out")
+    done = run(command)
+    assert (done.exit_code, done.stdout, contents("out")) == (2, "", before)
+    return done.stderr
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        "out/edges.tsv table.csv",
+        "network.tsv out/../out/genes.tsv",
+        "network.tsv table.csv --gene-sets out/modules.gmt",
+        "network.tsv table.csv --background out/background.txt",
+    ],
+)
+def test_a_run_does_not_replace_its_inputs(inputs):
+    assert "is an input of this run" in refusal(f"find {inputs} --out out")
+
+
+def test_save_knows_the_inputs_from_another_working_folder(monkeypatch):
+    analysis = bio.find_modules("out/edges.tsv", "table.csv", 2, permutations=0)
+    shutil.copy("out/edges.tsv", "copy.tsv")
+    of_a_copy = bio.find_modules("copy.tsv", "table.csv", 2, permutations=0)
+    monkeypatch.chdir("out")
+    with pytest.raises(InputError, match=r"edges\.tsv is an input"):
+        analysis.save(".")
+    of_a_copy.save(".")
+    assert len(bio.load(".").modules) == 1
+
+
+def test_one_analysis_and_several_do_not_replace_each_other():
+    assert "result of one analysis" in refusal(f"{FIND} --contrast all --out out")
+    several = bio.Analyses()
+    several["KO"], several.names = bio.load("out"), ["KO"]
+    several.save("all")
+    several.save("all")
+    with pytest.raises(InputError, match="result of several comparisons"):
+        several["KO"].save("all")
+    assert list(bio.load("all")) == ["KO"]
+
+
+def test_neither_a_report_nor_the_demo_replaces_another_result():
+    Path("other.json").write_text(Path("out/result.json").read_text().replace("D", "Z"))
+    assert "another result" in refusal("report other.json --out out")
+    assert "a real study" in refusal("demo --out out")
 
 
 def test_the_manifest_cannot_claim_other_files():
@@ -110,12 +159,13 @@ def test_files_that_cannot_be_put_back_are_kept(monkeypatch):
     assert before <= {path.read_bytes() for path in Path("out").rglob("*") if path.is_file()}
 
 
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("function", ["fsync", "replace"])
-def test_ctrl_c_lets_the_writing_finish(monkeypatch, function):
+def test_a_signal_lets_the_writing_finish(monkeypatch, function, stop):
     files = {"report.html": b"new", "genes.tsv": b"new"}
     write_folder(Path("fresh"), files)
-    fail_at(monkeypatch, function, [1, 2], lambda: signal.raise_signal(signal.SIGINT))
-    with pytest.raises(KeyboardInterrupt):
+    fail_at(monkeypatch, function, [1, 2], lambda: signal.raise_signal(stop))
+    with pytest.raises(KeyboardInterrupt), sigterm_as_ctrl_c():
         write_folder(Path("out"), files)
     assert contents("out") == contents("fresh")
 

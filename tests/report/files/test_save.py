@@ -1,8 +1,12 @@
 """`Analysis.save` and `bio.load`."""
 
 import logging
+import signal
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +15,7 @@ from small_run import contents
 
 from mwcis import bio
 from mwcis.cli import main
+from mwcis.report.figures.plot.canvas import fixed_style
 from mwcis.report.files.folder import MANIFEST
 
 GENES = [f"G{i}" for i in range(30)]
@@ -38,6 +43,29 @@ def test_save_writes_what_the_command_writes():
     assert {name for name in first if first[name] != second[name]} <= {"report.html", MANIFEST}
     bio.load("python").save("again")
     assert contents("again") == contents("python")
+
+
+def test_saving_leaves_the_settings_of_the_process_alone():
+    def settings():
+        handlers = signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGTERM)
+        return dict(matplotlib.rcParams.copy()), list(warnings.filters), handlers
+
+    analysis = bio.find_modules(NETWORK, TABLE, **QUICK)
+    analysis.save("first")
+    with matplotlib.rc_context({"font.size": 17}), ThreadPoolExecutor(3) as pool:
+        before = settings()
+        saves = pool.map(analysis.save, "abc")
+        analysis.save("d")
+        list(saves)
+        assert settings() == before
+    assert all(contents(folder) == contents("first") for folder in "abcd")
+
+
+def test_a_setting_that_is_made_during_a_drawing_stays():
+    with matplotlib.rc_context({"font.size": 17}):
+        with fixed_style():
+            matplotlib.rcParams["lines.linewidth"] = 9
+        assert [matplotlib.rcParams[key] for key in ("font.size", "lines.linewidth")] == [17, 9]
 
 
 def test_the_log_is_kept_without_being_shown(caplog):

@@ -1,8 +1,9 @@
 """What all pictures share: a fixed style, text that stays text, and sizes in points."""
 
 import io
+import threading
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -47,13 +48,28 @@ STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "mwcis",
 }
+# The rcParams and the filters of warnings belong to the process. Two threads that set them aside
+# at once would put back each other's.
+_SETTINGS_LOCK = threading.RLock()
 
 
 @contextmanager
 def fixed_style() -> Iterator[None]:
     """Set the user's rcParams aside, and put them back afterwards."""
-    with matplotlib.style.context(["default", STYLE]):
-        yield
+    with _SETTINGS_LOCK:
+        users = matplotlib.rcParams.copy()
+        try:
+            matplotlib.style.use(["default", STYLE])
+            ours = matplotlib.rcParams.copy()
+            yield
+            # What another thread of the user's has set meanwhile stays.
+            users.update(_changes(ours, matplotlib.rcParams.copy()))
+        finally:
+            matplotlib.rcParams.update(_changes(matplotlib.rcParams.copy(), users))
+
+
+def _changes(old: Mapping[Any, Any], new: Mapping[Any, Any]) -> dict[Any, Any]:
+    return {key: value for key, value in new.items() if value != old[key]}
 
 
 class Picture(Figure):
@@ -122,7 +138,7 @@ def _character_width(character: str) -> float:
 
 @contextmanager
 def _without_glyph_warnings() -> Iterator[None]:
-    with warnings.catch_warnings():
+    with _SETTINGS_LOCK, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
 
