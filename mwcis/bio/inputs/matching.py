@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from mwcis.bio.inputs.genes import identifiers
+from mwcis.bio.inputs.genes.forms import known_forms
 from mwcis.bio.inputs.genes.id_map import IdMap
 from mwcis.bio.inputs.genes.nomenclature import Kind, Resolved
-from mwcis.bio.inputs.genes.organisms import Organism
+from mwcis.bio.inputs.genes.organisms import Organism, organism_by_form
 from mwcis.bio.inputs.resources.library import Library
 from mwcis.errors import InputError, keyword
 from mwcis.formats.wording import column_keyword, count
@@ -14,6 +15,7 @@ from mwcis.notes import logger
 log = logger(__name__)
 
 POOR_MATCH = 0.1
+SITES_REMEDY = "Sites need a network of kinases and their sites, written alike in both files."
 KINDS = {
     Kind.SYMBOL: "current symbol",
     Kind.IDENTIFIER: "identifier",
@@ -31,6 +33,8 @@ class Match(NamedTuple):
     matched: int
     translated: dict[str, set[str]]
     resolved: Resolved | None
+    # For the names that match only in another form, that form.
+    forms: dict[str, str]
 
 
 class NameSources(NamedTuple):
@@ -52,7 +56,25 @@ def match_names(own: set[str], genes: set[str], sources: NameSources) -> Match:
         names |= resolved.symbols
         rest, genes_left = rest - dropped - names.keys(), genes.difference(names.values())
     names |= identifiers.pair_up(rest, genes if resolved is None else genes_left)
-    return Match(names, dropped, len(genes.intersection(names.values())), translated, resolved)
+    forms = resolved.forms if resolved else _in_other_forms(rest - names.keys(), names, genes)
+    if resolved is None:
+        names |= forms
+    matched = len(genes.intersection(names.values()))
+    return Match(names, dropped, matched, translated, resolved, forms)
+
+
+def _in_other_forms(rest: set[str], names: dict[str, str], genes: set[str]) -> dict[str, str]:
+    """The network's gene for some of the unmatched names. Either file may have the odd form."""
+
+    def pairs(odd: set[str], matched: set[str], others: set[str]) -> dict[str, str]:
+        forms = known_forms(odd, matched, lambda some: set(identifiers.pair_up(some, others)))
+        spelled = identifiers.pair_up(forms.values(), others)
+        return {name: spelled[form] for name, form in forms.items() if form in spelled}
+
+    ours = pairs(rest, set(names), genes)
+    reached = {*names.values(), *ours.values()}
+    theirs = pairs(genes - reached, reached, rest - ours.keys())
+    return ours | {name: gene for gene, name in sorted(theirs.items(), reverse=True)}
 
 
 def log_match(match: Match, own: set[str], genes: set[str], sources: NameSources) -> None:
@@ -65,7 +87,13 @@ def log_match(match: Match, own: set[str], genes: set[str], sources: NameSources
         "Matched %s of the network's %s (%.0f%%)",
         *(f"{match.matched:,}", count(len(genes), "gene"), 100 * match.matched / len(genes)),
     )
-    direct = names.keys() - translated.keys() - (resolved.symbols.keys() if resolved else set())
+    if match.forms:
+        log.info(
+            "  read %s in another form, such as %r for %r",
+            *(count(len(match.forms), "name"), *min(match.forms.items())),
+        )
+    direct = names.keys() - translated.keys() - match.forms.keys()
+    direct -= resolved.symbols.keys() if resolved else set()
     if respelled := sorted(name for name in direct if names[name] != name):
         log.info(
             "  %s apart from case, spaces, a version or '.0', such as %r for %r",
@@ -94,6 +122,10 @@ def _check(match: Match, own: set[str], genes: set[str], sources: NameSources) -
     if not is_poor and (sources.organism or 2 * len(matched & own) > len(matched)):
         return
     kinds = identifiers.likely_kind(genes), identifiers.likely_kind(own)
+    # Few of the measured sites have a known kinase, and no gene table has any.
+    are_sites = identifiers.SITES in kinds
+    if matched and kinds[1] == identifiers.SITES:
+        return
     if not is_poor:
         is_two_species = set(kinds) == {identifiers.HUMAN_SYMBOLS, identifiers.MOUSE_SYMBOLS}
         if is_two_species and sources.id_map is None:
@@ -105,11 +137,13 @@ def _check(match: Match, own: set[str], genes: set[str], sources: NameSources) -
             )
         return
     strays = {name for name in own if match.names.get(name) not in genes}
+    shown = organism_by_form(own)
+    kind = f"identifiers of the {shown.name}" if shown and shown.name not in kinds[1] else kinds[1]
+    remedy = SITES_REMEDY if are_sites else _remedy(sources)
     advice = (
         f"The network has {count(len(genes), 'gene')} like "
         f"{identifiers.examples(genes - matched)} (probably {kinds[0]}), and the table "
-        f"{len(own):,} like {identifiers.examples(strays)} (probably {kinds[1]}). "
-        f"{_remedy(sources)}"
+        f"{len(own):,} like {identifiers.examples(strays)} (probably {kind}). {remedy}"
     )
     if not matched:
         raise InputError(f"The network and the expression table have no gene in common. {advice}")

@@ -21,13 +21,11 @@ from mwcis.bio.inputs.network.read import Network, NetworkSource
 from mwcis.bio.inputs.options import ReadOptions
 from mwcis.bio.inputs.resources.cache import Cache, Source
 from mwcis.bio.inputs.resources.catalog import (
-    DEFAULT_GENE_SETS,
-    GENE_TABLES,
     NETWORK_FOR_EXPRESSION,
     NETWORK_FOR_OTHERS,
     NETWORKS,
 )
-from mwcis.bio.inputs.resources.collections import Collection, read_collection
+from mwcis.bio.inputs.resources.collections import Collection, default_collections, read_collection
 from mwcis.bio.inputs.resources.library import Library
 from mwcis.bio.inputs.resources.networks import named_network, network_name, own_network
 from mwcis.errors import InputError
@@ -104,10 +102,12 @@ def read_files(
     if organism is None and name:
         organism = _recognise_organism(comparisons, id_map, library)
     networks = _read_networks(network, name, options, organism, library)
-    sets = options.gene_sets
-    if sets is None:
-        sets = DEFAULT_GENE_SETS if name and organism in GENE_TABLES else ()
-    gene_sets = tuple(read_collection(each, organism, library) for each in sets)
+    if options.gene_sets is not None:
+        genes = {gene for _, each in networks for gene in each.genes}
+        genes.update(*_namings(comparisons))
+        gene_sets = tuple(read_collection(s, organism, library, genes) for s in options.gene_sets)
+    else:
+        gene_sets = default_collections(organism, library) if name and organism else ()
     return Files(comparisons, networks, name, gene_sets, NameSources(id_map, organism, library))
 
 
@@ -148,16 +148,22 @@ def _default_network(comparisons: Comparisons) -> str:
     return NETWORK_FOR_EXPRESSION
 
 
+def _namings(comparisons: Comparisons) -> list[set[str]]:
+    """The names in each column of genes, over all comparisons."""
+    namings: dict[str, set[str]] = {}
+    for measured in comparisons.values():
+        if not isinstance(measured, InputError):
+            for title, names in measured.namings.items():
+                namings.setdefault(title, set()).update(names)
+    return list(namings.values())
+
+
 def _recognise_organism(
     comparisons: Comparisons, id_map: IdMap | None, library: Library
 ) -> Organism:
-    usable = [each for each in comparisons.values() if not isinstance(each, InputError)]
-    namings: dict[str, set[str]] = {}
-    for measured in usable:
-        for title, names in measured.namings.items():
-            namings.setdefault(title, set()).update(names)
-    columns = [*namings.values(), *map(set, id_map.columns if id_map else ())]
-    organism = library.recognise(columns, usable[0].name)
+    place = next(each.name for each in comparisons.values() if not isinstance(each, InputError))
+    mapped = [set(column) for column in id_map.columns] if id_map else []
+    organism = library.recognise(_namings(comparisons), mapped, place)
     log.info("Took the genes for those of the %s", organism.name)
     return organism
 

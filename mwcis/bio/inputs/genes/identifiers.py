@@ -15,6 +15,9 @@ log = logger(__name__)
 ENSEMBL_VERSION = re.compile(r"(ens[a-z]*\d{11})\.\d+")
 WHOLE_FLOAT = re.compile(r"(\d+)[.,]0+")
 MOUSE_SYMBOLS, HUMAN_SYMBOLS = "mouse or rat symbols", "human symbols"
+SITES = "phosphosites"
+UNIPROT = r"(?:[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2})"
+PHOSPHOSITE = r".+[-_:;|. (]p?(?:[STYsty]|Ser|Thr|Tyr)-?\d+(?:[-_;|)].*|[sty])?"
 # The first that fits.
 KINDS = {
     "human Ensembl gene ids": r"ENSG\d{11}(\.\d+)?",
@@ -22,10 +25,11 @@ KINDS = {
     "Ensembl protein ids": r"(\d+\.)?ENS[A-Z]*P\d{11}(\.\d+)?",
     "Ensembl ids": r"ENS[A-Z]*\d{11}(\.\d+)?",
     "Entrez gene ids": r"\d+([.,]0+)?",
-    "UniProt accessions": r"([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2})(-\d+)?",
+    "UniProt accessions": rf"{UNIPROT}(-\d+)?",
     "RefSeq accessions": r"[NX][MRP]_\d+(\.\d+)?",
     "microarray probes": r".+_[as]t|ILMN_\d+|A_\d+_P\d+",
     "Arabidopsis loci": r"(?i:AT[1-5CM]G\d{5})",
+    SITES: PHOSPHOSITE,
     HUMAN_SYMBOLS: r"[A-Z][A-Z\d-]*(orf\d+)?",
     MOUSE_SYMBOLS: r"[A-Z][a-z\d-]+",
 }
@@ -44,6 +48,8 @@ def plain(name: str) -> str:
     if name.isalnum() and name.isascii():
         return name.lower()
     name = unicodedata.normalize("NFC", "".join(name.split())).casefold()
+    if "." not in name and "," not in name:
+        return name
     stem = ENSEMBL_VERSION.fullmatch(name) or WHOLE_FLOAT.fullmatch(name)
     return stem[1] if stem else name
 
@@ -77,7 +83,7 @@ def _by_plain_name(names: Iterable[str]) -> dict[str, list[str]]:
 
 def likely_kind(names: Collection[str]) -> str:
     """The kind of identifier that most of the names look like."""
-    looked_at = _spread(names, 200)
+    looked_at = spread(names, 200)
     kinds = Counter(
         next((kind for kind, form in KINDS.items() if re.fullmatch(form, name)), "")
         for name in looked_at
@@ -87,10 +93,10 @@ def likely_kind(names: Collection[str]) -> str:
 
 
 def examples(names: Collection[str]) -> str:
-    return sample(_spread(names, 4))
+    return sample(spread(names, 4))
 
 
-def _spread(names: Collection[str], most: int) -> list[str]:
+def spread(names: Collection[str], most: int) -> list[str]:
     """Names from all over the alphabet, since the first few are seldom typical."""
     step = max(1, -(-len(names) // most))
     return sorted(names)[step // 2 :: step]

@@ -1,9 +1,11 @@
 """Organisms, by a common name or by their number in the NCBI taxonomy."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from typing import NamedTuple
 
+from mwcis.bio.inputs.genes.identifiers import spread
 from mwcis.errors import InputError, keyword
 from mwcis.model.arguments import suggestion
 
@@ -14,28 +16,47 @@ class Organism(NamedTuple):
 
 
 HUMAN, MOUSE, YEAST = Organism("human", 9606), Organism("mouse", 10090), Organism("yeast", 4932)
-# Each with its scientific name. The numbers are those that STRING files them under.
+
+
+class Traits(NamedTuple):
+    """The patterns are of the identifiers that only this organism has, and of such symbols."""
+
+    scientific_name: str
+    identifiers: str
+    symbols: str = "(?!)"
+
+
+def _ensembl(code: str) -> str:
+    return rf"ENS{code}[GPT]\d{{11}}"
+
+
+# The numbers are those that STRING files them under. Mammals share most symbols, but not the MHC's.
 KNOWN = {
-    HUMAN: "homo sapiens",
-    MOUSE: "mus musculus",
-    YEAST: "saccharomyces cerevisiae",
-    Organism("rat", 10116): "rattus norvegicus",
-    Organism("zebrafish", 7955): "danio rerio",
-    Organism("fly", 7227): "drosophila melanogaster",
-    Organism("worm", 6239): "caenorhabditis elegans",
+    HUMAN: Traits("homo sapiens", _ensembl(""), "HLA[-.]"),
+    MOUSE: Traits("mus musculus", _ensembl("MUS"), r"H2[-.]|Gm\d+$|\w+Rik$|Trp[567]3"),
+    YEAST: Traits("saccharomyces cerevisiae", r"Y[A-P][LR]\d{3}[WC]"),
+    Organism("rat", 10116): Traits(
+        "rattus norvegicus",
+        _ensembl("RNO") + r"|RGD:\d+",
+        r"RT1[-.]|RGD\d{6}|AABR\d|NEWGENE_|Olr\d\d|Tp[567]3|Cyp(?:2b[12]|2c11|3a2)$",
+    ),
+    Organism("zebrafish", 7955): Traits("danio rerio", _ensembl("DAR") + "|ZDB-GENE", "si:|zgc:"),
+    Organism("fly", 7227): Traits("drosophila melanogaster", r"FB(gn|tr|pp)\d{7}", r"CG\d{4,5}$"),
+    Organism("worm", 6239): Traits("caenorhabditis elegans", r"WBGene\d{8}", r"(?:unc|daf)-\d"),
+    Organism("arabidopsis", 3702): Traits("arabidopsis thaliana", r"A[Tt][1-5CM][Gg]\d{5}"),
+    Organism("chicken", 9031): Traits("gallus gallus", _ensembl("GAL")),
+    Organism("cow", 9913): Traits("bos taurus", _ensembl("BTA"), "B[Oo]LA-"),
+    Organism("dog", 9615): Traits("canis lupus familiaris", _ensembl("CAF"), "DLA-"),
+    Organism("macaque", 9544): Traits("macaca mulatta", _ensembl("MMU"), "MAMU-"),
+    Organism("pig", 9823): Traits("sus scrofa", _ensembl("SSC"), "SLA-"),
 }
-# Identifiers that only one organism has.
-TELLTALES = {
-    HUMAN: re.compile(r"(9606\.)?ENS[GP]\d{11}(\.\d+)?"),
-    MOUSE: re.compile(r"(10090\.)?ENSMUS[GP]\d{11}(\.\d+)?"),
-    YEAST: re.compile(r"(4932\.)?Y[A-P][LR]\d{3}[WC](-[A-H])?"),
-}
+OWN_SYMBOLS = re.compile("|".join(f"(?P<{o.name}>{each.symbols})" for o, each in KNOWN.items()))
 
 
 def organism_named(name: object) -> Organism:
     text = " ".join(str(name).lower().replace("_", " ").split())
-    for organism, scientific in KNOWN.items():
-        if text in (organism.name, scientific, str(organism.taxon)):
+    for organism, traits in KNOWN.items():
+        if text in (organism.name, traits.scientific_name, str(organism.taxon)):
             return organism
     if re.fullmatch(r"[1-9][0-9]{0,8}", text):
         return Organism(f"taxon {text}", int(text))
@@ -48,7 +69,15 @@ def organism_named(name: object) -> Organism:
 
 def organism_by_form(names: Collection[str]) -> Organism | None:
     """The organism whose own identifiers most of the names are."""
-    for organism, form in TELLTALES.items():
-        if 2 * sum(1 for name in names if form.fullmatch(name)) > len(names):
+    some = spread(names, 200)
+    for organism, traits in KNOWN.items():
+        form = re.compile(rf"(?<![A-Za-z])({traits.identifiers})")
+        if 2 * sum(1 for name in some if form.search(name)) > len(some):
             return organism
     return None
+
+
+def organism_by_symbols(names: Collection[str]) -> Organism | None:
+    """The organism that has the most symbols of its own among the names."""
+    votes = Counter(found.lastgroup for found in map(OWN_SYMBOLS.match, names) if found)
+    return max(KNOWN, key=lambda organism: votes[organism.name]) if votes else None

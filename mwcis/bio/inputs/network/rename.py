@@ -33,13 +33,21 @@ class Interactions(NamedTuple):
         return cls(column("source"), column("target"), *effects, column("references"), flags)
 
 
-def renamed(rows: Interactions, names: Mapping[str, Sequence[str]]) -> Merged:
-    """A gene with several new names gives its interactions to each; one with none loses them."""
+def renamed(
+    rows: Interactions, names: Mapping[str, Sequence[str]], namesakes: Mapping[str, str]
+) -> Merged:
+    """A gene with several new names gives its interactions to each; one with none loses them.
+
+    A gene in `namesakes` acts on others under that name alone, lest its copies tie as regulators.
+    """
     first, sources = _expanded(rows.sources, names)
     second, targets = _expanded(rows.targets.at(first), names)
     origin, sources = first[second], sources.at(second)
     # That INS acts on itself does not make Ins1 act on Ins2.
     kept = ~_are_equal(rows.sources, rows.targets)[origin] | _are_equal(sources, targets)
+    acting = Column.of(namesakes.get(name, "") for name in rows.sources.words.texts)
+    acting = acting.at(rows.sources.codes[origin])
+    kept &= ~(rows.directed[origin] & acting.map(bool, bool)) | _are_equal(sources, acting)
     effects = [(Effect(sign, directed),) for sign in (-1, 0, 1) for directed in (False, True)]
     signs = Signs(2 * (rows.sign[origin] + 1) + rows.directed[origin], list(effects), "")
     references = None if rows.references is None else rows.references.at(origin)

@@ -20,6 +20,8 @@ class Resource(NamedTuple):
     parse: Callable[[Document], pa.Table]
     licence: str
     citation: str
+    # How long its server may stay silent.
+    timeout_seconds: float = 30
 
 
 def _at(
@@ -63,6 +65,8 @@ OMNIPATH = Resource(
     parsers.interactions,
     "that of each source; some are for academic use only",
     "Türei et al. (2021)",
+    # It builds the table on request. Its own client waits as long.
+    timeout_seconds=600,
 )
 HGNC = _at(
     "https://storage.googleapis.com/public-download-files/hgnc/tsv/tsv",

@@ -1,14 +1,14 @@
 """The gene sets that a user asked for, by name or as files, in the names of the network."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from mwcis.bio.inputs.genes.gene_sets import GeneSets, read_gmt
+from mwcis.bio.inputs.genes.gene_sets import GeneSets, check_limit, read_gene_sets
 from mwcis.bio.inputs.genes.identifiers import examples
 from mwcis.bio.inputs.genes.organisms import HUMAN, Organism
-from mwcis.bio.inputs.resources.catalog import GENE_SETS, GENE_TABLES
+from mwcis.bio.inputs.resources.catalog import DEFAULT_GENE_SETS, GENE_SETS, GENE_TABLES
 from mwcis.bio.inputs.resources.library import Library
 from mwcis.errors import InputError, keyword
 from mwcis.formats.decode import FilePath, load
@@ -61,8 +61,24 @@ def _is_file(path: str) -> bool:
     return os.path.exists(path) and not os.path.isdir(path)
 
 
-def read_collection(source: SetSource, organism: Organism | None, library: Library) -> Collection:
-    """With an organism, the genes get its current symbols. A name that is unknown stays."""
+def default_collections(organism: Organism, library: Library) -> tuple[Collection, ...]:
+    """Those that can be had: they only describe a module, so the analysis goes on without them."""
+    found = []
+    for name in DEFAULT_GENE_SETS if organism in GENE_TABLES else ():
+        try:
+            found.append(read_collection(name, organism, library))
+        except InputError as error:
+            log.warning("Going on without the gene sets %s. %s", name, error)
+    return tuple(found)
+
+
+def read_collection(
+    source: SetSource, organism: Organism | None, library: Library, genes: Set[str] = frozenset()
+) -> Collection:
+    """With an organism, the genes get its current symbols. A name that is unknown stays.
+
+    `genes` are those of the network and the data, which show a file's layout.
+    """
     if isinstance(source, Mapping):
         found = Collection("gene sets", _from_mapping(source), False)
     elif isinstance(source, str) and source in GENE_SETS and not _is_file(source):
@@ -75,7 +91,7 @@ def read_collection(source: SetSource, organism: Organism | None, library: Libra
         sets = dict(zip(rows["name"], map(frozenset, rows["genes"]), strict=True))
         found = Collection(source, sets, True)
     else:
-        found = Collection(PurePath(source).name, read_gmt(load(source)), False)
+        found = Collection(PurePath(source).name, read_gene_sets(load(source), genes), False)
     if organism is None:
         return found
     names = _members(found)
@@ -98,10 +114,10 @@ def in_network(
         count(len(names), "gene"),
     )
     if not matched or (len(names) > 100 and 50 * len(matched) < len(names)):
+        remedy = f"If the network has other identifiers of genes, give {keyword('organism')}."
         log.warning(
-            "The gene sets %s hardly match the network: they have genes like %s. "
-            f"Give {keyword('organism')} to have the identifiers translated.",
-            *(collection.name, examples(names - matched.keys())),
+            "The gene sets %s hardly match the network: they have genes like %s. %s",
+            *(collection.name, examples(names - matched.keys()), remedy),
         )
     return _renamed(collection, {name: [gene] for name, gene in matched.items()})
 
@@ -119,6 +135,7 @@ def _renamed(collection: Collection, new: Mapping[str, Sequence[str]]) -> Collec
 
 
 def _from_mapping(source: Mapping[str, Iterable[str]]) -> GeneSets:
+    check_limit(len(source), "sets", keyword("gene_sets"))
     for name, genes in source.items():
         if isinstance(genes, str) or not isinstance(genes, Iterable):
             raise InputError(f"The gene set {name!r} is {genes!r}. Pass a collection of genes.")

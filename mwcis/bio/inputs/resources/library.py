@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 from mwcis.bio.inputs.genes.identifiers import examples, likely_kind
 from mwcis.bio.inputs.genes.nomenclature import Kind, Nomenclature
-from mwcis.bio.inputs.genes.organisms import HUMAN, MOUSE, Organism, organism_by_form
+from mwcis.bio.inputs.genes.organisms import (
+    HUMAN,
+    MOUSE,
+    YEAST,
+    Organism,
+    organism_by_form,
+    organism_by_symbols,
+)
 from mwcis.bio.inputs.resources.cache import Cache
 from mwcis.bio.inputs.resources.catalog import GENE_TABLES, ORTHOLOGS, string_names
 from mwcis.errors import InputError, keyword
@@ -26,6 +33,8 @@ class Translation(NamedTuple):
     symbols: dict[str, list[str]]
     ambiguous: set[str]
     without_ortholog: set[str]
+    # Of several orthologs, the one that is called like the gene: Myc, and not Bmyc, for MYC.
+    namesakes: dict[str, str]
 
 
 class Library:
@@ -47,20 +56,30 @@ class Library:
             self._with_proteins[organism] = genes.extended(proteins)
         return self._with_proteins[organism]
 
-    def recognise(self, namings: list[set[str]], place: str) -> Organism:
-        """From the names in each of a table's columns of genes."""
-        namings = [names for names in namings if names]
-        if found := next(filter(None, map(organism_by_form, namings)), None):
-            return found
+    def recognise(self, namings: list[set[str]], mapped: list[set[str]], place: str) -> Organism:
+        """From the names in each of a table's columns of genes, and in those of the user's map."""
+        namings = [names for names in (*namings, *mapped) if names]
+        forms = list(map(organism_by_form, namings))
+        shown = next(filter(None, forms), None)
+        if shown and shown in (*GENE_TABLES, YEAST):
+            return shown
+        marks = [form or organism_by_symbols(n) for form, n in zip(forms, namings, strict=True)]
+        foreign = shown or next((mark for mark in marks if mark and mark not in GENE_TABLES), None)
+        # A map may lead from another organism's genes to human or mouse ones.
+        if foreign and not mapped:
+            return foreign
+        native = [n for n, mark in zip(namings, marks, strict=True) if mark in (None, *GENE_TABLES)]
         shares: dict[Organism, float] = {}
         for organism in GENE_TABLES:
             known = self.nomenclature(organism)
-            shares[organism] = max(map(known.share_known, namings), default=0)
+            shares[organism] = max(map(known.share_known, native), default=0)
             if shares[organism] > SURE_SHARE:
                 return organism
         best, other = sorted(shares, key=shares.__getitem__, reverse=True)
         if shares[best] >= max(LEAST_SHARE, 2 * shares[other]):
             return best
+        if foreign:
+            return foreign
         names = namings[0] if namings else set()
         raise InputError(
             f"{place} does not show its organism: it has genes like {examples(names)} (probably "
@@ -84,13 +103,19 @@ class Library:
         resolved = self.nomenclature(origin, names).resolve(names, Kind.ALIAS)
         if origin == into:
             symbols = {name: [symbol] for name, symbol in resolved.symbols.items()}
-            return Translation(symbols, resolved.ambiguous, set())
+            return Translation(symbols, resolved.ambiguous, set(), {})
         orthologs = self._orthologs_of(origin, into)
         symbols = {name: orthologs.get(symbol, []) for name, symbol in resolved.symbols.items()}
         many = {name for name in symbols if len(symbols[name]) > MOST_ORTHOLOGS}
         none = {name for name in symbols if not symbols[name]}
         kept = {name: symbols[name] for name in symbols.keys() - many - none}
-        return Translation(kept, resolved.ambiguous | many, none)
+        namesakes = {
+            name: symbol
+            for name in kept
+            for symbol in kept[name]
+            if len(kept[name]) > 1 and symbol.lower() == resolved.symbols[name].lower()
+        }
+        return Translation(kept, resolved.ambiguous | many, none, namesakes)
 
     def _orthologs_of(self, origin: Organism, into: Organism) -> dict[str, list[str]]:
         if origin not in self._orthologs:

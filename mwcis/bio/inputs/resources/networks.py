@@ -37,7 +37,8 @@ def named_network(
     if organism != origin and organism not in GENE_TABLES:
         raise InputError(
             f"The network {name} is for human and mouse, not for {organism.name}. "
-            "Choose the network string or string-physical, or give a file."
+            "Choose the network string or string-physical, or give a file. To match the symbols "
+            f"to those of human or mouse all the same, name that with {keyword('organism')}."
         )
     if entry.min_confidence is None and min_confidence is not None:
         raise InputError(
@@ -97,7 +98,7 @@ def _in_symbols(
     found = library.translate(names.difference(kept_unknown or ()), origin, organism)
     unknown = names - found.symbols.keys() - found.ambiguous - found.without_ortholog
     kept = unknown if kept_unknown is None else unknown.intersection(kept_unknown)
-    network = renamed(rows, found.symbols | {name: [name] for name in kept})
+    network = renamed(rows, found.symbols | {name: [name] for name in kept}, found.namesakes)
     log.info("%s", title)
     if origin != organism:
         several = sum(len(symbols) > 1 for symbols in found.symbols.values())

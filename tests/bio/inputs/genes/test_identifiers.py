@@ -26,6 +26,13 @@ def changes(*inputs, **options):
         ("HLA-A", " HLA-A\N{NO-BREAK SPACE}"),
         (ENSEMBL[0], ENSEMBL[0] + ".17"),
         (ENSEMBL[0] + ".16", ENSEMBL[0] + ".17"),
+        ("HLA-B", "HLA.B"),
+        ("HLA.B", "HLA-B"),
+        ("0610007P14Rik", "X0610007P14Rik"),
+        ("P04637", "sp|P04637-2|P53_HUMAN"),
+        ("P04637", "P04637;Q00987"),
+        ("TP53", "TP53|7157"),
+        ("7157", "GeneID:7157"),
         ("7157", "7157.0"),
         ("7157.0", 7157),
         *((name, name) for name in ("nan", "NA", "None")),
@@ -37,6 +44,20 @@ def test_spellings_match_and_the_network_names_the_gene(ours, theirs):
 
 def test_a_dot_is_a_version_only_in_ensembl_ids():
     assert changes(network("AC004.1", "X"), table("AC004.2", "X")) == {"X": 2}
+
+
+def test_a_cut_has_to_match_more_than_the_whole_names():
+    assert changes(network("A", "B", "C"), table("h_A", "h_B", "h_D")) == {"A": 1, "B": 2}
+    assert changes(network("A", "B", "C"), table("A", "B-1", "D-1", "E-1")) == {"A": 1}
+    assert changes(network("A", "B", "C"), table("A", "B-AS1", "C-AS1")) == {"A": 1}
+
+
+def test_few_sites_on_a_kinase_network_are_normal(caplog):
+    kinases = network("AKT1", *(f"A_S{i}" for i in range(30)))
+    assert changes(kinases, table("A_S1", *(f"AKT1_T{i}" for i in range(30)))) == {"A_S1": 1}
+    assert "in common" not in caplog.text
+    with pytest.raises(InputError, match="written alike"):
+        changes(kinases, table("B_S1"))
 
 
 def test_case_can_tell_genes_apart(caplog):

@@ -21,6 +21,9 @@ class Handler(BaseHTTPRequestHandler):
             return mirror.closing.wait(5)
         body = fault if isinstance(fault, bytes) else mirror.files[name]
         self.send_response(200)
+        if fault == "no length":
+            self.end_headers()
+            return self.wfile.write(body[:-3])
         self.send_header("Content-Length", str(len(body)))
         if name.endswith(".gz"):
             self.send_header("Content-Encoding", "gzip")
@@ -33,7 +36,7 @@ class Handler(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def mirror(tmp_path, monkeypatch):
-    """`faults` has, by file, what the next requests meet: a status, a body, "cut" or "silent"."""
+    """`faults` has, by file, what the next requests meet: a status, a body, or a named fault."""
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     server.files, server.faults, server.requests = official_files(), {}, []
     server.url, server.cache = f"http://127.0.0.1:{server.server_port}", tmp_path / "cache"
@@ -43,6 +46,8 @@ def mirror(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(download, "RETRIES", 2)
     monkeypatch.setattr("pooch.core.time", SimpleNamespace(sleep=lambda _: None))
+    server.waits = []
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=server.waits.append))
     monkeypatch.chdir(tmp_path)
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     yield server

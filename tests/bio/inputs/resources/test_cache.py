@@ -8,7 +8,6 @@ from click.testing import CliRunner
 
 from mwcis import InputError, bio
 from mwcis.bio.inputs.genes.organisms import HUMAN
-from mwcis.bio.inputs.resources import download
 from mwcis.bio.inputs.resources.cache import Cache
 from mwcis.bio.inputs.resources.catalog import COLLECTRI, HGNC, resources_of
 from mwcis.cli import main
@@ -51,6 +50,8 @@ def test_a_download_is_as_readable_for_others_as_any_new_file(mirror):
     ("faults", "cause", "requests"),
     [
         ([404] * 3, "answered 404", 3),
+        ([403], "answered 403.*by hand", 1),
+        ([429] * 5, "too many requests", 5),
         ([503] * 3, "answered 503", 3),
         (["cut"] * 3, "connection failed", 3),
         (["silent"] * 3, "ReadTimeout", 3),
@@ -60,12 +61,11 @@ def test_a_download_is_as_readable_for_others_as_any_new_file(mirror):
         ([b""], "not the expected file", 1),
     ],
 )
-def test_a_failure_is_explained_and_leaves_nothing(mirror, monkeypatch, faults, cause, requests):
-    if "silent" in faults:
-        monkeypatch.setattr(download, "TIMEOUT_SECONDS", 0.05)
+def test_a_failure_is_explained_and_leaves_nothing(mirror, faults, cause, requests):
+    resource = COLLECTRI._replace(timeout_seconds=0.05) if "silent" in faults else COLLECTRI
     mirror.faults[FILE] = list(faults)
     with pytest.raises(InputError, match=f"collectri from {mirror.url}/{FILE}: .*{cause}.*MIRROR"):
-        loaded()
+        loaded(resource)
     assert kept(mirror) == []
     assert "silent" in faults or len(mirror.requests) == requests
 
@@ -90,7 +90,50 @@ def test_a_failed_update_keeps_the_old_file(mirror):
     assert loaded() == before
 
 
+def test_a_busy_server_is_waited_for(mirror):
+    mirror.faults[FILE] = [429] * 4
+    loaded()
+    assert sum(mirror.waits) == 80
+
+
+@pytest.mark.parametrize(
+    "change", [lambda text: text[: text.index(b"AP1")], lambda text: text.replace(b"AR,", b"AX,")]
+)
+def test_a_download_that_changed_is_fetched_again_and_kept_aside(mirror, change):
+    before, changed = loaded(), change(mirror.files[FILE])
+    (mirror.cache / FILE).write_bytes(changed)
+    os.utime(mirror.cache / FILE, (1e9, 1e9))
+    assert loaded() == before
+    assert (mirror.cache / f"{FILE}.changed").read_bytes() == changed
+
+
+def test_a_changed_download_is_not_used_offline_unless_it_is_put_back(mirror):
+    loaded()
+    (mirror.cache / FILE).write_text("source,target,weight\nA,B,-1\n")
+    mirror.files.clear()
+    with pytest.raises(InputError, match="save that file as"):
+        loaded()
+    (mirror.cache / f"{FILE}.changed").rename(mirror.cache / FILE)
+    assert loaded()[0]["sign"].to_pylist() == [-1]
+
+
+def test_a_cut_reply_without_a_length_is_not_kept(mirror):
+    mirror.faults[FILE] = ["no length"]
+    with pytest.raises(InputError, match="ended early"):
+        loaded()
+
+
+def test_only_gene_sets_that_were_asked_for_end_a_run(mirror):
+    del mirror.files["ReactomePathways.gmt.zip"]
+    analysis = bio.find_modules("collectri", ["GENE1", "GENE2"], 3, permutations=0)
+    assert list(analysis.gene_sets) == ["hallmark"]
+    with pytest.raises(InputError, match="Cannot get reactome"):
+        bio.find_modules("collectri", ["GENE1", "GENE2"], 3, permutations=0, gene_sets="reactome")
+
+
 def test_a_file_that_is_replaced_by_hand_is_read_again(mirror):
+    mirror.cache.mkdir()
+    (mirror.cache / FILE).write_bytes(mirror.files.pop(FILE))
     loaded()
     (mirror.cache / FILE).write_text("source,target,weight\nA,B,-1\n")
     table, source = loaded()
@@ -100,10 +143,11 @@ def test_a_file_that_is_replaced_by_hand_is_read_again(mirror):
         loaded()
 
 
-def test_a_damaged_table_is_made_again(mirror):
+@pytest.mark.parametrize("damage", [lambda b: b[:-30], lambda b: b.replace(b"TP53", b"TP63")])
+def test_a_damaged_table_is_made_again(mirror, damage):
     table, _ = loaded()
-    (stored,) = (mirror.cache / "parsed").iterdir()
-    stored.write_bytes(stored.read_bytes()[:-30])
+    for stored in (mirror.cache / "parsed").iterdir():
+        stored.write_bytes(damage(stored.read_bytes()))
     assert loaded()[0] == table
 
 
@@ -134,7 +178,7 @@ def test_runs_at_once_are_safe(mirror):
     with ThreadPoolExecutor(4) as pool:
         first, *others = pool.map(lambda _: loaded()[0], range(4))
     assert others == [first] * 3
-    assert kept(mirror) == [FILE, f"{FILE}.arrow"]
+    assert kept(mirror) == [FILE, f"{FILE}.arrow", f"{FILE}.json"]
 
 
 def test_nothing_of_the_users_is_sent_or_recorded(mirror, monkeypatch, tmp_path):

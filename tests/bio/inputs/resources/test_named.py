@@ -94,6 +94,45 @@ def test_a_gene_reaches_each_of_its_orthologs():
     assert set(graph["Trp53"]) == {"AP1", "Ins1", "Ins2", *(gene.title() for gene in GENES[:10])}
 
 
+def test_a_regulator_acts_under_its_namesake_alone(mirror):
+    mirror.files["HOM_MouseHumanSequence.rpt"] += b"83\t10090\toutdated\t500168\n"
+    mirror.files["CollecTRI_regulons.csv"] += b"TP53,AR,1.0,CollecTRI:7,PMID\n"
+    graph = bio.score_network("collectri", ["Gene1", "Gene2"])
+    assert ("Gene10" in graph["Ar"], set(graph["Areg"])) == (True, {"AP1", "Trp53"})
+
+
+@pytest.mark.parametrize(
+    "form", ["MSTRG.{1}|{0}", "GRCh38_{0}", "{0}_{1}", "{0} (protein {1})", "{0}-201", "hg19--{0}"]
+)
+@pytest.mark.parametrize(("spell", "regulator"), [(str.upper, "TP53"), (str.title, "Trp53")])
+def test_names_in_other_forms_show_the_organism_and_match(form, spell, regulator):
+    names = [form.format(spell(gene), 1079 - i) for i, gene in enumerate(GENES)]
+    assert find("collectri", study(names)).modules[0].regulator == regulator
+
+
+@pytest.mark.parametrize("form", ["MSTRG.{}", "{}_s_at", "GENE1_S{}"])
+def test_numbers_and_sites_are_not_cut_out_of_names(form):
+    with pytest.raises(InputError, match="no gene in common"):
+        find("collectri", study([form.format(1000 + i) for i in range(80)]), organism="human")
+
+
+@pytest.mark.parametrize(
+    ("names", "organism"),
+    [
+        ([*map(str.title, GENES), "RT1-Da"], "rat"),
+        ([*GENES, "SLA-DRA"], "pig"),
+        ([f"ENSRNOG{i:011}|Gene{i}" for i in range(80)], "rat"),
+        ([f"FBgn{i:07}" for i in range(80)], "fly"),
+        ([f"WBGene{i:08}" for i in range(80)], "worm"),
+    ],
+)
+def test_another_organism_is_refused_by_its_name(names, organism):
+    with pytest.raises(InputError, match=f"not for {organism}"):
+        find("collectri", study(names))
+    to_human = dict(zip(names, GENES, strict=False))
+    assert find("collectri", study(names), id_map=to_human).organism == "human"
+
+
 def test_string_has_a_confidence_limit():
     assert not bio.score_network("string", study()).has_edge("GENE0", "GENE40")
     for least in 0.4, 400, "400":
