@@ -63,15 +63,25 @@ def test_a_short_list_of_markers_gets_a_module():
 
 
 @pytest.mark.parametrize(
-    ("labels", "expected"),
-    [(["a", "wt", "b"], ["a vs wt", "b vs wt"]), ("abc", ["b vs a", "c vs a", "c vs b"])],
+    ("labels", "compare", "expected"),
+    [
+        (["a", "wt", "b"], None, ["a vs wt", "b vs wt"]),
+        (["12h", "2h", "6h"], None, ["12h vs 2h", "6h vs 2h"]),
+        ("abc", ":b", ["a vs b", "c vs b"]),
+        ("abc", None, None),
+    ],
 )
-def test_a_matrix_compares_each_group_with_the_control(labels, expected):
+def test_a_matrix_compares_each_group_with_the_control(labels, compare, expected):
     matrix = pd.DataFrame(np.random.default_rng(0).normal(size=(41, 9)), ["A", *GENES]).add_prefix(
         "s"
     )
     groups = dict(zip(matrix.columns, list(labels) * 3, strict=True))
-    assert list(bio.find_all(NETWORK, matrix, 2, groups=groups, permutations=0)) == expected
+    options = {"groups": groups, "compare": compare, "permutations": 0}
+    if expected is None:
+        with pytest.raises(InputError, match="compare=':a'"):
+            bio.find_all(NETWORK, matrix, 2, **options)
+    else:
+        assert list(bio.find_all(NETWORK, matrix, 2, **options)) == expected
 
 
 def test_the_command_reads_a_pipe_once_and_writes_a_folder_for_each(run):

@@ -12,7 +12,7 @@ from mwcis.bio.inputs.expression.gene_lists import (
     is_one_column,
     names_in,
 )
-from mwcis.bio.inputs.expression.groups import all_comparisons, design_of
+from mwcis.bio.inputs.expression.matrix_comparisons import matrix_readers
 from mwcis.bio.inputs.expression.results import (
     ExpressionSource,
     Results,
@@ -20,9 +20,7 @@ from mwcis.bio.inputs.expression.results import (
     read_results,
     result_table,
 )
-from mwcis.bio.inputs.expression.sample_sheets import ROLES as SHEET_ROLES
-from mwcis.bio.inputs.expression.sample_sheets import SampleSheets
-from mwcis.bio.inputs.expression.samples import Matrix, read_layout, read_matrix
+from mwcis.bio.inputs.expression.samples import Matrix
 from mwcis.bio.inputs.options import ReadOptions
 from mwcis.errors import InputError, keyword
 from mwcis.formats.tables.table import Table
@@ -42,7 +40,7 @@ def read_comparisons(source: StudySource, options: ReadOptions, every: bool) -> 
         return _read_genes(source, options, every)
     if isinstance(source, COLLECTIONS):
         raise InputError(f"A list of genes has no samples. Leave out {keyword('groups')}.")
-    return _read_samples(source, options, every)
+    return _each(matrix_readers(source, options, every))
 
 
 def _read_genes(source: StudySource, options: ReadOptions, every: bool) -> Comparisons:
@@ -82,26 +80,6 @@ def _background(options: ReadOptions) -> list[str] | None:
     if not is_one_column(table):
         raise InputError(f"{table.name} has several columns. Give one gene on each line.")
     return names_in(table, table.name)
-
-
-def _read_samples(source: ExpressionSource, options: ReadOptions, every: bool) -> Comparisons:
-    assert options.groups is not None
-    layout = read_layout(source, options.columns_for(ROLES), options.sheet, options.dialect)
-    matrix = layout.table.name.replace("The matrix", "the matrix")
-    sheets = SampleSheets(list(layout.samples), matrix, options.columns_for(SHEET_ROLES))
-    groups, blocks = sheets.groups(options.groups, options.compare, options.dialect), None
-    if options.blocks is None:
-        sheets.suggest_blocks(groups)
-    else:
-        blocks = sheets.blocks(options.blocks, groups, options.dialect)
-
-    def read(compare: object) -> Matrix:
-        return read_matrix(layout, design_of(groups, compare, blocks))
-
-    if every and options.compare is None:
-        return _each({" vs ".join(pair): partial(read, pair) for pair in all_comparisons(groups)})
-    samples = read(options.compare)
-    return {f"{samples.design.case} vs {samples.design.control}": samples}
 
 
 def _each(readers: Mapping[str, Callable[[], Measured]]) -> Comparisons:

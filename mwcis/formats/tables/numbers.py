@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 log = logger(__name__)
 
 DECIMAL_SEARCH_ROWS = 200
+# So many different numbers that all have a point are not all a thousand or more.
+FEWEST_ALL_MARKED = 20
 
 
 def read_numbers(table: Table, column: int) -> np.ndarray:
@@ -87,12 +89,9 @@ def _mark_from_context(table: Table, column: int, cell: str, others: list[str]) 
     # Semicolons separate the cells where commas mark the decimals.
     usual = "," if table.delimiter == ";" else "."
     if mark != usual and shown != {mark}:
-        if mark == ",":
+        given = table.cells(column).given()
+        if mark == "," or len(given) < FEWEST_ALL_MARKED or not all(mark in text for text in given):
             raise _doubt(table, column, cell)
-        log.warning(
-            "%s: read %r in %s as a decimal. If points mark thousands, give %s.",
-            *(table.name, cell, table.title(column), keyword("decimal", "comma")),
-        )
     return mark
 
 

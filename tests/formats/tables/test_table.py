@@ -130,6 +130,7 @@ def test_random_tables_in_random_dialects_are_read_back(
         ("source,target,weight,weight\na,b,1,2\n", "2 columns named 'weight'"),
         ("source,target,weight\na,b,1,5\nb,c,2,5\n", "line 2: found 4 cells"),
         ("a\tb\t1,234\n", "decimals or thousands"),
+        ("a;b;1.234\nb;c;987\n", "decimals or thousands"),
         ("a;b;1.234\nb;c;0,5\n", "decimals or thousands"),
         ('a,b,1\n"b,c,2\nc,d,3\n', "line 2: cannot split"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-6], "incomplete archive"),
@@ -204,7 +205,6 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, dialect, message):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("a;b;1.234\n", "decimal='comma'"),
         ("a,b,1\n,c,2\n", "dropped 1 row with an empty name, first on line 2"),
         ("x y cost\na b 1\nb c 2\n", "'cost' is taken for the weight"),
         ("a,7,1\n7.0,b,2\n", "'7', '7.0' are read as two nodes"),

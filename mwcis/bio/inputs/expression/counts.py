@@ -4,10 +4,16 @@ None of them looks at which sample is in which group, so a shuffle of the labels
 Here a matrix has a row for each gene.
 """
 
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from mwcis.errors import InputError
+from mwcis.errors import InputError, keyword
+from mwcis.formats.tables.numerals import OTHER_MARK, is_missing
+from mwcis.formats.tables.table import Table
 from mwcis.formats.wording import count, sample
 from mwcis.notes import logger
 
@@ -24,17 +30,58 @@ PRIOR_COUNT = 3
 # Beyond this ratio of library sizes, limma's guide prefers voom to a trend.
 WIDEST_DEPTHS = 3
 MILLION = 1e6
+# TPM and FPKM add up to less than this, and the reads of a library to more.
+SMALLEST_LIBRARY = 3 * MILLION
 # HTSeq and STAR list the reads that they could not assign among the genes.
 UNASSIGNED = r"__[a-z_]+|N_(unmapped|multimapping|noFeature|ambiguous)"
 
 
 def are_counts(values: np.ndarray) -> bool:
-    values = values[~np.isnan(values)]
-    if values.min() < 0 or values.max() == 0:
+    positive = values[values > 0]
+    if not positive.size or (values < 0).any():
         return False
-    is_whole = values[values > 0] % 1 == 0
-    # Salmon and RSEM share ambiguous reads among genes, so not all their counts are whole.
-    return bool(is_whole.all() or (values.min() == 0 and is_whole.mean() > 0.5))
+    is_whole = positive % 1 == 0
+    if is_whole.all() or not (values == 0).any():
+        return bool(is_whole.all())
+    # Salmon and RSEM share ambiguous reads among genes, and tximport scales all of them.
+    is_library = np.median(np.nansum(values, axis=0)) > SMALLEST_LIBRARY
+    has_rare_genes = np.quantile(positive, 0.05) < FEWEST_READS
+    return bool(is_whole.mean() > 0.5 or (is_library and has_rare_genes))
+
+
+def with_thousands(table: Table, columns: Sequence[int]) -> Table:
+    """With its decimal mark settled, if the samples hold nothing but the likes of 987 and 1.312."""
+    if table.decimal is not None or any(table.cells(i).words.is_typed for i in columns):
+        return table
+    for mark, decimal in OTHER_MARK.items():
+        form, shapes = re.compile(rf"(\d{{1,3}})|[1-9]\d{{0,2}}([{mark}]\d{{3}})+"), set()
+        for cell in (cell for i in columns for cell in table.cells(i).counts()):
+            if found := form.fullmatch(cell):
+                shapes.add(len(found[1]) if found[1] else mark)
+            elif not is_missing(cell):
+                break
+        else:
+            if {3, mark} <= shapes:  # No logarithm has three digits.
+                log.info("%s: took %r for the mark of thousands", table.name, mark)
+                return replace(table, decimal=decimal)
+    return table
+
+
+def refuse_lost_thousands(values: np.ndarray, table: Table) -> None:
+    """A program that has read 1.310 as 1.31 leaves counts a thousand times apart within a row."""
+    if (values >= 1000).any() or (values < 0).any():
+        return
+    is_fraction = values % 1 > 0
+    is_high = (values >= 500) & ~is_fraction
+    beside = is_fraction & is_high.any(axis=1, keepdims=True)
+    if beside.any() and not (values[is_fraction] < 1).any() and np.median(values[beside]) < 5:
+        row = int(beside.any(axis=1).argmax())
+        raise table.error(
+            row,
+            f"{values[row][beside[row]][0]:g} stands beside {np.nanmax(values[row]):g}, so a mark "
+            "of thousands seems to have been read as a decimal mark. Export the counts without "
+            f"such marks. If these are decimals in a file, give {keyword('decimal', 'point')}.",
+        )
 
 
 def log_counts(counts: pd.DataFrame, smallest_group: int, name: str) -> pd.DataFrame:

@@ -1,21 +1,18 @@
 """Which two groups are compared, and by which samples."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
+from mwcis.bio.inputs.expression.controls import control_among
 from mwcis.errors import InputError, keyword
 from mwcis.formats.wording import count, sample
 
 Comparison: TypeAlias = str | Sequence[str | int]
 
-# The words for a control, also behind the mark of a reagent: siCtrl, shScr, sgNT.
-CONTROL_WORD = re.compile(
-    r"(si|sh|sg|g)?(controls?|ctrl?|ctl|cntrl|scr(amb(led?)?)?|ntc?|nc|nontargeting|negative)"
-    r"|(si|sh|sg)(con|luc|gfp|lacz)|normal|healthy|wt|wildtype|parental|naive|baseline|mock|sham"
-    r"|un(treated|stim(ulated)?|infected|induced)|veh(icle)?|dmso|pbs|saline|placebo|ev|emptyvector"
-)
 # Not every word for a missing number, since "none" can be a treatment.
 NO_LABEL = frozenset({"", "na", "nan", "n/a", "#n/a", "<na>"})
 MOST_NAMED = 200
@@ -56,8 +53,7 @@ class Design(NamedTuple):
 
 
 def design_of(groups: Labels, compare: object, blocks: Labels | None) -> Design:
-    _check_filled(groups, list(groups.of_sample), "group")
-    case, control = _compared(groups, compare)
+    case, control = compared(groups, compare)
     group = groups.of_sample
     samples = sorted(name for name in group if group[name] in (case, control))
     notes = []
@@ -84,31 +80,35 @@ def design_of(groups: Labels, compare: object, blocks: Labels | None) -> Design:
 
 
 def _check_filled(labels: Labels, samples: list[str], noun: str) -> None:
-    if empty := sorted(name for name in samples if labels.of_sample[name].lower() in NO_LABEL):
+    if empty := sorted(n for n in samples if labels.of_sample.get(n, "").lower() in NO_LABEL):
         raise InputError(
             f"{labels.name} gives no {noun} for {sample(empty, MOST_NAMED)}. Fill it in. To leave "
             f"a sample out, give it a group of its own and add {keyword('compare')}."
         )
 
 
-def all_comparisons(groups: Labels) -> list[tuple[str, str]]:
-    """Each group against the control, or every pair if no name shows one."""
-    _check_filled(groups, list(groups.of_sample), "group")
+def all_comparisons(groups: Labels, compare: object = None) -> list[tuple[str, str]]:
+    """Each group against the control. Without one, every pair, if each pair has its own."""
     names = _names(groups)
-    if (control := control_among(names)) is not None:
+    control = control_among(names) if compare is None else control_named(compare, names)
+    if control is not None:
         return [(name, control) for name in names if name != control]
-    return [_case_and_control(*pair) for pair in combinations(names, 2)]
-
-
-def control_among(names: Sequence[str]) -> str | None:
-    """A word that all have, as in KO_DMSO and WT_DMSO, does not tell them apart."""
-    words = list(map(_words, names))
-    common = set.intersection(*words)
-    found = [name for name, own in zip(names, words, strict=True) if _names_control(own - common)]
-    return found[0] if len(found) == 1 else None
+    if compare is not None or len(names) == 2:
+        return [compared(groups, compare)]
+    pairs = []
+    for first, second in combinations(names, 2):
+        if (pair := _case_and_control(groups, first, second)) is None:
+            raise InputError(
+                f"{groups.name} does not show which of {sample(names, 50)} is the control. Add "
+                f"{keyword('compare', f':{first}')} to compare each group with that one, or choose "
+                f"a pair: {_either_way(first, second)}"
+            )
+        pairs.append(pair)
+    return pairs
 
 
 def _names(groups: Labels) -> list[str]:
+    _check_filled(groups, list(groups.of_sample), "group")
     present = set(groups.of_sample.values())
     names = [name for name in dict.fromkeys(groups.classes) if name in present] or sorted(present)
     if len(names) < 2:
@@ -118,11 +118,16 @@ def _names(groups: Labels) -> list[str]:
     return names
 
 
-def _compared(groups: Labels, compare: object) -> tuple[str, str]:
+def compared(groups: Labels, compare: object) -> tuple[str, str]:
     """The case and the control."""
     names = _names(groups)
     if compare is None and len(names) == 2:
-        return _case_and_control(*names)
+        if pair := _case_and_control(groups, *names):
+            return pair
+        raise InputError(
+            f"{groups.name} does not show whether {names[0]!r} or {names[1]!r} is the control, and "
+            f"the wrong one would turn every change round. Add {_either_way(*names)}"
+        )
     if compare is None:
         raise InputError(
             f"{groups.name} has {len(names)} groups: {sample(names, 50)}. "
@@ -137,17 +142,24 @@ def _compared(groups: Labels, compare: object) -> tuple[str, str]:
     )
 
 
-def _case_and_control(first: str, second: str) -> tuple[str, str]:
-    return (first, second) if control_among([first, second]) == second else (second, first)
+def _case_and_control(groups: Labels, first: str, second: str) -> tuple[str, str] | None:
+    control = control_among([first, second]) or (first if groups.classes else None)
+    if control is None:
+        return None
+    return (second, first) if control == first else (first, second)
 
 
-def _words(name: str) -> set[str]:
-    joined = re.sub(r"(non|wild|empty)[\W_](?=targeting|type|vector)", r"\1", name.lower())
-    return set(re.findall("[a-z]+", joined))
+def _either_way(first: str, second: str) -> str:
+    return (
+        f"{keyword('compare', f'{second}:{first}')} if {first!r} is the control, or "
+        f"{keyword('compare', f'{first}:{second}')} if {second!r} is."
+    )
 
 
-def _names_control(words: set[str]) -> bool:
-    return words.isdisjoint({"non", "not", "no"}) and any(map(CONTROL_WORD.fullmatch, words))
+def control_named(compare: object, names: Sequence[str]) -> str | None:
+    """The group in `:CONTROL`."""
+    is_alone = isinstance(compare, str) and compare.startswith(":")
+    return name_among(str(compare)[1:], names) if is_alone else None
 
 
 def pair_named(compare: object, names: Sequence[str]) -> tuple[str, str] | None:
@@ -157,7 +169,30 @@ def pair_named(compare: object, names: Sequence[str]) -> tuple[str, str] | None:
     else:
         readings = [list(map(str, compare))] if isinstance(compare, Sequence) else []
     for reading in readings:
-        pair = [name.strip() for name in reading]
-        if len(pair) == 2 and pair[0] != pair[1] and set(pair) <= set(names):
+        pair = [found for name in reading if (found := name_among(name, names))]
+        if len(set(pair)) == len(reading) == 2:
             return pair[0], pair[1]
     return None
+
+
+def name_among(name: str, names: Sequence[str]) -> str | None:
+    """The name itself, or else its only other spelling."""
+    if name in names:
+        return name
+    found = [other for other in names if _folded(other) == _folded(name)]
+    return found[0] if len(found) == 1 else None
+
+
+def spelled_alike(labels: Mapping[str, str]) -> dict[str, str]:
+    """Each sample's label in its most common spelling."""
+    tally = Counter(labels.values())
+    usual = {_folded(label): label for label in sorted(tally, key=lambda x: (tally[x], x))}
+    if len(usual) == 1:  # Then the spelling is what tells the groups apart, as in Aa and aa.
+        return dict(labels)
+    return {name: usual[_folded(label)] for name, label in labels.items()}
+
+
+def _folded(label: str) -> str:
+    """Without letter case, Unicode form, and the spaces or dashes that join words."""
+    label = unicodedata.normalize("NFKC", label).casefold().strip()
+    return re.sub(r"(?<=[^\W\d_])[\s_-]+(?=[^\W_])|(?<=\d)[\s_]+(?=[^\W\d_])", "", label)

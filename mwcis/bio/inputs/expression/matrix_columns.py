@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from mwcis.bio.inputs.expression.annotated_matrices import as_gct
 from mwcis.bio.inputs.expression.columns import (
     FEWEST_SAMPLES,
     fit_as_results,
@@ -14,6 +15,7 @@ from mwcis.formats.tables.rows import trimmed
 from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Columns, Table, key
 from mwcis.formats.wording import column_keyword, count, sample
 
+MOST_SAMPLES = 20_000
 # Columns of a matrix that can hold numbers, or nothing, and yet are not samples.
 ANNOTATION_KEYS = (
     *("description", "probe", "probeid", "probeset", "probesetid", "idref", "chr", "chrom"),
@@ -36,7 +38,18 @@ def has_samples(table: Table) -> bool:
     return numbers >= FEWEST_SAMPLES and not fit_as_results(table, {})
 
 
+def check_width(columns: int, name: str) -> None:
+    """`columns` does not count the one that names the genes."""
+    if columns > MOST_SAMPLES:
+        raise InputError(
+            f"{name} has more than {MOST_SAMPLES:,} samples, which is the limit. Keep those that "
+            "are compared. If the matrix has a column for each gene, transpose it."
+        )
+
+
 def find_matrix_layout(table: Table, columns: Columns) -> MatrixLayout:
+    check_width(int(table.widths.max()) - 1, table.name)
+    table, gene_notes, _ = as_gct(table) or (table, 0, None)
     if fit_as_results(table, {}):
         raise InputError(
             f"{table.name} has fold changes, so it is the result of a test and not a matrix of "
@@ -50,12 +63,13 @@ def find_matrix_layout(table: Table, columns: Columns) -> MatrixLayout:
         )
     table = _with_sample_names(table)
     chosen = [table.column(columns["gene"])] if columns else []
-    filled = table.filled_columns()
+    filled = set(table.filled_columns())
     known = {*GENE_KEYS, *ANNOTATION_KEYS}
     samples = [
         i
         for i, name in enumerate(table.header)
         if i not in chosen
+        and i >= gene_notes
         and key(name) not in known
         and (i > 0 or not is_unnamed(table, i))
         and (_holds_values(table, i) if i in filled else name)
@@ -77,7 +91,7 @@ def find_matrix_layout(table: Table, columns: Columns) -> MatrixLayout:
                 "Give each sample a name of its own."
             )
         by_name[name] = column
-    return MatrixLayout(table, genes, by_name, [i for i in filled if i not in samples])
+    return MatrixLayout(table, genes, by_name, sorted(filled - set(samples)))
 
 
 def _holds_values(table: Table, column: int) -> bool:

@@ -8,14 +8,24 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from mwcis.bio.inputs.expression.annotated_matrices import as_gct, geo_notes, is_geo
+from mwcis.bio.inputs.expression.controls import control_among
 from mwcis.bio.inputs.expression.groups import (
     MOST_NAMED,
     Comparison,
     Labels,
-    control_among,
+    control_named,
+    name_among,
     pair_named,
+    spelled_alike,
 )
-from mwcis.bio.inputs.genes.identifiers import pair_up
+from mwcis.bio.inputs.expression.sample_names import SampleNames
+from mwcis.bio.inputs.expression.sheet_layouts import (
+    LABEL_KEYS,
+    find_rows,
+    holds_samples,
+    turned,
+)
 from mwcis.errors import InputError, keyword
 from mwcis.formats.decode import Dialect, Document, FilePath, load
 from mwcis.formats.tables.read import frame_table, read_table
@@ -29,11 +39,6 @@ log = logger(__name__)
 LabelSource: TypeAlias = FilePath | Mapping[Any, Any] | pd.Series | pd.DataFrame
 
 ROLES = ("group", "block")
-SAMPLE_KEYS = ("sample", "samples", "sampleid", "samplename", "id", "name")
-LABEL_KEYS = {
-    "group": ("group", "groups", "condition", "class", "phenotype", "treatment"),
-    "block": ("block", "blocks", "pair", "batch", "patient", "subject", "donor"),
-}
 CLS_START = re.compile(r"\s*\d+[ \t]+\d+[ \t]+1[ \t]*\n\s*#")
 
 
@@ -43,6 +48,7 @@ class Sheet(NamedTuple):
     columns: dict[int, Labels]
 
     def named(self, name: str | int) -> Labels:
+        name = name_among(str(name), self.table.header) or name
         if (column := self.table.column(name)) not in self.columns:
             raise InputError(
                 f"{self.table.name}: {self.table.title(column)} is empty or names the samples. "
@@ -72,8 +78,15 @@ class Sheet(NamedTuple):
 class SampleSheets:
     """`samples` are in the order of the columns of `matrix`."""
 
-    def __init__(self, samples: Sequence[str], matrix: str, columns: Columns) -> None:
+    def __init__(
+        self,
+        samples: Sequence[str],
+        matrix: str,
+        columns: Columns,
+        titles: Mapping[str, str] | None = None,
+    ) -> None:
         self.samples, self.matrix, self.columns = samples, matrix, columns
+        self.names = SampleNames(samples, titles or {})
         self.of_groups: Sheet | None = None
 
     def groups(self, source: Any, compare: Comparison | None, dialect: Dialect) -> Labels:
@@ -83,16 +96,25 @@ class SampleSheets:
 
         def is_meant(labels: Labels) -> object:
             names = sorted(set(labels.of_sample.values()))
-            return control_among(names) if compare is None else pair_named(compare, names)
+            if compare is None:
+                return control_among(names)
+            return pair_named(compare, names) or control_named(compare, names)
 
         return self._column(sheet, "group", is_meant)
 
     def blocks(self, source: Any, groups: Labels, dialect: Dialect) -> Labels:
         """`source` may also be a heading in the sheet of the groups."""
         is_word = isinstance(source, str) and not os.path.exists(source)
-        if is_word and self.of_groups and source in self.of_groups.table.header:
-            return self.of_groups.named(source)
-        if not isinstance(sheet := self._read(source, "blocks", dialect), Sheet):
+        if is_word and self.of_groups:
+            header = self.of_groups.table.header
+            if name_among(source, header) or key(source) in map(key, filter(None, header)):
+                return self.of_groups.named(source)
+            raise InputError(
+                f"{keyword('blocks', source)} is neither a file nor a heading in "
+                f"{groups.name}. Give a path, or one of {self.of_groups.titles()}."
+            )
+        sheet = self._read(source, "blocks", dialect)
+        if not isinstance(sheet, Sheet):
             return sheet
         return self._column(sheet, "block", lambda labels: _crosses(labels, groups))
 
@@ -125,10 +147,15 @@ class SampleSheets:
         if isinstance(source, Mapping):
             source = pd.Series(list(source.values()), index=list(source), dtype=object)
         if isinstance(source, pd.Series):
-            source = pd.DataFrame({"sample": source.index, "label": source.to_numpy()})
+            # Mere positions must not pass for the numbers in the samples' names.
+            heading = "" if isinstance(source.index, pd.RangeIndex) else "sample"
+            source = pd.DataFrame({heading: list(source.index), "label": source.to_numpy()})
         if isinstance(source, pd.DataFrame):
-            if source.shape[1] == 2 and pd.api.types.is_integer_dtype(source.index):
+            is_numbered = pd.api.types.is_integer_dtype(source.index)
+            if is_numbered and len(self.names.alike(list(map(str, source.index)))) < len(source):
                 source = source.reset_index(drop=True)
+            elif is_numbered and source.shape[1] == 1:
+                source = source.set_axis(source.index.astype(str))
             table = frame_table(source, f"The table of {option}")
         elif not isinstance(source, str | os.PathLike):
             raise InputError(
@@ -136,14 +163,28 @@ class SampleSheets:
                 "from each sample's name to its label."
             )
         elif (document := load(source, dialect)).kind == "workbook":
-            table = read_sheet(
-                document, None, lambda top: not set(top.texts(0)).isdisjoint(samples)
-            )
+            table = read_sheet(document, None, lambda top: holds_samples(top, self.names))
+        elif is_geo(document):
+            table = turned(document.name, geo_notes(document))
         elif CLS_START.match(document.start) or document.name.lower().endswith(".cls"):
             return _by_position(document, samples, self.matrix)
         else:
             table = read_table(document)
-        return _sheet(_with_header(table, samples), samples, self.matrix)
+        if gct := as_gct(table):
+            table = turned(table.name, gct.sample_notes)
+        table, naming, rows = find_rows(table, self.names, samples, self.matrix)
+        if option == "groups" and (others := [name for name in samples if name not in rows]):
+            log.warning(
+                "Left out %s of %s that %s does not name: %s.",
+                *(count(len(others), "column"), self.matrix, table.name, sample(others, 20)),
+            )
+        columns = {}
+        for column in table.filled_columns():
+            if column != naming:
+                cells = table.texts(column)
+                labels = spelled_alike({name: cells[row] for name, row in rows.items()})
+                columns[column] = Labels(table.name, labels)
+        return Sheet(table, columns)
 
 
 def _divides(labels: Labels) -> bool:
@@ -153,65 +194,8 @@ def _divides(labels: Labels) -> bool:
 
 def _crosses(labels: Labels, groups: Labels) -> bool:
     """Whether each label occurs in several groups."""
-    pairs = {(label, groups.of_sample[name]) for name, label in labels.of_sample.items()}
+    pairs = {(label, groups.of_sample.get(name)) for name, label in labels.of_sample.items()}
     return min(Counter(label for label, _ in pairs).values()) > 1
-
-
-def _sheet(table: Table, samples: Sequence[str], matrix: str) -> Sheet:
-    def fit(column: int) -> tuple[int, bool]:
-        return len(pair_up(table.texts(column), samples)), key(table.header[column]) in SAMPLE_KEYS
-
-    if len(filled := table.filled_columns()) < 2:
-        return Sheet(table, {})
-    naming = max(filled, key=fit)
-    rows = _rows(table, naming, samples, matrix)
-    columns = {
-        column: Labels(table.name, {name: table.cells(column).cell(rows[name]) for name in rows})
-        for column in filled
-        if column != naming
-    }
-    return Sheet(table, columns)
-
-
-def _rows(table: Table, naming: int, samples: Sequence[str], matrix: str) -> dict[str, int]:
-    """The row of each sample."""
-    rows: dict[str, int] = {}
-    spelled = pair_up(table.names(naming), samples)
-    for row, name in enumerate(spelled.get(name, name) for name in table.names(naming)):
-        if name in rows:
-            raise table.error(row, f"the sample {name!r} is listed again. Give it one row.")
-        rows[name] = row
-    if rows.keys().isdisjoint(samples):
-        raise InputError(
-            f"{table.name} lists samples like {sample(rows)}, but {matrix} has columns like "
-            f"{sample(samples)}. Spell each sample alike in both. If the matrix has a row for "
-            "each sample, transpose it."
-        )
-    faults = []
-    if unknown := sorted(rows.keys() - set(samples)):
-        faults.append(f"The matrix has no sample {sample(unknown, MOST_NAMED)}.")
-    if unlisted := sorted(set(samples) - rows.keys()):
-        faults.append(f"No row is given for {sample(unlisted, MOST_NAMED)}.")
-    if faults:
-        raise InputError(
-            f"{table.name} does not fit {matrix}. {' '.join(faults)} Spell each sample alike in "
-            "both, and remove the matrix's columns of numbers that are not samples. To leave a "
-            f"sample out, give it a group of its own and add {keyword('compare')}."
-        )
-    return rows
-
-
-def _with_header(table: Table, samples: Sequence[str]) -> Table:
-    if table.header:
-        return table
-    first, *rest = table.top(len(table))
-    width = int(table.filled_widths().max())
-    is_data = len(first.cells) >= width and any(
-        pair_up(first.cells[:1], samples) or first.cells[1:2] == row.cells[1:2] for row in rest
-    )
-    if is_data or not rest:
-        return table.with_names([""] * width)
-    return table.with_header(first.cells.__eq__, named_rows=True)
 
 
 def _by_position(document: Document, samples: Sequence[str], matrix: str) -> Labels:
@@ -242,8 +226,8 @@ def _by_position(document: Document, samples: Sequence[str], matrix: str) -> Lab
 
 def _class_names(labels: list[str], classes: list[str], name: str) -> list[str]:
     used = list(dict.fromkeys(labels))
-    if set(used) <= set(classes):
-        return labels
+    if all(named := [name_among(label, classes) or "" for label in labels]):
+        return named
     # GSEA gives the first name to the first label that appears, and GenePattern to the label 0.
     if not any(used == [str(first + i) for i in range(len(classes))] for first in (0, 1)):
         raise InputError(

@@ -13,26 +13,38 @@ import numpy as np
 import pandas as pd
 
 from mwcis.bio.inputs.expression import group_tests
-from mwcis.bio.inputs.expression.counts import are_counts, log_counts
+from mwcis.bio.inputs.expression.annotated_matrices import geo_values, is_geo
+from mwcis.bio.inputs.expression.counts import (
+    are_counts,
+    log_counts,
+    refuse_lost_thousands,
+    with_thousands,
+)
 from mwcis.bio.inputs.expression.groups import Design
-from mwcis.bio.inputs.expression.matrix_columns import MatrixLayout, find_matrix_layout, has_samples
+from mwcis.bio.inputs.expression.matrix_columns import (
+    MatrixLayout,
+    check_width,
+    find_matrix_layout,
+    has_samples,
+)
+from mwcis.bio.inputs.expression.normalisation import (
+    are_intensities,
+    normalised_logs,
+    without_false_zeros,
+)
 from mwcis.bio.inputs.expression.probes import adjusted_p_values
 from mwcis.bio.inputs.expression.results import ExpressionSource, as_table, usable_rows
 from mwcis.bio.inputs.genes.identifiers import warn_of_dates
 from mwcis.errors import InputError, keyword
-from mwcis.formats.decode import Dialect, Document
+from mwcis.formats.decode import Dialect, Document, load
 from mwcis.formats.tables.table import Columns, Table
 from mwcis.formats.wording import count, sample
 from mwcis.notes import logger
 
 log = logger(__name__)
 
-LARGEST_LOGARITHM = 50
 SUM_NAMES = ("total", "totals", "grand total", "sum")
-# Intensities exceed the largest logarithm in more than this share of the rows.
-FEWEST_LARGE = 0.01
 MOST_MISSING = 0.2
-MEDIAN_OF_HALF_NORMAL = 0.6745
 # Sharing variances among genes, as is done for counts, makes two samples enough.
 FEWEST_IN_GROUP, FEWEST_WITH_COUNTS = 3, 2
 
@@ -166,14 +178,16 @@ class Matrix:
         for note in self.notes:
             log.info("  %s", note)
         design = self.design
-        rows = _usable(self.numbers.set_axis(self.namings[naming]))
+        rows = _without_sums(self.numbers.set_axis(self.namings[naming]))
+        from_counts = are_counts(rows.to_numpy()) and not are_intensities(rows)
+        rows = _usable(rows if from_counts else without_false_zeros(rows))
         if rows.empty:
             raise InputError(
                 f"{self.name} has no row with a gene name and values for {1 - MOST_MISSING:.0%} "
                 "of the samples. Fill in the missing values, or leave out the samples with many."
             )
         blocks = None if design.blocks is None else np.array(design.blocks)
-        if from_counts := are_counts(rows.to_numpy()):
+        if from_counts:
             design.check_sizes(FEWEST_WITH_COUNTS, "give a list of the genes that changed")
             rows = log_counts(rows, design.smallest_group, self.name)
         else:
@@ -182,7 +196,7 @@ class Matrix:
                 "test with limma, which shares variances among genes, and give its table without "
                 + keyword("groups"),
             )
-            rows = _filled(_on_log_scale(rows, self.name), blocks)
+            rows = _filled(normalised_logs(rows, len(self.numbers), self.name), blocks)
         genes, values = _highest_rows(rows)
         log.info("  %s", count(len(genes), "gene"))
         warn_of_dates(genes.tolist(), self.name)
@@ -196,12 +210,22 @@ class Matrix:
 def read_layout(
     source: ExpressionSource | Document, columns: Columns, sheet: str | int | None, dialect: Dialect
 ) -> MatrixLayout:
+    if not isinstance(source, pd.DataFrame):
+        source = document = load(source, dialect)
+        if is_geo(document):
+            source = document = geo_values(document)
+        if document.kind == "text":  # Splitting so wide a file into columns would take minutes.
+            lines = document.start.split("\n")
+            check_width(max(line.count(mark) for line in lines for mark in "\t,;"), document.name)
     return find_matrix_layout(as_table(source, "The matrix", sheet, dialect, has_samples), columns)
 
 
 def read_matrix(layout: MatrixLayout, design: Design) -> Matrix:
     table, genes, samples, annotations = layout
+    table = with_thousands(table, [samples[name] for name in design.samples])
     numbers = pd.DataFrame({name: _values(table, samples[name]) for name in design.samples})
+    if table.decimal is None:
+        refuse_lost_thousands(numbers.to_numpy(), table)
     notes = list(design.notes)
     if annotations:
         notes.insert(0, f"not samples: {', '.join(map(table.title, annotations))}")
@@ -251,64 +275,16 @@ def _describe(design: Design, test: str) -> None:
         )
 
 
-def _usable(rows: pd.DataFrame) -> pd.DataFrame:
+def _without_sums(rows: pd.DataFrame) -> pd.DataFrame:
     if (is_sum := rows.index.str.lower().isin(SUM_NAMES)).any():
         log.info("  dropped %s, which is no gene", sample(rows.index[is_sum]))
-        rows = rows[~is_sum]
+    return rows[~is_sum]
+
+
+def _usable(rows: pd.DataFrame) -> pd.DataFrame:
     has_gaps = rows.isna().to_numpy().mean(axis=1) > MOST_MISSING
     reason = f"with more than {MOST_MISSING:.0%} of the values missing"
     return usable_rows(rows, rows.index, (reason, has_gaps))
-
-
-def _on_log_scale(rows: pd.DataFrame, name: str) -> pd.DataFrame:
-    values = rows.to_numpy()
-    present = values[~np.isnan(values)]
-    span = f"the values run from {present.min():,.6g} to {present.max():,.6g}"
-    if np.abs(present).max() <= LARGEST_LOGARITHM:
-        log.info("  %s, and were taken for log2 values", span)
-        return rows
-    _refuse_mixed_scales(rows, name)
-    if present.min() > 0:
-        how, logarithms = "log2(x)", np.log2(values)
-    else:
-        # Only noise makes an intensity negative, so those values show how large it is.
-        negative = -present[present < 0]
-        noise = float(np.median(negative)) / MEDIAN_OF_HALF_NORMAL if negative.size else 1.0
-        noise = max(float(f"{noise:.2g}"), 1.0)
-        how = f"an arcsinh, which is log2(x) well above {noise:,g} and damps the values below"
-        logarithms = np.arcsinh(values / (2 * noise)) / math.log(2) + math.log2(noise)
-    log.info("  %s, so are not logarithms: took %s", span, how)
-    return pd.DataFrame(logarithms, index=rows.index)
-
-
-def _refuse_mixed_scales(rows: pd.DataFrame, name: str) -> None:
-    """One stray cell must not have logarithms taken twice, nor one sample be on its own scale."""
-    values = rows.to_numpy()
-    is_large = np.abs(values) > LARGEST_LOGARITHM
-    if len(np.unique(values[is_large])) == 1:
-        row, column = np.argwhere(is_large)[0]
-        raise InputError(
-            f"{name} seems to hold logarithms, apart from the value {values[row, column]:g}, first "
-            f"for {rows.index[row]!r} in {rows.columns[column]!r}. Correct it, or write NA if it "
-            "stands for a missing value."
-        )
-    strays = rows.index[is_large.any(axis=1)]
-    if len(strays) <= max(FEWEST_LARGE * len(rows), 1) < len(rows):
-        raise InputError(
-            f"{name} seems to hold logarithms, apart from {count(len(strays), 'row')} with values "
-            f"above {LARGEST_LOGARITHM}: {sample(strays)}. Remove what is no gene. If the values "
-            "are not logarithms, give their log2."
-        )
-    largest = rows.abs().max()
-    small = largest.index[largest <= LARGEST_LOGARITHM]
-    if len(small) and largest.max() > 10 * largest[small].max():
-        highest = str(largest.idxmax())
-        gene = rows[highest].abs().idxmax()
-        raise InputError(
-            f"{name} seems to mix scales: {sample(small)} could be logarithms, but {highest!r} "
-            f"has a value of size {largest.max():,.6g} for {gene!r}. Put all samples on one "
-            "scale, and write NA for a missing value."
-        )
 
 
 def _filled(rows: pd.DataFrame, blocks: np.ndarray | None) -> pd.DataFrame:

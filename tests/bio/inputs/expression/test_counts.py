@@ -77,5 +77,5 @@ def test_the_column_of_groups_is_not_guessed():
     sheet = SHEET.assign(dex=list("xxxxyyyy"))
     with pytest.raises(InputError, match="which column is for `groups`: it has 'dex', 'line'"):
         read(counts(), sheet)
-    for options in {"columns": {"group": "dex"}}, {"compare": "y:x"}:
+    for options in {"columns": {"group": "dex"}, "compare": "y:x"}, {"compare": "y:x"}:
         assert read(counts(), sheet, **options).samples.case == "y"

@@ -167,7 +167,7 @@ def test_files_of_matrices(matrix, write, tmp_path):
         (["KO"] * 4 + ["WT"] * 4, None, ("KO", "WT")),
         (["treated"] * 4 + ["untreated"] * 4, None, ("treated", "untreated")),
         (["abnormal"] * 4 + ["healthy donor"] * 4, None, ("abnormal", "healthy donor")),
-        ("yyyyxxxx", None, ("y", "x")),
+        (["Low fat"] * 4 + ["fat"] * 4, "low_fat:FAT", ("Low fat", "fat")),
         ("yyyyxxxx", "x:y", ("x", "y")),
         ("xxxyyyzz", ("x", "y"), ("x", "y")),
         ([1] * 4 + [0] * 4, (0, 1), ("0", "1")),
@@ -193,9 +193,7 @@ def test_identifiers_are_translated(matrix):
     assert read(matrix.rename(index=str.lower)).table.equals(read(matrix).table)
 
 
-@pytest.mark.parametrize(
-    ("lowest", "how"), [(0.5, "log2(x)"), (0, "an arcsinh"), (-3, "an arcsinh")]
-)
+@pytest.mark.parametrize(("lowest", "how"), [(0.5, "log2(x)"), (0, "log2(x)"), (-3, "an arcsinh")])
 def test_intensities_give_log2_fold_changes(matrix, caplog, lowest, how):
     caplog.set_level(logging.INFO)
     linear = 2**matrix
@@ -226,7 +224,7 @@ def test_a_sample_without_its_pair_is_left_out_with_a_warning(matrix, caplog):
         (lambda m: m.assign(a=-np.inf), "row 1: 'a' is -inf"),
         (lambda m: m.assign(a=np.nan), "no values for the sample 'a'"),
         (lambda m: m.assign(a=["oops", *m["a"][1:]]), "row 1: 'a' is 'oops'"),
-        (lambda m: m.assign(gc=0.4), "No row is given for 'gc'"),
+        (lambda m: m.rename(columns={"a": "A 1"}), "no sample 'a'"),
         (lambda m: m.rename(columns={"a": "aa"}), "no sample 'a'.*given for 'aa'"),
         (lambda m: m.rename(columns={"a": "b"}), "column 3 repeats the name 'b'"),
         (lambda m: m.rename(columns={"a": "logFC", "b": "p"}), "Leave out `groups`"),
@@ -246,7 +244,8 @@ def test_a_faulty_matrix(matrix, change, message):
         ({"groups": None, "blocks": PAIRS}, "`blocks` is for a matrix"),
         ({"groups": None, "compare": "a:b"}, "`compare` is for a matrix"),
         ({"groups": labelled("xxxxxxxx")}, "every sample in the group 'x'"),
-        ({"groups": labelled("xxxxxxyy")}, "only 2 samples of 'y'"),
+        ({"groups": labelled("xxxxxxyy"), "compare": "y:x"}, "only 2 samples of 'y'"),
+        ({"groups": labelled("xxxxyyyy")}, "compare='y:x' if 'x' is the control.*compare='x:y'"),
         ({"groups": labelled("xxxyyyzz")}, "3 groups.*compare="),
         ({"groups": GROUPS | {"c": None}}, "no group for 'c'"),
         ({"groups": list(GROUPS.values())}, "cannot be a list"),
