@@ -128,7 +128,9 @@ class Module:
         test = "" if self.p_value is None else f", p = {self.p_value:.3g}, {self.verdict}"
         lead = "" if self.regulator is None else f" of {self.regulator}"
         lead += "" if self.support is None else f" ({self.support} support)"
-        return f"<Module{lead}: {len(self.genes)} genes, value {self.value:.6g}, {self.status}{test}>"
+        return (
+            f"<Module{lead}: {len(self.genes)} genes, value {self.value:.6g}, {self.status}{test}>"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

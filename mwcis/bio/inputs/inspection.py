@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from mwcis.bio.inputs.expression import columns as result_columns
-from mwcis.bio.inputs.expression.gene_lists import is_one_column, names_in
+from mwcis.bio.inputs.expression.gene_lists import is_list, names_in
 from mwcis.bio.inputs.expression.matrix_columns import has_samples
 from mwcis.bio.inputs.expression.results import as_table, read_results
 from mwcis.bio.inputs.expression.samples import read_layout
@@ -45,7 +45,7 @@ def _likely_kind(document: Document, options: ReadOptions) -> str:
     if name := format_of(document):
         return "graph" if FORMATS[name].is_for_solve else "network"
     roles = set(options.columns or ())
-    if roles & set(result_columns.ROLES[1:]) or options.contrast is not None:
+    if roles & set(result_columns.ROLES[1:-1]) or options.contrast is not None:
         return "results"
     if "weight" in roles:
         return "graph"
@@ -53,7 +53,7 @@ def _likely_kind(document: Document, options: ReadOptions) -> str:
         return "network"
     table = as_table(document, "", options.sheet, document.dialect, _fit)
     top = [row.cells for row in (*table.comments[-1:], *table.top(HEADER_SEARCH_ROWS))]
-    if is_one_column(table):
+    if is_list(table):
         return "list"
     if result_columns.fit_as_results(table, {}) or result_columns.headerless_layout(table):
         return "results"
@@ -78,6 +78,8 @@ def _results(document: Document, options: ReadOptions) -> Inspection:
     selection, (naming, names) = results.selection, next(iter(results.namings.items()))
     genes = results.by_gene(naming)
     roles = dict.fromkeys(selection.genes, "other gene names") | {selection.genes[0]: "gene"}
+    if selection.direction is not None:
+        roles[selection.direction] = "direction"
     for role, found in (*selection.numbers.items(), *selection.rising.items()):
         if role in genes and roles.get(found.column) != results.measure:
             roles[found.column] = results.measure if role == "log2fc" else role

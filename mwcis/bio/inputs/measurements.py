@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from mwcis.bio.inputs.expression.columns import ROLES
-from mwcis.bio.inputs.expression.comparisons import SeveralComparisons
+from mwcis.bio.inputs.expression.comparisons import MOST_COMPARISONS, SeveralComparisons
 from mwcis.bio.inputs.expression.gene_lists import (
     COLLECTIONS,
     GeneList,
     Genes,
-    is_one_column,
+    is_list,
+    is_ranking,
     names_in,
 )
 from mwcis.bio.inputs.expression.matrix_comparisons import matrix_readers
@@ -46,11 +47,13 @@ def read_comparisons(source: StudySource, options: ReadOptions, every: bool) -> 
 def _read_genes(source: StudySource, options: ReadOptions, every: bool) -> Comparisons:
     listed: Table | Genes
     columns = options.columns_for(ROLES)
+    if is_ranking(source):
+        return _results(result_table(source, columns, None, options.dialect), options, every)
     if isinstance(source, COLLECTIONS):
         name, listed = "The list", source
     else:
         listed = result_table(source, columns, options.sheet, options.dialect)
-        if columns or options.contrast is not None or not is_one_column(listed):
+        if columns or options.contrast is not None or not is_list(listed):
             return _results(listed, options, every)
         name = listed.name
     return {THE_ONLY_ONE: GeneList(name, names_in(listed, name), _background(options))}
@@ -77,13 +80,19 @@ def _background(options: ReadOptions) -> list[str] | None:
     if source is None or isinstance(source, COLLECTIONS):
         return None if source is None else names_in(source, "The background")
     table = as_table(source, "The background", None, options.dialect, len)
-    if not is_one_column(table):
+    if not is_list(table):
         raise InputError(f"{table.name} has several columns. Give one gene on each line.")
     return names_in(table, table.name)
 
 
 def _each(readers: Mapping[str, Callable[[], Measured]]) -> Comparisons:
     """If none can be read, this raises the first one's error."""
+    if len(readers) > MOST_COMPARISONS:
+        raise InputError(
+            f"The data hold {len(readers):,} comparisons, and one run takes at most "
+            f"{MOST_COMPARISONS}. Choose one with {keyword('contrast')} or {keyword('compare')}, "
+            "or split the file."
+        )
     found: dict[str, Measured | InputError] = {}
     errors = []
     for name, read in readers.items():

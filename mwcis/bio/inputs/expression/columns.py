@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mwcis.bio.inputs.expression import comparisons
+from mwcis.bio.inputs.expression.directions import direction_column
 from mwcis.bio.inputs.expression.gene_columns import (
     GENE_KEYS,
     LARGEST_ROW_NUMBER,
     gene_columns,
     holds_row_numbers,
 )
-from mwcis.bio.inputs.expression.headings import Meaning, meaning_of
+from mwcis.bio.inputs.expression.headings import Meaning, meaning_of, words_of
 from mwcis.bio.inputs.expression.layouts import LAYOUTS, PLAIN, Layout
 from mwcis.errors import InputError, keyword
 from mwcis.formats.graphs.ends import named_ends
@@ -24,8 +25,9 @@ from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Columns, Table, key, 
 from mwcis.formats.wording import column_keyword, count, sample
 
 NUMBER_ROLES = ("log2fc", "p", "padj", "stat", "mean")
-ROLES = ("gene", *NUMBER_ROLES, "contrast")
-RANKING_KEYS = ("score", "metric", "rankmetric")
+ROLES = ("gene", *NUMBER_ROLES, "contrast", "direction")
+P_ROLES = frozenset({"p", "padj"})
+CHANGE_ROLES = frozenset({"log2fc", "size", "stat", "score"})
 FEWEST_SAMPLES = 4
 
 
@@ -51,6 +53,13 @@ class Selection(NamedTuple):
     contrast: str | None
     layout: Layout
     rising: Group
+    # The column that says up or down, the filled ones without a role, and the roles the user named.
+    direction: int | None
+    unused: list[int]
+    named: frozenset[str]
+
+    def title(self, role: str) -> str:
+        return self.table.title(self.numbers[role].column)
 
 
 def with_header(table: Table, columns: Columns) -> Table:
@@ -68,7 +77,7 @@ def with_header(table: Table, columns: Columns) -> Table:
         labelled = {found.role for found in meanings if found}
         has_genes = not keys_of(words).isdisjoint(GENE_KEYS)
         return has_genes + len(plain) >= 2 or (
-            "log2fc" in labelled and bool(labelled & {"p", "padj"})
+            bool(labelled & CHANGE_ROLES) and bool(labelled & P_ROLES)
         )
 
     return table.with_header(is_header, named_rows=True)
@@ -103,43 +112,125 @@ def select(table: Table, columns: Columns, contrast: str | None) -> Selection:
     header = list(map(layout.plain, table.header))
     candidates = _candidates(table, header, chosen)
     label, group, rising = _comparison_in_columns(table, candidates, chosen, contrast, layout)
+    group = _of_one_test(table, header, group, chosen)
     numbers = {
-        role: _best(table, role, found) for role, found in group.items() if role not in chosen
+        role: _best(table, role, found)
+        for role, found in group.items()
+        if role in NUMBER_ROLES and role not in chosen
     }
     numbers |= {
         role: Found(chosen[role], _if_logged(header[chosen[role]], role))
         for role in NUMBER_ROLES
         if role in chosen
     }
-    if not numbers.keys() & {"p", "padj"}:
+    if numbers.keys().isdisjoint(P_ROLES):
         numbers = _ranking(table, numbers, chosen, layout)
     taken = {found.column for found in (*numbers.values(), *rising.values())}
     genes = [chosen["gene"]] if "gene" in chosen else _genes(table, header, taken, label)
+    known = {found.column for roles in candidates.values() for f in roles.values() for found in f}
+    free = [i for i in range(len(header)) if i not in {*known, *taken, *genes}]
+    # A layout gives an empty heading to a column that is of no use.
+    unused = [i for i in table.filled_columns() if i in free and (header[i] or not table.header[i])]
+    is_one_of_several = sum(not P_ROLES.isdisjoint(roles) for roles in candidates.values()) > 1
+    direction = chosen.get("direction")
+    if direction is None:
+        direction = direction_column(table, unused, label if is_one_of_several else None)
     if "log2fc" not in numbers:
-        unused = {i for i, heading in enumerate(table.header) if heading and not header[i]}
-        _refuse_unknown_signed_column(table, taken | unused)
-        numbers.pop("stat", None)
+        numbers = _with_stand_in(table, numbers, group, direction)
+        ignored = {i for i, heading in enumerate(table.header) if heading and not header[i]}
+        others = known if label is not None else {f.column for f in numbers.values()}
+        _refuse_unused_change(table, {*taken, *ignored, *others, direction}, header, chosen)
     if label is None:
-        known = {
-            found.column
-            for group in candidates.values()
-            for each in group.values()
-            for found in each
-        }
-        free = [i for i in range(len(header)) if i not in {*known, *taken, *genes}]
+        free = [i for i in free if i != direction]
         stacked = [table.column(name) for name in layout.comparison]
         stacked = [chosen["contrast"]] if "contrast" in chosen else stacked
         stacked = stacked or comparisons.comparison_columns(table, genes[0], free, contrast)
         table, label = comparisons.one_comparison(table, stacked, contrast)
     numbers = {role: numbers[role] for role in NUMBER_ROLES if role in numbers}
-    return Selection(table, numbers, genes, label, layout, rising)
+    return Selection(
+        table, numbers, genes, label, layout, rising, direction, unused, frozenset(chosen)
+    )
 
 
-def _refuse_unknown_signed_column(table: Table, taken: set[int]) -> None:
+def _of_one_test(
+    table: Table, header: list[str], group: dict[str, list[Found]], chosen: dict[str, int]
+) -> dict[str, list[Found]]:
+    """Two fold changes that differ may be two tools', and only the user knows whose p is whose."""
+    folds = group.get("log2fc", [])
+    if "log2fc" in chosen:
+        meaning = meaning_of(header[chosen["log2fc"]])
+        is_plain = meaning and meaning.role == "log2fc" and not meaning.label
+        folds = [Found(chosen["log2fc"], meaning), *folds] if is_plain else []
+    else:
+        folds = sorted(folds, key=lambda found: found.meaning.rank if found.meaning else 0)
+    rivals = [found for found in folds[1:] if _are_rivals(table, folds[0], found)]
+    if not rivals:
+        return group
+    if "log2fc" in chosen and not P_ROLES.isdisjoint(chosen):
+        return {role: found for role, found in group.items() if role not in P_ROLES}
+    if "log2fc" in chosen and sum(len(group.get(role, ())) for role in P_ROLES) <= 1:
+        return group
+    raise _several_fold_changes(table, [found.column for found in (folds[0], *rivals)])
+
+
+def _are_rivals(table: Table, first: Found, second: Found) -> bool:
+    """One test may give its fold change on several scales, or shrunken, but with the same signs."""
+    meanings = [found.meaning for found in (first, second) if found.meaning]
+    if any(meaning.negated for meaning in meanings):
+        return False
+    is_shrunken = any("shrunken" in key(table.header[found.column]) for found in (first, second))
+    if all(meaning.is_logarithm for meaning in meanings) and not is_shrunken:
+        return _differ(table, first, second)
+    signs = []
+    for found, meaning in zip((first, second), meanings, strict=True):
+        values = table.numbers(found.column)
+        is_ratio = meaning.scale == "ratio" and not (values < 0).any()
+        signs.append(np.sign(values - is_ratio))
+    opposite = int((signs[0] * signs[1] < 0).sum())
+    return all((each < 0).any() for each in signs) and 4 * opposite > len(table)
+
+
+def _several_fold_changes(table: Table, columns: list[int]) -> InputError:
+    return InputError(
+        f"{table.name} has several fold changes that differ: "
+        f"{sample(table.header[i] for i in columns)}. Name one and the p-value of its test, with "
+        f"{column_keyword(log2fc='NAME', p='NAME')}. The role is padj for an adjusted one."
+    )
+
+
+def _with_stand_in(
+    table: Table, numbers: Group, group: dict[str, list[Found]], direction: int | None
+) -> Group:
+    """For a missing fold change: its size if a column has the direction, or a signed statistic."""
+    stats = [numbers["stat"]] if "stat" in numbers else []
+    signed = [f for f in (*stats, *group.get("score", ())) if _is_signed(table, f.column)]
+    if "size" in group and (direction is not None or (signed and signed[0] in stats)):
+        return numbers | {"log2fc": group["size"][0]}
+    if signed:
+        return numbers | {"log2fc": signed[0], "stat": signed[0]}
+    return {role: found for role, found in numbers.items() if role != "stat"}
+
+
+def _is_signed(table: Table, column: int) -> bool:
+    """Rounding leaves a chi-square just below 0."""
+    values = table.numbers(column)
+    return bool((values < -0.05).any())
+
+
+def _refuse_unused_change(
+    table: Table, used: set[int | None], header: list[str], chosen: dict[str, int]
+) -> None:
     """P-values alone are enough, but a fold change under an unknown heading must not be lost."""
-    for column in sorted(set(table.filled_columns()) - taken):
-        if _is_numeric(table, column) and (table.cells(column).words.plain_numbers < 0).any():
-            more = f" If the test has no direction, remove {table.title(column)}."
+    if "stat" in chosen:
+        return
+    unused = [i for i in table.filled_columns() if i not in used and _is_numeric(table, i)]
+    folds = [i for i in unused if (m := meaning_of(header[i])) and m.role == "log2fc"]
+    if len(folds) > 1:
+        raise _several_fold_changes(table, folds)
+    for column in unused:
+        is_signed = (table.cells(column).words.plain_numbers < 0).any()
+        if is_signed or (column in folds and P_ROLES.isdisjoint(chosen)):
+            more = f" If {table.title(column)} is no measure of the change, remove it."
             raise _missing(table, "log2 fold change", "log2fc", more)
 
 
@@ -186,12 +277,36 @@ def _candidates(table: Table, header: list[str], chosen: dict[str, int]) -> Cand
     for column, heading in enumerate(header):
         if column in chosen.values() or not (meaning := meaning_of(heading)):
             continue
+        if _is_blank(table, column):
+            continue
         # Under a heading that is beyond doubt, a column of text is an error to be told of.
         is_sure = not meaning.label and (meaning.is_logarithm or meaning.role in ("p", "padj"))
         if is_sure or table.cells(column).numeric_share() > 0.5:
             label = spellings.setdefault(key(meaning.label), meaning.label)
             candidates[label].setdefault(meaning.role, []).append(Found(column, meaning))
-    return dict(candidates)
+    return _with_like_labels_joined(candidates)
+
+
+def _is_blank(table: Table, column: int) -> bool:
+    cells = table.cells(column)
+    return not cells.numeric_share() and not cells.given()
+
+
+def _with_like_labels_joined(candidates: Candidates) -> Candidates:
+    """A p-value's label may add words to that of its fold change: "KO logFC", "KO Wilcoxon p"."""
+    joined = dict(candidates)
+    lone = [label for label, group in candidates.items() if label and "log2fc" in group]
+    lone = [label for label in lone if P_ROLES.isdisjoint(candidates[label])]
+    tests = [
+        label
+        for label, group in candidates.items()
+        if "log2fc" not in group and not P_ROLES.isdisjoint(group)
+    ]
+    for label in lone if len(lone) <= comparisons.MOST_COMPARISONS else ():
+        own = [test for test in tests if f" {words_of(label)} " in f" {words_of(test)} "]
+        if len(own) == 1 and own[0] in joined:
+            joined[label] = joined.pop(own[0]) | joined[label]
+    return joined
 
 
 def _comparison_in_columns(
@@ -209,13 +324,22 @@ def _comparison_in_columns(
         return (
             None,
             falling,
-            {r: rising[r][0] for r in ("p", "padj") if r in rising and r not in chosen},
+            {r: rising[r][0] for r in ("log2fc", *P_ROLES) if r in rising and r not in chosen},
         )
     complete = [
         label
         for label, group in candidates.items()
         if label and "log2fc" in group and group.keys() & {"p", "padj"}
     ]
+    if not complete and not any("log2fc" in group for group in (*candidates.values(), chosen)):
+        complete = [
+            label
+            for label, group in candidates.items()
+            if label
+            and not P_ROLES.isdisjoint(group)
+            and P_ROLES.isdisjoint({*plain, *chosen})
+            and not CHANGE_ROLES.isdisjoint(group)
+        ]
     has_own = "log2fc" in chosen or (
         "log2fc" in plain and (plain.keys() | chosen.keys()) & {"p", "padj"}
     )
@@ -229,9 +353,16 @@ def _comparison_in_columns(
             for role in roles:
                 found = [each[role] for each in candidates.values() if role in each]
                 meaning = found[0][0].meaning if len(found) == 1 else None
-                if meaning and (meaning.is_logarithm or role != "log2fc"):
+                if meaning and (role != "log2fc" or _is_fold_change(table, found[0][0])):
                     group[role] = found[0]
     return None, group, {}
+
+
+def _is_fold_change(table: Table, found: Found) -> bool:
+    """By its heading. With a label, a ratio or a difference may be one of anything."""
+    words = set(words_of(table.header[found.column]).split())
+    is_said = not words.isdisjoint({"fc", "fold", "foldchange", "vs"})
+    return is_said or bool(found.meaning and found.meaning.is_logarithm)
 
 
 def _best(table: Table, role: str, found: list[Found]) -> Found:
@@ -256,6 +387,10 @@ def _best(table: Table, role: str, found: list[Found]) -> Found:
 def _differ(table: Table, first: Found, second: Found) -> bool:
     """A ratio and a fold change are two ways to write one number, and differ only below 1."""
     one, other = table.numbers(first.column), table.numbers(second.column)
+    if first.meaning and second.meaning and first.meaning.role == "log2fc":
+        bases = first.meaning.scale, second.meaning.scale
+        if isinstance(bases[0], int | float) and isinstance(bases[1], int | float):
+            other = other * np.log(bases[1]) / np.log(bases[0])
     compared = np.isfinite(one) & np.isfinite(other)
     if first.meaning and first.meaning.scale == "ratio":
         compared &= (one > 1) | (other > 1)
@@ -285,19 +420,30 @@ def _ranking(table: Table, numbers: Group, chosen: dict[str, int], layout: Layou
         return {"log2fc": Found(chosen["stat"]), **numbers}
     if layout.is_one_sided and "stat" in numbers:
         return {"log2fc": numbers["stat"], **numbers}
-    filled = table.filled_columns()
+    if "log2fc" in numbers and "stat" in numbers:  # As `read_expression` returns a ranked list.
+        fold, stat = (table.numbers(numbers[role].column) for role in ("log2fc", "stat"))
+        if np.array_equal(fold, stat, equal_nan=True):
+            return {"log2fc": numbers["stat"], "stat": numbers["stat"]}
+    filled = [i for i in table.filled_columns() if not _is_blank(table, i)]
     if len(filled) == 3 and holds_row_numbers(table, filled[0], LARGEST_ROW_NUMBER):
         del filled[0]
     numeric = [i for i in filled if _is_numeric(table, i) and i != chosen.get("gene")]
     if len(filled) == 2 and "mean" not in numbers and numeric and not named_ends(table.header):
         found = numbers.get("log2fc", numbers.get("stat", Found(numeric[-1])))
-        is_named = found in numbers.values() or key(table.header[found.column]) in RANKING_KEYS
+        meaning = meaning_of(table.header[found.column])
+        is_score = meaning and meaning.role == "score" and not meaning.label
+        is_named = found in numbers.values() or is_score
         if is_named or (table.numbers(found.column) < 0).any():
             return {"log2fc": found, "stat": found}
         raise InputError(
             f"{table.name} looks like a ranked list, but {table.title(found.column)} is never "
             "negative, so it may hold ranks, ratios or p-values. If it is a signed statistic, add "
             f"{column_keyword(stat=str(table.number_of(found.column)))}."
+        )
+    if len(filled) == 1 and any(map(meaning_of, table.header)):
+        raise InputError(
+            f"{table.name} has no row with a gene and a number. Check that it is the complete "
+            "result of the test."
         )
     if "log2fc" in numbers:
         raise _missing(

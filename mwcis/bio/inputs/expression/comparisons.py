@@ -16,6 +16,8 @@ GROUP = re.compile(r"(cluster|group|celltype)(id|name)?")
 VERSUS = re.compile(r".+[\W_](vs|versus)[\W_]+.+", re.IGNORECASE)
 MARKER_TABLE_KEYS = frozenset({"pvaladj", "pvalsadj"})
 MOST_LABELS_IN_NUMBERS = 50
+# Of those that one run analyses.
+MOST_COMPARISONS = 200
 
 
 class SeveralComparisons(InputError):

@@ -11,13 +11,16 @@ from mwcis.formats.wording import column_keyword, sample
 # Symbols come first, because networks mostly use them.
 GENE_KEYS = (
     *("genesymbol", "symbol", "hgncsymbol", "mgisymbol", "genename", "genenames"),
-    *("externalgenename", "geneshortname", "extgene", "gene", "genes", "hgnc", "geneid", "names"),
+    *("externalgenename", "geneshortname", "extgene", "gene", "genes", "hgnc", "featurename"),
+    *("geneid", "names"),
     *("id", "identifier", "name", "feature", "rownames", "row", "ensembl", "ensemblid"),
     *("ensemblgeneid", "entrez", "entrezid", "entrezgeneid", "uniprot", "uniprotid", "protein"),
     *("orf", "locustag", "targetid", "primerid"),
 )
 # Any other heading of names ends like this, as "Majority protein IDs" does.
 NAMES = re.compile(r".*(symbol|gene|(gene|protein|transcript|feature|ensembl|entrez)(name|id))s?")
+# What tools and spreadsheets write where a row has no gene.
+NO_NAME = ("", "-", "--", "---", ".", "#N/A", "N/A")
 # Entrez numbers run into the hundreds of millions, and no table of genes has this many rows.
 LARGEST_ROW_NUMBER = 100_000
 
@@ -35,7 +38,7 @@ def gene_columns(table: Table, header: Sequence[str], taken: Iterable[int]) -> l
     others = [i for i in texts if i not in named and (i == 0 or is_unnamed(table, i))]
     others = [i for i in others if not holds_row_numbers(table, i, most_rows)]
     if found := named + others:
-        return found
+        return sorted(found, key=lambda i: _is_placeholder(table, i))
     if empty := [name for name in table.header if key(name) in GENE_KEYS]:
         raise InputError(
             f"{table.name} has no gene names in {sample(empty)}. "
@@ -46,6 +49,12 @@ def gene_columns(table: Table, header: Sequence[str], taken: Iterable[int]) -> l
         f"{table.name} has no gene column that mwcis knows: it starts with {sample(start, 12)}. "
         f"Add {column_keyword(gene='NAME')}, with the column's name or number."
     )
+
+
+def _is_placeholder(table: Table, column: int) -> bool:
+    """Without an annotation, Cuffdiff writes a dash for every symbol."""
+    cells = table.cells(column)
+    return cells.cell(0) in NO_NAME and bool((cells.codes == cells.codes[0]).all())
 
 
 def is_unnamed(table: Table, column: int) -> bool:

@@ -1,16 +1,18 @@
 """A plain list of genes in place of a table: each has changed, in no known direction."""
 
-from collections.abc import Iterable, Set
+import re
+from collections.abc import Iterable, Mapping, Set
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression.gene_columns import GENE_KEYS
-from mwcis.bio.inputs.expression.results import NO_NAME
+from mwcis.bio.inputs.expression.gene_columns import GENE_KEYS, NAMES, NO_NAME
+from mwcis.bio.inputs.expression.headings import meaning_of
 from mwcis.bio.inputs.genes.identifiers import warn_of_dates
 from mwcis.errors import InputError
 from mwcis.formats.decode import FilePath
+from mwcis.formats.graphs.ends import named_ends
 from mwcis.formats.tables.column import cell_text
 from mwcis.formats.tables.numerals import NUMBER
 from mwcis.formats.tables.table import Table, key
@@ -25,8 +27,10 @@ COLLECTIONS = list, tuple, Set, pd.Index, pd.Series, np.ndarray
 
 # The z that a listed gene counts as: about what passes a correction for all genes.
 LISTED_Z = 4.0
-# R writes "x" above a vector.
-HEADINGS = frozenset({*GENE_KEYS, "x", "genelist"})
+# R writes "x" above a vector and "V1" above a column, and pandas "0".
+HEADINGS = frozenset({*GENE_KEYS, "x", "v1", "0", "genelist"})
+ROW_NUMBER_KEYS = frozenset({"", "unnamed0", "index", "no", "nr", "sno"})
+DESCRIPTION = re.compile(r".*(description|title|fullname|biotype)")
 
 
 class GeneList(NamedTuple):
@@ -63,19 +67,85 @@ def with_unlisted(table: pd.DataFrame, genes: Iterable[str]) -> pd.DataFrame:
     return pd.concat([table, unlisted]).sort_index() if len(unlisted) else table
 
 
-def is_one_column(table: Table) -> bool:
-    """A heading above it may have several words."""
-    widths = table.filled_widths()
-    return len(table.header) <= 1 and bool((widths[int(len(widths) > 1) :] == 1).all())
+def is_ranking(source: object) -> bool:
+    """Whether it has numbers by gene. A column of Entrez numbers is a list, whatever its index."""
+    if not isinstance(source, pd.Series):
+        return isinstance(source, Mapping)
+    values = source.infer_objects()
+    if values.dtype.kind not in "iuf" or isinstance(source.index, pd.RangeIndex):
+        return False
+    if _names_genes(str(source.name)):
+        return False
+    return source.index.dtype.kind not in "iu" or any(map(_is_measurement, map(cell_text, values)))
+
+
+def is_list(table: Table) -> bool:
+    return _listed(table) is not None
+
+
+def _listed(table: Table) -> list[str] | None:
+    """The names, if they stand on one line, or in a column beside which nothing is measured."""
+    widths, top = table.filled_widths(), list(table.header) or table.row(0).cells
+    # A heading may have several words.
+    if len(table.header) <= 1 and (widths[int(len(widths) > 1) :] == 1).all():
+        has_heading = not table.header and (any(top[1:]) or key(top[0]) in HEADINGS)
+        return table.texts(0)[has_heading:]
+    if named_ends(top):
+        return None
+    if len(table) == 1 and not table.header:
+        is_header = any(map(_names_genes, top)) and any(map(meaning_of, top))
+        if is_header or any(map(_is_measurement, top)):
+            return None
+        return [cell.strip("[]'\",;") for cell in top[_names_genes(top[0]) :]]
+    width = int(widths.max())
+    if len(top) == width - 1:  # R writes no heading above its row names.
+        top = ["", *top]
+    if len(top) < width:
+        return None
+    if table.header:
+        return _in_a_column(table, top[:width])
+    if not top[0] or any(key(cell) in HEADINGS for cell in top):
+        return _in_a_column(table.at(slice(1, None)), top[:width]) if len(table) > 1 else None
+    return _in_a_column(table, [""] * width)
+
+
+def _in_a_column(rows: Table, headings: list[str]) -> list[str] | None:
+    """The other columns may count the rows, describe the genes, or be the same throughout."""
+    if any(map(meaning_of, headings)):
+        return None
+    keys = dict(enumerate(map(key, headings)))
+    if keys[0] in ROW_NUMBER_KEYS and _counts_rows(rows, any(headings)):
+        del keys[0]
+    for i in list(keys)[1:]:
+        cells = rows.cells(i)
+        is_constant = len(rows) > 2 and (cells.codes == cells.codes[0]).all()
+        if DESCRIPTION.fullmatch(keys[i]) or (is_constant and len(keys) == 2):
+            del keys[i]
+    if len(keys) > 1:
+        if not all(
+            _names_genes(name) or (name in ("", "x") and not rows.cells(i).numeric_share())
+            for i, name in keys.items()
+        ):
+            return None
+        keys = {i: name for name in (*GENE_KEYS, "x") for i in keys if keys[i] == name}
+    names = rows.texts(next(iter(keys))) if keys else []
+    return names if names and not any(map(_is_measurement, names)) else None
+
+
+def _names_genes(heading: str) -> bool:
+    return key(heading) in GENE_KEYS or bool(NAMES.fullmatch(key(heading)))
+
+
+def _counts_rows(rows: Table, has_heading: bool) -> bool:
+    """Under a heading, they may be those of a longer table."""
+    numbers = rows.cells(0).words.plain_numbers[rows.cells(0).codes]
+    if has_heading:
+        return bool((numbers == numbers.round()).all())
+    return numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
 def names_in(source: Table | Genes, name: str) -> list[str]:
-    cells: list[object] = list(source.texts(0) if isinstance(source, Table) else source)
-    if isinstance(source, Table) and not source.header:
-        first = source.row(0).cells
-        if any(first[1:]) or key(first[0]) in HEADINGS:
-            log.info("%s: took its first line for a heading", name)
-            del cells[0]
+    cells: list[object] = list(_listed(source) or () if isinstance(source, Table) else source)
     if any(isinstance(cell, (*COLLECTIONS, bool)) for cell in cells):
         raise InputError(
             f"{name} holds more than names. Give a flat list of genes, or a DataFrame."

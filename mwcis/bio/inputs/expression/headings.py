@@ -16,10 +16,16 @@ TOKEN = re.compile(
     r"(?:^|(?<=[\s(\[_]))[-\N{MINUS SIGN}](?=\s?(?i:log|lg|ln))|[^\W_a-z]*[^\W_A-Z]*"
 )
 MOST_TOKENS = 30
-# These say which test it was, and so do not tell comparisons apart.
-FILLER = re.compile(r"^[NCT]: |(student|welch)'?s?[\W_]*t[\W_]*test|step[\W_]*up", re.IGNORECASE)
+# These say which test it was, or of what, and so do not tell comparisons apart.
+FILLER = re.compile(
+    r"^[NCT]: |(student|welch)'?s?[\W_]*t[\W_]*test|abundance(?=[\W_]*ratio)"
+    r"|(ratio|fold[\W_]*change|log2?[\W_]*fc)(?=[\W_]+(adj[a-z]*[\W_]+)?[pq][\W_]*val)",
+    re.IGNORECASE,
+)
+# Partek's name for Benjamini and Hochberg's method.
+STEP_UP = re.compile(r"(fdr[\W_]*)?step[\W_]*up", re.IGNORECASE)
 
-_MEAN = "(avg|average|mean|median|shrunken)?"
+_MEAN = "(avg|average|mean|median|shrunken|summary|overall)?"
 _FOLD = "(fc|foldchanges?|ratio|fold)"
 _P = "(p(val(ue)?s?)?|pr(t|z|chisq))"
 _ADJUSTED = "(adj(ust(ed)?)?|corr(ected)?|fdr|bh|bonf(erroni)?|holm|fwer)"
@@ -47,24 +53,30 @@ FORMS = (
         "log2fc", f"{_MEAN}(coef(ficient)?|diff(erence)?|change|estimate|beta|effect(size)?|fold)"
     ),
     Form("padj", "padj"),
-    Form("padj", f"{_ADJUSTED}+{_P}|{_P}{_ADJUSTED}+(loc)?"),
+    Form("padj", f"{_ADJUSTED}+{_P}|{_P}{_ADJUSTED}+(loc)?|qvalue{_P}"),
     Form("padj", "fdr|q(val(ue)?s?)?|fdrq(val(ue)?)?"),
     Form("p", f"(raw|nominal|unadjusted)?{_P}(raw|nominal)?"),
     Form("stat", "stat|t"),
     Form("stat", "(test|wald|t|z)?stat(istic)?|tvalue|z(score|value)?|scores"),
     Form("mean", "mean|basemean|aveexpr|logcpm"),
+    # If it is signed, it stands in for a fold change that the table lacks.
+    Form("score", "score|(rank)?metric|nes|rho|cor(relation)?"),
 )
 # Added to the rank of a negated fold change or a logged p, which serve as a last resort.
 DEMOTED = len(FORMS)
 _LOGARITHM = re.compile(r"(?P<negated>-|neg(ative)?|minus|m|n)?(log(?P<base>2|10)?|lg|(?P<e>ln))")
 # A label of these words makes it another quantity: a fold change's error, say.
 _OTHER_QUANTITY = re.compile(
-    r"abs(olute)?|s[ed]|std|(std)?err(or)?|ci|lower|upper|rank|significant"
+    r"s[ed]|std|(std)?err(or)?|ci|lower|upper|rank|significant|variability"
 )
+_ABSOLUTE = ("abs", "absolute")
 
 
 class Meaning(NamedTuple):
-    """For a p-value, `scale` is None, or the base of the logarithm that was taken of it."""
+    """For a p-value, `scale` is None, or the base of the logarithm that was taken of it.
+
+    A fold change without its sign has the role "size".
+    """
 
     role: str
     label: str
@@ -86,13 +98,14 @@ class _Token(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def meaning_of(heading: str) -> Meaning | None:
-    heading = FILLER.sub(" ", heading).strip()
+    heading = STEP_UP.sub("FDR", FILLER.sub(" ", heading)).strip()
+    heading = re.sub(r"\|(.*)\|$", r"abs \1", heading) if heading.startswith("|") else heading
     tokens = [
         _Token("-" if not found[0][0].isalnum() else found[0].lower(), *found.span())
         for found in TOKEN.finditer(heading)
         if found[0]
     ]
-    if len(tokens) > MOST_TOKENS or re.fullmatch(r"\|.*\|", heading):
+    if len(tokens) > MOST_TOKENS:
         return None
     runs = list(combinations(range(len(tokens) + 1), 2))
     matches = (
@@ -108,6 +121,9 @@ def meaning_of(heading: str) -> Meaning | None:
     form, rest = FORMS[-rank], tokens[:i] + tokens[j:]
     if any(_OTHER_QUANTITY.fullmatch(token.text) for token in rest):
         return None
+    if any(token.text in _ABSOLUTE for token in rest):
+        label = _label(heading, [token for token in rest if token.text not in _ABSOLUTE])
+        return Meaning("size", label, -rank, form.scale) if form.role == "log2fc" else None
     if form.role not in ("p", "padj"):
         negated = i > 0 and tokens[i - 1].text in ("-", "minus")
         rest = tokens[: i - negated] + tokens[j:]
@@ -128,6 +144,11 @@ def meaning_of(heading: str) -> Meaning | None:
         return Meaning(role, label, -rank, None)
     base = math.e if logarithm["e"] else float(logarithm["base"] or 10)
     return Meaning(role, label, -rank + DEMOTED, base, bool(logarithm["negated"]))
+
+
+def words_of(text: str) -> str:
+    """In small letters, with one space between them."""
+    return " ".join(word.lower() for word in TOKEN.findall(text) if word.isalnum())
 
 
 @lru_cache

@@ -31,6 +31,8 @@ class Layout(NamedTuple):
     measure: str = "log2fc"
     # Whether it ranks by `stat`, of which only a positive value is evidence.
     is_one_sided: bool = False
+    # Whether some of its versions give the statistic the opposite sign to the fold change.
+    may_negate_stat: bool = False
 
     def fits(self, header: Sequence[str]) -> bool:
         return all(any(re.fullmatch(mark, name) for name in header) for mark in self.marks)
@@ -94,6 +96,7 @@ LAYOUTS = (
         {"gene_id": "identifier"},
         "Cuffdiff's fold change is sample_2 over sample_1",
         comparison=("sample_1", "sample_2"),
+        may_negate_stat=True,
     ),
     Layout(
         "sleuth",

@@ -2,11 +2,14 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri_exp
 
 from mwcis.formats.wording import count
 from mwcis.notes import logger
 
 log = logger(__name__)
+
+SMALLEST_P = float(np.finfo(float).smallest_subnormal)
 
 
 def one_row_each(rows: pd.DataFrame) -> pd.DataFrame:
@@ -31,6 +34,12 @@ def has_directions(table: pd.DataFrame) -> bool:
 
 def is_ranked_list(table: pd.DataFrame) -> bool:
     return "stat" in table and bool(table["p"].isna().all() and table["padj"].isna().all())
+
+
+def z_of_p(p: np.ndarray) -> np.ndarray:
+    """The size of the z that has this two-sided p-value."""
+    # Through logarithms, because half the smallest p-value is 0.
+    return np.abs(ndtri_exp(np.log(np.maximum(p, SMALLEST_P)) - np.log(2)))
 
 
 def adjusted_p_values(p: np.ndarray) -> np.ndarray:

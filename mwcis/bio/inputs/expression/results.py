@@ -1,6 +1,6 @@
 """Differential expression tables, as limma, DESeq2, edgeR, Seurat, Scanpy and others write them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mwcis.bio.inputs.expression.columns import ROLES, Selection, fit_as_results, select
+from mwcis.bio.inputs.expression.gene_columns import NO_NAME
 from mwcis.bio.inputs.expression.layouts import Layout
 from mwcis.bio.inputs.expression.probes import has_directions, is_ranked_list, one_row_each
 from mwcis.bio.inputs.expression.scales import numbers_by_role
@@ -25,14 +26,14 @@ from mwcis.notes import logger
 log = logger(__name__)
 
 ExpressionSource = FilePath | pd.DataFrame
+# Numbers by gene.
+Ranks = pd.Series | Mapping[str, float]
 
 # Fewer genes than this can all be significant, or all go up, by chance.
 FEWEST_TO_JUDGE = 10
 LOOSEST_CUTOFF = 0.1
 FEWEST_TO_COUNT, FEWEST_ABOVE_HALF = 200, 0.02
 LARGEST_LOG2FC = 50
-# What tools and spreadsheets write where a row has no gene.
-NO_NAME = ("", "-", "--", "---", ".", "#N/A", "N/A")
 
 
 @dataclass(frozen=True)
@@ -64,13 +65,18 @@ class Results:
             )
         genes = one_row_each(rows)
         log.info("  %s", count(len(genes), "gene"))
-        if self.selection.table.header_repeats and 2 * len(rows.drop_duplicates()) > 3 * len(genes):
+        is_doubled = len(genes) >= FEWEST_TO_JUDGE and rows["gene"].duplicated(keep=False).all()
+        # Probes lie scattered or side by side. A second table starts once the first has all genes.
+        is_stacked = is_doubled and rows["gene"].iloc[: len(genes)].is_unique
+        if (is_stacked or self.selection.table.header_repeats) and 2 * len(
+            rows.drop_duplicates()
+        ) > 3 * len(genes):
             raise InputError(
-                f"{self.name} repeats its header, and its genes come again with other numbers, so "
+                f"{self.name} lists its genes and then again with other numbers, so "
                 "it holds several comparisons. Save each in its own file, or label them in a "
                 f"column 'contrast' and add {keyword('contrast')}."
             )
-        if len(genes) >= FEWEST_TO_JUDGE and rows["gene"].duplicated(keep=False).all():
+        if is_doubled:
             log.warning(
                 "Every gene of %s has several rows, which were taken for probes. If they are "
                 "different comparisons, label them in a column 'contrast' and add "
@@ -83,7 +89,7 @@ class Results:
 
 
 def read_expression(
-    source: ExpressionSource,
+    source: ExpressionSource | Ranks,
     *,
     columns: Columns | None = None,
     sheet: str | int | None = None,
@@ -96,13 +102,14 @@ def read_expression(
 
     Parameters
     ----------
-    source : path or DataFrame
+    source : path, DataFrame, Series or dict
         A table with genes, log2 fold changes, and raw or adjusted p-values; or a ranked list of
-        genes and signed numbers. With p-values alone, ``log2fc`` is NaN.
+        genes and signed numbers, which a Series or dict has by gene.
+        With p-values alone, ``log2fc`` is NaN.
         A file is text or a workbook, and ``"-"`` is standard input.
     columns : dict, optional
         The name or the number (from 1) of the column for any of the roles ``gene``, ``log2fc``,
-        ``p``, ``padj``, ``stat``, ``mean`` and ``contrast``.
+        ``p``, ``padj``, ``stat``, ``mean``, ``direction`` and ``contrast``.
     sheet : str or int, optional
         The name or the number (from 1) of a workbook's sheet, if several hold results.
     contrast : str or int, optional
@@ -128,7 +135,7 @@ def read_expression(
 
 
 def read_results(
-    source: ExpressionSource | Document | Table,
+    source: ExpressionSource | Ranks | Document | Table,
     columns: Columns,
     sheet: str | int | None,
     contrast: str | int | None,
@@ -138,9 +145,9 @@ def read_results(
     selection = select(whole, columns, None if contrast is None else str(contrast))
     table, label, found = selection.table, selection.contrast, selection.numbers
     numbers, notes = numbers_by_role(selection)
-    measure = _measure(selection)
-    shown = [role for role in numbers if role != "log2fc" or measure == "log2fc"]
-    used = ", ".join(f"{role} in {table.title(found[role].column)}" for role in shown)
+    measure = _measure(selection, numbers)
+    shown = [r for r in found if r in numbers and (r != "log2fc" or measure == "log2fc")]
+    used = ", ".join(f"{role} in {selection.title(role)}" for role in shown)
     summary = table.describe_rows() + (
         f" of {selection.layout.name}" if selection.layout.name else ""
     )
@@ -157,20 +164,28 @@ def read_results(
 
 
 def result_table(
-    source: ExpressionSource | Document, columns: Columns, sheet: str | int | None, dialect: Dialect
+    source: ExpressionSource | Ranks | Document,
+    columns: Columns,
+    sheet: str | int | None,
+    dialect: Dialect,
 ) -> Table:
+    if isinstance(source, pd.Series | Mapping):
+        ranks = pd.Series(source)
+        heading = "value" if ranks.name in (None, "gene") else str(ranks.name)
+        source = pd.DataFrame({"gene": ranks.index.to_flat_index(), heading: ranks.to_numpy()})
     fit = partial(fit_as_results, columns=columns)
     return as_table(source, "The expression table", sheet, dialect, fit)
 
 
-def _measure(selection: Selection) -> str:
-    if "log2fc" not in selection.numbers:
+def _measure(selection: Selection, numbers: dict[str, np.ndarray]) -> str:
+    if "log2fc" not in numbers:
         return "p"
-    fold, stat = selection.numbers["log2fc"], selection.numbers.get("stat")
-    is_stand_in = stat is not None and stat.column == fold.column
-    if fold.meaning and fold.meaning.role == "log2fc":
+    fold, stat = selection.numbers.get("log2fc"), selection.numbers.get("stat")
+    if fold and fold == stat and fold.meaning and fold.meaning.role == "log2fc":
         return selection.layout.measure
-    return "statistic" if is_stand_in else "log2fc"
+    if "stat" in numbers and np.array_equal(numbers["log2fc"], numbers["stat"], equal_nan=True):
+        return "statistic"
+    return selection.layout.measure if fold and fold.meaning else "log2fc"
 
 
 def holds_only_significant(table: pd.DataFrame) -> bool:
@@ -282,8 +297,6 @@ def _why_not_logarithms(genes: pd.DataFrame) -> str:
     fold = genes["log2fc"][np.isfinite(genes["log2fc"])]
     if (fold.abs() > LARGEST_LOG2FC).any():
         return f"they run from {fold.min():,.4g} to {fold.max():,.5g}"
-    if (fold > 0).all() and "stat" in genes and (genes["stat"] < 0).any():
-        return "none is negative, though the statistic is"
     if len(fold) < FEWEST_TO_JUDGE or holds_only_significant(genes):
         return ""
     if (fold > 0).all():

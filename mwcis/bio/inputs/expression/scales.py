@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from mwcis.bio.inputs.expression.columns import Found, Selection
+from mwcis.bio.inputs.expression.consistency import reconciled
 from mwcis.formats.tables.table import Table
 
 # Old versions of Cuffdiff write the largest double for an infinite fold change.
@@ -22,36 +23,40 @@ def numbers_by_role(selection: Selection) -> tuple[dict[str, np.ndarray], list[s
             numbers["log2fc"] = np.maximum(numbers["log2fc"], 0)
     for role in found.keys() & {"p", "padj"}:
         numbers[role] = _p_values(table, found[role], notes)
-        if role in selection.rising:
-            rising = _p_values(table, selection.rising[role], notes)
-            numbers[role] = np.minimum(
-                2 * np.where(numbers["log2fc"] > 0, rising, numbers[role]), 1
-            )
+    if selection.rising:
+        numbers |= _two_sided(selection, numbers, notes)
     for role in found.keys() & {"stat", "mean"}:
         is_ranking = found[role] == found.get("log2fc")
         numbers[role] = numbers["log2fc"] if is_ranking else table.numbers(found[role].column)
-    if (
-        "stat" in found
-        and found.keys() & {"p", "padj"}
-        and not _follows(numbers["stat"], numbers["log2fc"])
-    ):
-        notes.append(f"left out {table.title(found['stat'].column)}, which has no sign")
-        del numbers["stat"]
+    numbers = reconciled(selection, {role: numbers[role] for role in found}, notes)
     if layout.note and "log2fc" in found and found["log2fc"].meaning:
         notes.insert(0, layout.note)
-    return {role: numbers[role] for role in found if role in numbers}, sorted(notes)
+    return numbers, sorted(notes)
 
 
-def _follows(stat: np.ndarray, fold: np.ndarray) -> bool:
-    """Whether it is negative for the bulk of the genes that fall. A chi-square is not."""
-    falling = stat[(fold < 0) & ~np.isnan(stat)]
-    return 2 * int((falling < 0).sum()) >= len(falling)
+def _two_sided(
+    selection: Selection, falling: dict[str, np.ndarray], notes: list[str]
+) -> dict[str, np.ndarray]:
+    """Of two one-sided tests, the one in each gene's direction."""
+    table, found, fold = selection.table, selection.rising, falling["log2fc"]
+    roles = [role for role in ("p", "padj") if role in found and role in falling]
+    rising = {role: _p_values(table, found[role], notes) for role in roles}
+    rises = fold > 0
+    if "log2fc" in found and roles:
+        # Where each test has a fold change of its own, the smaller p decides.
+        other = table.numbers(found["log2fc"].column)
+        is_open = (fold != other) | (fold == 0)
+        rises = np.where(is_open, rising[roles[0]] < falling[roles[0]], rises)
+        fold = np.where(rises, other, fold)
+        fold = np.where(fold == 0, np.where(rises, 0.0, -0.0), fold)
+    doubled = {r: np.minimum(2 * np.where(rises, rising[r], falling[r]), 1) for r in roles}
+    return {"log2fc": fold, **doubled}
 
 
 def _log2_fold_changes(table: Table, found: Found, notes: list[str], tell: bool) -> np.ndarray:
     values, title = table.numbers(found.column), table.title(found.column)
     values = np.where(np.abs(values) > ALMOST_INFINITE, np.copysign(np.inf, values), values)
-    if (meaning := found.meaning) is None or meaning.role != "log2fc":
+    if (meaning := found.meaning) is None or meaning.role not in ("log2fc", "size"):
         return values
     if meaning.negated:
         notes.append(f"negated {title}")

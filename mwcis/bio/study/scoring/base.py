@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri_exp
 
-from mwcis.bio.inputs.expression.probes import has_directions, is_ranked_list
+from mwcis.bio.inputs.expression.probes import SMALLEST_P as SMALLEST_P
+from mwcis.bio.inputs.expression.probes import has_directions, is_ranked_list, z_of_p
 from mwcis.bio.study.scoring.regulons import Regulons
 from mwcis.model.arrays import Flags, Floats, Indices
 
-SMALLEST_P = float(np.finfo(float).smallest_subnormal)
 DEFAULT_FDR = 0.05
 # The z of p = 0.05.
 CHANGED_Z = 1.959964
@@ -103,20 +102,27 @@ def saturated(change: Floats, strong: float) -> Floats:
 
 def z_scores(table: pd.DataFrame) -> pd.Series:
     """Never negative if the table has no directions."""
-    signs = np.sign(table["log2fc"].to_numpy()) if has_directions(table) else 1
+    signs = _signs(table) if has_directions(table) else 1
     if is_ranked_list(table):
         # An infinite number, from a p-value of 0, ranks just beyond the largest finite one.
         sizes = table["stat"].abs()
         beyond = 1.1 * sizes[np.isfinite(sizes)].to_numpy().max(initial=1)
         return signs * sizes.clip(upper=beyond)
     p = table["padj"] if table["p"].isna().all() else table["p"]
-    # Through logarithms, because half the smallest p-value is 0.
-    size = np.abs(ndtri_exp(np.log(np.maximum(p.to_numpy(), SMALLEST_P)) - np.log(2)))
+    size = z_of_p(p.to_numpy())
     if "stat" in table and (p == 0).any():
         stat = table["stat"].abs().to_numpy()
         if _is_a_z(stat[p > 0], size[p > 0]):  # Then it ranks the genes whose p has underflowed.
             size = np.where((p == 0) & np.isfinite(stat), np.maximum(size, stat), size)
     return pd.Series(signs * size, index=table.index)
+
+
+def _signs(table: pd.DataFrame) -> Floats:
+    """A fold change that was rounded to 0 has the sign of its statistic, or that of "-0.00"."""
+    fold = table["log2fc"].to_numpy()
+    if "stat" in table:
+        fold = np.where((fold == 0) & (table["stat"].abs() > 0), table["stat"], fold)
+    return np.where(np.isnan(fold), np.nan, np.copysign(1, fold))
 
 
 def _is_a_z(stat: Floats, z: Floats) -> bool:
