@@ -141,10 +141,12 @@ def select(table: Table, columns: Columns, contrast: str | None) -> Selection:
         others = known if label is not None else {f.column for f in numbers.values()}
         _refuse_unused_change(table, {*taken, *ignored, *others, direction}, header, chosen)
     if label is None:
-        free = [i for i in free if i != direction]
+        free = [i for i in free if i != direction or comparisons.names_comparisons(header[i])]
         stacked = [table.column(name) for name in layout.comparison]
         stacked = [chosen["contrast"]] if "contrast" in chosen else stacked
         stacked = stacked or comparisons.comparison_columns(table, genes[0], free, contrast)
+        if direction in stacked and "direction" not in chosen:  # A cluster may be called "down".
+            direction = None
         table, label = comparisons.one_comparison(table, stacked, contrast)
     numbers = {role: numbers[role] for role in NUMBER_ROLES if role in numbers}
     return Selection(
@@ -331,7 +333,7 @@ def _comparison_in_columns(
         for label, group in candidates.items()
         if label and "log2fc" in group and group.keys() & {"p", "padj"}
     ]
-    if not complete and not any("log2fc" in group for group in (*candidates.values(), chosen)):
+    if "log2fc" not in chosen and not any("log2fc" in group for group in candidates.values()):
         complete = [
             label
             for label, group in candidates.items()

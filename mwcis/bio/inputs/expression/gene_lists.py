@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Set
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -67,7 +67,7 @@ def with_unlisted(table: pd.DataFrame, genes: Iterable[str]) -> pd.DataFrame:
     return pd.concat([table, unlisted]).sort_index() if len(unlisted) else table
 
 
-def is_ranking(source: object) -> bool:
+def is_ranking(source: object) -> TypeGuard[pd.Series | Mapping[str, float]]:
     """Whether it has numbers by gene. A column of Entrez numbers is a list, whatever its index."""
     if not isinstance(source, pd.Series):
         return isinstance(source, Mapping)
@@ -110,7 +110,7 @@ def _listed(table: Table) -> list[str] | None:
 
 
 def _in_a_column(rows: Table, headings: list[str]) -> list[str] | None:
-    """The other columns may count the rows, describe the genes, or be the same throughout."""
+    """The other columns may count the rows, describe the genes, or mark each alike."""
     if any(map(meaning_of, headings)):
         return None
     keys = dict(enumerate(map(key, headings)))
@@ -119,7 +119,8 @@ def _in_a_column(rows: Table, headings: list[str]) -> list[str] | None:
     for i in list(keys)[1:]:
         cells = rows.cells(i)
         is_constant = len(rows) > 2 and (cells.codes == cells.codes[0]).all()
-        if DESCRIPTION.fullmatch(keys[i]) or (is_constant and len(keys) == 2):
+        is_mark = is_constant and (cells.cell(0) == "1" or not cells.numeric_share())
+        if DESCRIPTION.fullmatch(keys[i]) or (is_mark and len(keys) == 2):
             del keys[i]
     if len(keys) > 1:
         if not all(

@@ -39,7 +39,7 @@ def _two_sided(
 ) -> dict[str, np.ndarray]:
     """Of two one-sided tests, the one in each gene's direction."""
     table, found, fold = selection.table, selection.rising, falling["log2fc"]
-    roles = [role for role in ("p", "padj") if role in found and role in falling]
+    roles: list[str] = [role for role in ("p", "padj") if role in found and role in falling]
     rising = {role: _p_values(table, found[role], notes) for role in roles}
     rises = fold > 0
     if "log2fc" in found and roles:

@@ -79,7 +79,7 @@ def test_a_statistic_stands_in_for_a_missing_fold_change(columns):
         ({"FDR": PADJ[OTHER]}, "'FDR' .* 'p'", {"p": "p"}),
         (
             {"log2FoldChange": 2 * FOLD, "padj": PADJ},
-            "several fold changes.*'logFC', 'log2FoldChange'",
+            "several fold changes.*'log2FoldChange', 'logFC'",
             {"log2fc": "logFC", "p": "p"},
         ),
     ],
