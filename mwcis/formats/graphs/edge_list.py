@@ -6,14 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from mwcis.errors import InputError, keyword
-from mwcis.formats.graphs import headerless
+from mwcis.formats.graphs import adjacency, headerless
 from mwcis.formats.graphs.edge_table import (
     NO_COLUMN,
     WEIGHT_KEYS,
     EdgeTable,
     named_columns,
 )
-from mwcis.formats.graphs.ends import Ends, is_heading, named_ends
+from mwcis.formats.graphs.ends import Ends, is_heading, named_ends, oriented
 from mwcis.formats.graphs.layouts import LAYOUTS, PLAIN, Layout
 from mwcis.formats.graphs.relations import effects_of
 from mwcis.formats.graphs.scores import is_score_header
@@ -36,11 +36,17 @@ def read_edge_list(table: Table, columns: Columns, wanted: str) -> EdgeTable:
         raise InputError(
             f"{table.name} is a table, and the role 'node' is for a graph's nodes. {_remedy()}"
         )
-    table = _with_header(_without_node_table(table), columns, wanted)
+    table = adjacency.without_parameters(_without_node_table(table))
+    table = _with_header(table, columns, wanted)
+    may_list_targets = wanted == "sign" and columns.keys() <= {"filter"}
+    if not table.header and may_list_targets and (edges := adjacency.by_regulator(table)):
+        return edges
     if not table.header:
         table = _with_header(_without_titles(table), columns, wanted)
     if not table.header:
         if not headerless.starts_with_header(table, columns, wanted):
+            if may_list_targets:
+                adjacency.refuse_matrix(table.at(slice(1, None)), table.row(0).cells)
             return headerless.by_position(table, columns, wanted)
         table = roles.with_first_row_as_header(table)
     layout = next((layout for layout in LAYOUTS if layout.fits(table.header)), PLAIN)
@@ -165,9 +171,12 @@ def _ends(table: Table, chosen: Mapping[str, int], wanted: str) -> list[Ends]:
     if source is not None and target is not None:
         return [Ends(source, target)]
     free = _possible_ends(table, {source, target, *chosen.values()}, wanted)
+    if len(free) == 2 and source is None and target is None:
+        return [oriented(table.header, *free)]
     if len(free) == (source, target).count(None):
         source = free.pop(0) if source is None else source
         return [Ends(source, free[0] if target is None else target)]
+    adjacency.refuse_matrix(table, table.header)
     lacking = "source" if source is None else "target"
     raise InputError(
         f"{table.name} has no {lacking} column that mwcis knows: it starts with "

@@ -8,11 +8,12 @@ from mwcis.formats.graphs.layouts import PLAIN, Layout
 from mwcis.formats.tables.table import Columns, Table
 
 NO_COLUMN = "none"
+OPTIONAL_ROLES = ("sign", "weight", "filter")
 # The headings of each role, as keys, in order of preference.
 WEIGHT_KEYS = ("weight", "edgeweight", "score", "score1", "combinedscore", "importance")
 SIGN_KEYS = ("sign", "mor", "effect")
 TYPE_KEYS = ("interaction", "interactiontype", "relation", "relationship", "type", "edgetype")
-DIRECTED_KEYS = ("directed", "isdirected")
+DIRECTED_KEYS = ("directed", "isdirected", "directional", "isdirectional")
 CONFIDENCE_KEYS = ("confidence", "combinedscore", "dorothealevel", "score")
 REFERENCE_KEYS = (
     *("references", "pmid", "pmids", "pubmed", "pubmedid", "pubmedids", "interactionpubmedid"),
@@ -64,5 +65,5 @@ def named_columns(table: Table, columns: Columns) -> dict[str, int]:
     return {
         role: table.column(name)
         for role, name in columns.items()
-        if role != "node" and not (role in ("sign", "weight") and is_switched_off(columns, role))
+        if role != "node" and not (role in OPTIONAL_ROLES and is_switched_off(columns, role))
     }

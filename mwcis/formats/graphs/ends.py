@@ -27,15 +27,25 @@ class Sides(NamedTuple):
 
 # In order of preference. Beside "tf", a column "source" names a database.
 SIDES = (
-    Sides("tf|transcriptionfactor|regulatory?|mirna", "target|regulated|tg", directed=True),
-    Sides("kinase|enzyme", "substrate", directed=True),
+    Sides(
+        "(?:tf|transcriptionfactor|regulator|regulon|mirna)s?|regulatory|regulating",
+        "targets?|regulated|regulatees?|tgs?",
+        directed=True,
+    ),
+    Sides("kinases?|enzymes?", "substrates?", directed=True),
+    Sides("upstream", "downstream", directed=True),
     Sides("source|src", "target|dst|destination"),
     Sides("from", "to"),
     Sides("bait", "prey"),
-    Sides("ligand", "receptor", directed=True),
+    Sides("ligands?", "receptors?", directed=True),
     Sides("1", "2", needs_noun=True),
     Sides("a", "b", needs_noun=True),
 )
+# Words that tell who acts, in a heading of any other words.
+ACTING = re.compile(
+    r"\btfs?\b|regulator|factor|upstream|driver|effector|kinase|perturb|cause|parent"
+)
+ACTED_ON = re.compile(r"target|regulated|downstream|substrate|affected|respon[sd]|child")
 # ID1 and ID2 are genes.
 GENES_LIKE_HEADINGS = frozenset({"id1", "id2"})
 SYMBOL = re.compile("symbol|preferredname|genename")
@@ -69,6 +79,17 @@ def named_ends(header: Sequence[str]) -> list[Ends]:
             if partners:
                 ranked.append((_rank(nouns), Ends(source, partners[0], sides.directed)))
     return [ends for _, ends in sorted(ranked, key=lambda found: found[0])]
+
+
+def oriented(header: Sequence[str], first: int, second: int) -> Ends:
+    """Two columns that `named_ends` does not know, in the order that their words suggest."""
+
+    def acts(column: int) -> int:
+        words = re.sub(r"[\W_]", " ", header[column].lower())
+        return bool(ACTING.search(words)) - bool(ACTED_ON.search(words))
+
+    lead = acts(first) - acts(second)
+    return Ends(second, first, True) if lead < 0 else Ends(first, second, lead > 0)
 
 
 def is_heading(name: str) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from mwcis.errors import InputError, keyword
 from mwcis.formats.graphs.edge_table import WEIGHT_KEYS, EdgeTable, is_switched_off, named_columns
 from mwcis.formats.graphs.ends import Ends
-from mwcis.formats.graphs.relations import effects_of
+from mwcis.formats.graphs.relations import effects_of, is_denial
 from mwcis.formats.tables import roles
 from mwcis.formats.tables.column import Column
 from mwcis.formats.tables.numerals import NUMBER
@@ -26,6 +26,7 @@ PUBMED_LIST = re.compile(r"\d{6,9}([;,| ]+\d+)*")
 DIRECTIONS = frozenset("UD")
 # With fewer rows, a column of few words may as well hold nodes.
 FEWEST_TO_TELL = 5
+WIDEST_PLAIN = 5
 
 
 def starts_with_header(table: Table, columns: Columns, wanted: str) -> bool:
@@ -35,6 +36,11 @@ def starts_with_header(table: Table, columns: Columns, wanted: str) -> bool:
         return False
     is_numeric = [below.cells(i).numeric_share() == 1 for i in range(min(len(first), 20))]
     # pandas numbers the columns of a frame that has no names, and R calls them V1, V2...
+    if len(first) > 2 and first in (
+        ["", *map(str, range(len(first) - 1))],
+        ["", *(f"V{i}" for i in range(1, len(first)))],
+    ):
+        return True
     if first == [str(i) for i in range(len(first))]:
         return len(first) > 1 and not any(below.cells(i).numeric_share() for i in (0, 1))
     if first == [f"V{i + 1}" for i in range(len(first))]:
@@ -106,7 +112,7 @@ def _share(cells: Column, holds: Callable[[str], object]) -> float:
 
 
 def _is_relation(cell: str) -> bool:
-    return effects_of(cell) is not None
+    return effects_of(cell) is not None or is_denial(cell)
 
 
 def _is_relation_in_words(cell: str) -> bool:
@@ -119,7 +125,11 @@ def _is_fraction(cell: str) -> bool:
 
 def _relation_position(table: Table, found: Mapping[str, int], wanted: str) -> int | None:
     """The column that holds the relations tells SIF from an edge list."""
-    if not table.cells(2).is_filled().any():
+    # Tables of many columns fill their empty cells with "-".
+    if table.cells(2).counts().keys() <= ({"-"} if table.widths.max() > WIDEST_PLAIN else set()):
+        return None
+    # Beside U or D stands a weight, which is 1 throughout an unweighted network.
+    if _has_directions(table) and "-1" not in table.cells(2).counts():
         return None
     cells = {i: table.cells(i) for i in (1, 2) if i not in found.values()}
     numeric = {i: table.cells(i).numeric_share() > 0.5 for i in (0, 1, 2)}
@@ -144,6 +154,11 @@ def _relation_position(table: Table, found: Mapping[str, int], wanted: str) -> i
         if is_few and words[own].isdisjoint(words[0]) and not words[other].isdisjoint(words[0]):
             return own
     return None
+
+
+def _has_directions(table: Table) -> bool:
+    marks = table.cells(3).counts().keys()
+    return bool(marks) and marks <= DIRECTIONS and table.cells(2).numeric_share() == 1
 
 
 def _has_fractions(table: Table, column: int) -> bool:
@@ -198,7 +213,8 @@ def _unsettled(table: Table, wanted: str) -> InputError:
     return table.error(
         0,
         f"cannot tell the source, target and {wanted} from {cells}, which is neither a known "
-        "header nor a plain edge. Start a title with #, name the separator with "
+        "header nor a plain edge. If there is a row for each regulator, write a row for each "
+        "target instead. Start a title with #, name the separator with "
         f"{keyword('delimiter')}, or name the columns, as in {column_keyword(**places)}. To do "
         "without, give "
         f"{column_keyword(**{wanted: 'none'})}. {SWAPPED * (wanted == 'sign')}".strip(),

@@ -14,6 +14,8 @@ SIGNATURE = root_signature("pathway")
 # In a relation between a regulator and a gene, "expression" is the opposite of "repression".
 SIGNS = {"activation": 1, "expression": 1, "inhibition": -1, "repression": -1}
 UNDIRECTED = frozenset({"binding/association", "dissociation", "compound", "hidden compound"})
+# The maps of diseases draw the interactions that a mutation has ended.
+MISSING = "missing interaction"
 
 
 def read_kgml(document: Document) -> Records:
@@ -34,15 +36,20 @@ def read_kgml(document: Document) -> Records:
         boxes = [name, *(part.required("id") for part in entry.all("component"))]
         return [genes[box][0] for box in boxes if box in genes]
 
-    edges = []
+    edges, missing = [], 0
     for relation in root.all("relation"):
         kinds = {subtype.required("name") for subtype in relation.all("subtype")}
+        if MISSING in kinds:
+            missing += 1
+            continue
         signs = sorted({SIGNS[kind] for kind in kinds & SIGNS.keys()}) or [0]
         is_directed = not kinds <= UNDIRECTED
         for u, v, sign in product(
             genes_of(relation, "entry1"), genes_of(relation, "entry2"), signs
         ):
             edges.append(Edge(u, v, is_directed, {"sign": sign}, relation.error))
+    if missing:
+        log.info("%s: skipped %s", document.name, count(missing, MISSING))
     return graph_of(nodes.values(), edges)
 
 

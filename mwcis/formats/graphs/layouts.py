@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from mwcis.formats.graphs import mitab
 from mwcis.formats.graphs.ends import heading_key
+from mwcis.formats.tables.column import Column, combinations
+from mwcis.formats.tables.numerals import is_missing
 from mwcis.formats.tables.table import Table
 
 
@@ -22,6 +25,8 @@ class Layout(NamedTuple):
     # False where no column holds signs or weights, whatever it looks like.
     has_signs: bool = True
     has_weights: bool = True
+    # Whether each row is a reported interaction of two single nodes, whatever its cells look like.
+    is_curated: bool = True
     is_directed: bool = False
     lists_both_ways: bool = False
     # Whether its confidence is written from 0 to 1 in some places, and to 1000 in others.
@@ -41,11 +46,20 @@ def _is_signor_row(cells: list[str]) -> bool:
     return len(cells) >= 27 and cells[26].startswith("SIGNOR-")
 
 
+def _with_effect(table: Table) -> Table:
+    """The action is the sign of a mode such as "expression". Most rows have only the mode."""
+    keys = list(map(heading_key, table.header))
+    codes, pairs = combinations(*(table.cells(keys.index(name)) for name in ("action", "mode")))
+    effects = Column.of(mode if is_missing(action) else action for action, mode in pairs).at(codes)
+    header, columns = [*table.header, "effect"], [*table.columns, effects]
+    return replace(table, header=header, columns=columns, widths=table.widths + 1)
+
+
 SIGNOR_HEADINGS = """entitya typea ida databasea entityb typeb idb databaseb effect mechanism
     residue sequence tax_id cell_data tissue_data modulator_complex target_complex modificationa
     modaseq modificationb modbseq pmid direct notes annotator sentence signor_id score"""
 
-PLAIN = Layout("", "", ())
+PLAIN = Layout("", "", (), is_curated=False)
 LAYOUTS = (
     Layout(
         "BioGRID",
@@ -59,7 +73,7 @@ LAYOUTS = (
         "HUPO-PSI/miTab, PSI-MITAB28Format.md; the headings are from files of IntAct and BioGRID",
         ("(ids?|uniqueidentifierfor)interactora|uida", "alias(es)?(interactor)?a|aliasesfora"),
         is_row=mitab.is_mitab,
-        headings=("ID(s) interactor A", "ID(s) interactor B", "", "", "Alias(es) interactor A"),
+        headings=mitab.HEADINGS,
         rewrite=mitab.as_edge_list,
         has_weights=False,
     ),
@@ -70,6 +84,13 @@ LAYOUTS = (
         ("combinedscore|stringida", "protein1|node1|stringidb"),
         has_signs=False,
         lists_both_ways=True,
+        counts_in_thousandths=True,
+    ),
+    Layout(
+        "STRING's actions",
+        "rows of protein.actions v10.5 as public parsers quote them; STRING 12 has no such file",
+        ("itemida", "mode", "action"),
+        rewrite=_with_effect,
         counts_in_thousandths=True,
     ),
     Layout(
@@ -94,6 +115,7 @@ LAYOUTS = (
         "BEELINE",
         "Murali-group/Beeline, BLRun/runner.py",
         ("gene1", "gene2", "edgeweight"),
+        is_curated=False,
         is_directed=True,
     ),
 )

@@ -16,7 +16,15 @@ log = logger(__name__)
 # By version: 2.5, 2.6, 2.7 and 2.8.
 WIDTHS = (15, 36, 42, 46)
 IDS, OTHER_IDS, ALIASES = (0, 1), (2, 3), (4, 5)
-PUBLICATIONS, CONFIDENCE, NEGATIVE, CAUSAL_STATEMENT = 8, 14, 35, 45
+PUBLICATIONS, TAXA, TYPE, CONFIDENCE, NEGATIVE, CAUSAL_STATEMENT = 8, (9, 10), 11, 14, 35, 45
+FEWEST_FIELDS = 11
+HEADINGS = (
+    *("ID(s) interactor A", "ID(s) interactor B", "", "", "Alias(es) interactor A"),
+    *[""] * (NEGATIVE - 5),
+    "Negative",
+)
+TAXON = re.compile(r"taxid:(\d+)")
+GENETIC = re.compile(r"genetic|synthetic|phenotypic|epistasis")
 # IntAct marks a symbol among the aliases. BioGRID puts it first among the other identifiers.
 SYMBOL = re.compile(r'(?:^|\|)[^:|]+:"?([^|"(]+)"?\(gene name\)')
 BIOGRID_SYMBOL = re.compile(r"(?:^|\|)entrez gene/locuslink:([^|(]*[^|(\d][^|(]*)(?:\||$)")
@@ -25,9 +33,10 @@ PUBMED = re.compile(r"(?:^|\|)pubmed:(\d+)(?=\||$)")
 
 
 def is_mitab(cells: list[str]) -> bool:
-    """The seventh and twelfth cells of a row of MITAB are terms of the PSI-MI ontology."""
-    is_term = re.compile(r'(psi-mi:"?)?MI:\d{4}').match
-    return len(cells) >= WIDTHS[0] and ":" in cells[0] and any(is_term(cells[i]) for i in (6, 11))
+    """Each cell but the authors' is "-" or has a database before its value. Some omit a few."""
+    if len(cells) < WIDTHS[0] or not any(":" in cells[i] for i in IDS):
+        return False
+    return sum(cell in ("-", "") or ":" in cell for cell in cells[: WIDTHS[0]]) >= FEWEST_FIELDS
 
 
 def as_edge_list(table: Table) -> Table:
@@ -41,6 +50,10 @@ def as_edge_list(table: Table) -> Table:
     for side, name in enumerate("AB"):
         columns[f"symbol {name}"] = _symbols(table, side)
         columns[f"identifier {name}"] = table.cells(IDS[side]).recoded(_first_value)
+        columns[f"taxon {name}"] = table.cells(TAXA[side]).recoded(partial(_found, TAXON))
+    columns["experimental system type"] = table.cells(TYPE).recoded(
+        lambda cell: "genetic" if GENETIC.search(cell) else ""
+    )
     columns["score"] = table.cells(CONFIDENCE).recoded(partial(_found, SCORE))
     columns["pubmed"] = table.cells(PUBLICATIONS).recoded(lambda c: ";".join(PUBMED.findall(c)))
     if len(table.header) > CAUSAL_STATEMENT:

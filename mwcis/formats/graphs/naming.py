@@ -16,6 +16,7 @@ from mwcis.formats.wording import column_keyword, count, sample
 NAME_KEYS = (
     "name",
     "sharedname",
+    "canonicalname",
     "genesymbol",
     "symbol",
     "displayname",
@@ -24,7 +25,8 @@ NAME_KEYS = (
     "kegg",
 )
 ID = "id"
-SERIAL_ID = re.compile(r"n?\d+")
+# Cytoscape 2 counts down from -1.
+SERIAL_ID = re.compile(r"[n-]?\d+")
 
 Names = dict[Hashable, str]
 

@@ -28,20 +28,26 @@ _VERB = r"(e|es|ed|ion|ing|ory?)"
 # A phrase is known only if each of its words is: a gene such as ACTIVIN must not pass for one.
 WORDS = {
     "activates": rf"positive(ly)?|(activat|stimulat|upregulat|increas|induc|enhanc|promot){_VERB}"
-    r"|induction|up",
+    r"|induction|up|pos|agonist",
     "inhibits": rf"negative(ly)?|(inactivat|deactivat|downregulat|decreas|reduc){_VERB}"
-    r"|(inhibit|repress|suppress)(e?s|ed|ion|ing|ory?)?|down",
+    r"|(inhibit|repress|suppress)(e?s|ed|ion|ing|ory?)?|down|neg|antagonist|blocks",
     "both": r"dual|both",
     "acts": r"unknown|unsigned|pd|form|affects|precedes|used|controls?|controlled|expression"
     r"|indirect|modification|change|catalysis|transcription(al)?"
     rf"|(regulat|cataly[sz]|ubiquitinat|sumoylat|(de)?(phosphor|meth|acet|glycos)ylat){_VERB}"
-    r"|produces|consumes",
+    r"|produces|consumes|reaction|ptmod",
     "binds": r"pp|ppi|bind(s|ing)?|interact(s|ion)?|(as|dis)sociation|reacts|neighbou?r|complex"
     r"|component|compound|physical|genetic|direct|colocalization|coexpression",
     "": r"of|to|in|with|by|and|activity|quantity|state|effect|transport|production|produce"
     r"|consumption|chemical|protein|gtpase",
 }
 PATTERNS = {meaning: re.compile(words) for meaning, words in WORDS.items()}
+DENIAL = re.compile(
+    r"((do(es)?|is)[ _-]?)?(no[nt]?|n't|missing)[ _-]?"
+    r"(interact|edge|link|effect|affect|regulat|bind|activat|inhibit|repress|target)[a-z]*"
+    r"|not|absent|negated|-/-",
+    re.IGNORECASE,
+)
 ARROW = re.compile(r"([<|]?)-+([>|]?)")
 # TieDIE (lib/tiedie_util.py) writes the kind of link inside the arrow: "a" for activity, "t" for
 # transcription. Its other kinds, such as -component>, state no effect.
@@ -96,6 +102,11 @@ def arrow_effects(text: str) -> Effects | None:
     marks = ((arrow[2], False), (arrow[1], True))
     effects = tuple(Effect(MARK_SIGNS[mark], backward=back) for mark, back in marks if mark)
     return effects or (UNDIRECTED,)
+
+
+def is_denial(text: str) -> bool:
+    """Whether it says that there is no interaction."""
+    return DENIAL.fullmatch(text) is not None
 
 
 def is_arrow(text: str) -> bool:

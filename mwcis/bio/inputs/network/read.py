@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from mwcis.bio.inputs.network import evidence
+from mwcis.bio.inputs.network.filters import stated_interactions
 from mwcis.bio.inputs.network.merge import Merged, Rows, merge
+from mwcis.bio.inputs.network.regulons import as_single_genes
 from mwcis.bio.inputs.network.signs import read_signs
 from mwcis.errors import InputError
 from mwcis.formats.decode import DETECTED, Dialect, Document, FilePath, load
@@ -31,7 +33,8 @@ log = logger(__name__)
 
 NetworkSource = FilePath | pd.DataFrame | nx.Graph
 
-ROLES = ("source", "target", "sign", "confidence", "references", "node")
+ROLES = ("source", "target", "sign", "confidence", "references", "filter", "node")
+MOST_LISTED = 20
 SEVERAL_GENES = re.compile(r"[^_/]{2}[_/]")
 
 
@@ -54,7 +57,9 @@ def read_network(
     columns : mapping, optional
         The column, by header or by number from 1, for any of the roles ``source``, ``target``,
         ``sign``, ``confidence`` and ``references``. ``{"sign": "none"}`` ignores all signs.
-        For a graph, ``node`` is the node attribute that names the genes.
+        ``filter`` is a column of flags whose true rows are the interactions, and
+        ``{"filter": "none"}`` reads every row. For a graph, ``node`` is the node attribute that
+        names the genes.
     min_confidence : float or str, optional
         Keep only the rows with at least this score, or this DoRothEA level (``"A"`` to ``"E"``).
     delimiter, decimal, encoding : str, optional
@@ -90,7 +95,9 @@ class Network:
         dialect: Dialect = DETECTED,
     ) -> None:
         columns = checked_roles(columns, ROLES)
-        self.edges = edges = _edge_table(source, columns, min_confidence, dialect)
+        edges = _edge_table(source, columns, min_confidence, dialect)
+        edges = stated_interactions(edges, columns, has_minimum=min_confidence is not None)
+        self.edges = edges = as_single_genes(edges)
         self.signs = read_signs(edges, columns)
         references, self.references_column = evidence.read_references(edges)
         self._selection = selection = (
@@ -113,9 +120,19 @@ class Network:
             *(edges.summary, *map(edges.table.title, self.ends[:2]), self.signs.description),
             "" if cited is None else f", references in {edges.table.title(cited)}",
         )
+        self._log_unused_columns()
         if selection is not None:
             log.info("  dropped %s", selection.description)
         _log_summary(self.preferred)
+
+    def _log_unused_columns(self) -> None:
+        edges, table = self.edges, self.edges.table
+        if edges.layout.is_curated:
+            return
+        used = {*self.signs.columns, *self.signs.direction_columns, self.references_column}
+        used |= {evidence.confidence_column(edges), evidence.placeholder_column(edges)}
+        if unused := [column for column in edges.others() if column not in used]:
+            log.info("  did not use %s", ", ".join(map(table.title, unused[:MOST_LISTED])))
 
     def namings(self) -> list[tuple[str, Merged]]:
         """The network under each kind of identifier, described, with the preferred first."""

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mwcis.bio.inputs.network.directions import Direction, Directions, read_directions
+from mwcis.bio.inputs.network.flags import is_flag_column, true_rows
 from mwcis.errors import InputError
 from mwcis.formats.graphs.edge_table import (
-    DIRECTED_KEYS,
     NO_COLUMN,
     REFERENCE_KEYS,
     SIGN_KEYS,
@@ -29,8 +30,8 @@ from mwcis.formats.graphs.relations import (
     is_arrow,
     word_effects,
 )
-from mwcis.formats.tables.column import combinations
-from mwcis.formats.tables.numerals import MISSING, NUMBER
+from mwcis.formats.tables.column import Column, combinations
+from mwcis.formats.tables.numerals import MISSING, NUMBER, bare, is_number
 from mwcis.formats.tables.table import Columns, Table
 from mwcis.formats.wording import column_keyword, count, sample
 from mwcis.notes import logger
@@ -42,11 +43,15 @@ CONSENSUS_KEYS = ("consensusstimulation", "consensusinhibition")
 # Under these headings, "+" and "-" are signs. Under another they could be strands.
 MARK_KEYS = ("function", "mode", "regulation", "modeofregulation", "action", "direction")
 # Under these, a number of any size counts by its sign, if some are negative.
-WEIGHT_KEYS = ("weight", "edgeweight", "cor", "corr", "correlation", "r", "rho", "coef", "coefmean")
+WEIGHT_KEYS = (
+    *("weight", "edgeweight", "moa", "modeofaction", "tfmode", "cor", "corr", "correlation"),
+    *("r", "rho", "pearson", "spearman", "coef", "coefficient", "coefmean"),
+)
 # Where the ends have these headings, weights of 1 throughout are no activations.
 SYMMETRIC_ENDS = re.compile(r".*(protein|interactor|node|partner).*[12ab]")
-TRUTH = dict.fromkeys(("true", "t", "yes", "1", "1.0", "1,0", "d", "directed"), True)
-TRUTH |= dict.fromkeys(("false", "f", "no", "0", "0.0", "0,0", "u", "undirected"), False)
+FEW_WORDS = 3
+# Initials and stumps that may be signs.
+ABBREVIATIONS = re.compile(r"[airpn]|act|rep|inh|stim", re.IGNORECASE)
 FLAGGED: dict[tuple[bool, ...], Effects] = {
     (False, False): (UNSIGNED,),
     (True, False): (ACTIVATES,),
@@ -71,33 +76,27 @@ class Signs(NamedTuple):
     effects: list[Effects]
     description: str
     columns: Sequence[int] = ()
+    direction_columns: Sequence[int] = ()
 
 
 def read_signs(edges: EdgeTable, columns: Columns) -> Signs:
-    table = edges.table
-    directed = _directed_column(edges)
+    table, directions = edges.table, read_directions(edges)
+    is_unsigned = is_switched_off(columns, "sign")
     if "sign" not in columns and (flags := _pair(table, FLAG_KEYS)):
         signs = _from_flags(table, flags)
-    elif is_switched_off(columns, "sign") or (column := _sign_column(edges)) is None:
-        is_directed = directed is not None or edges.layout.is_directed or edges.ends[0].directed
-        is_directed &= directed is not None or not is_switched_off(columns, "sign")
-        effects = (UNSIGNED if is_directed else UNDIRECTED,)
+    elif is_unsigned or (column := _sign_column(edges, directions)) is None:
+        is_directed = (edges.layout.is_directed or edges.ends[0].directed) and not is_unsigned
+        effects = (UNSIGNED if is_directed or directions else UNDIRECTED,)
         signs = Signs(np.zeros(len(table), np.int8), [effects], "no signs")
     else:
         signs = _from_column(edges, column, is_named="sign" in columns)
-    if directed is None:
+    if directions is None:
         return signs
-    loose = [tuple(effect._replace(directed=False) for effect in each) for each in signs.effects]
-    codes = signs.codes + len(loose) * ~_truths(table, directed)
-    return signs._replace(codes=codes, effects=signs.effects + loose)
-
-
-def _directed_column(edges: EdgeTable) -> int | None:
-    if (column := edges.column("directed", DIRECTED_KEYS)) is not None:
-        return column
-    column = edges.column("directed", ["direction", "directionality"])
-    is_marked = column is not None and edges.table.cells(column).counts().keys() <= {"U", "D"}
-    return column if is_marked else None
+    return signs._replace(
+        codes=signs.codes + len(signs.effects) * directions.codes.astype(np.int32),
+        effects=[way.applied_to(effects) for way in Direction for effects in signs.effects],
+        direction_columns=directions.columns,
+    )
 
 
 def _remedy() -> str:
@@ -114,10 +113,10 @@ def _pair(table: Table, keys: Sequence[str]) -> list[int]:
 
 def _from_flags(table: Table, flags: list[int]) -> Signs:
     """OmniPath's consensus only settles conflicts: many plainly signed rows have none."""
-    stated = np.array([_truths(table, column) for column in flags])
+    stated = np.array([true_rows(table, column) for column in flags])
     description = f"sign in {table.title(flags[0])} and {table.title(flags[1])}"
     if consensus := _pair(table, CONSENSUS_KEYS):
-        agreed = np.array([_truths(table, column) for column in consensus])
+        agreed = np.array([true_rows(table, column) for column in consensus])
         conflicts = int(stated.all(axis=0).sum())
         stated = np.where(stated.all(axis=0) & agreed.any(axis=0), agreed, stated)
         if conflicts:
@@ -127,16 +126,7 @@ def _from_flags(table: Table, flags: list[int]) -> Signs:
     return Signs(2 * stated[0] + stated[1], effects, description, flags)
 
 
-def _truths(table: Table, column: int) -> np.ndarray:
-    cells = table.cells(column)
-    if not (is_known := cells.map(lambda cell: cell.lower() in TRUTH)).all():
-        row = int(is_known.argmin())
-        found = sample([cells.cell(row)])
-        raise table.error(row, f"{table.title(column)} is {found}. Write true, false, 1 or 0.")
-    return cells.map(lambda cell: TRUTH[cell.lower()])
-
-
-def _sign_column(edges: EdgeTable) -> int | None:
+def _sign_column(edges: EdgeTable, directions: Directions | None) -> int | None:
     table = edges.table
     if "sign" not in edges.roles and not edges.layout.has_signs:
         return None
@@ -145,13 +135,17 @@ def _sign_column(edges: EdgeTable) -> int | None:
     types = edges.column("sign", TYPE_KEYS)
     if types is not None and _has_signs(table, types):
         return types
-    known = {types, _directed_column(edges), edges.column("references", REFERENCE_KEYS)}
+    if "suffix" in edges.roles:
+        return edges.roles["suffix"]
+    known = {types, edges.column("references", REFERENCE_KEYS)}
+    known.update(directions.columns if directions else ())
     others = [column for column in edges.others() if column not in known]
     spelled = [column for column in others if _spells_signs(table, column)]
     if len(spelled) == 1 or (spelled and _agree(table, spelled)):
         return spelled[0]
     weight = edges.column("weight", WEIGHT_KEYS)
-    if weight is not None and not spelled and _weights_are_signs(edges, weight, types):
+    is_explained = edges.is_graph or types is not None or directions is not None
+    if weight is not None and not spelled and _weights_are_signs(edges, weight, is_explained):
         return weight
     # To ignore a column that may hold the signs would misread the network.
     if doubtful := spelled or [c for c in others if c != weight and _looks_signed(table, c)]:
@@ -203,7 +197,7 @@ def _agree(table: Table, columns: list[int]) -> bool:
     return all(len(set(map(effects_of, cells))) == 1 for cells in rows)
 
 
-def _weights_are_signs(edges: EdgeTable, column: int, types: int | None) -> bool:
+def _weights_are_signs(edges: EdgeTable, column: int, is_explained: bool) -> bool:
     """Weights that are never negative are confidences, unless each is 0 or 1."""
     table = edges.table
     if table.cells(column).numeric_share() <= 0.5:
@@ -213,20 +207,34 @@ def _weights_are_signs(edges: EdgeTable, column: int, types: int | None) -> bool
         return True
     # Graph libraries give every edge a weight, and an edge of a known type needs no other sign.
     is_symmetric = SYMMETRIC_ENDS.fullmatch(heading_key(table.header[edges.ends[0].source]))
-    if edges.is_graph or types is not None or is_symmetric or _directed_column(edges) is not None:
+    if is_explained or is_symmetric:
         return False
     is_plain = heading_key(table.header[column]) == "weight"
     return is_plain and bool(np.isin(weights[~np.isnan(weights)], (0, 1)).all())
 
 
 def _looks_signed(table: Table, column: int) -> bool:
-    cells = _distinct(table, column)
-    if re.search("inhibit|activat|stimulat|repress", heading_key(table.header[column])):
-        return all(cell.lower() in TRUTH for cell in cells)
+    cells, heading = _distinct(table, column), heading_key(table.header[column])
+    if is_flag_column(table.cells(column)):
+        return bool(re.search("inhibit|activat|stimulat|repress|positive", heading))
+    if not heading.endswith("id") and _has_numbers_of_both_signs(table.cells(column)):
+        return True
+    is_few = 1 < len(cells) <= FEW_WORDS and not any(map(effects_of, cells))
+    if is_few and (heading in MARK_KEYS or all(map(ABBREVIATIONS.fullmatch, cells))):
+        return True
     meanings = {effects_of(cell) for cell in cells}
     has_words = any(word_effects(cell) in ((ACTIVATES,), (INHIBITS,)) for cell in cells)
     # A column of "-" alone is an empty one.
     return has_words or (None not in meanings and (INHIBITS,) in meanings and cells != ["-"])
+
+
+def _has_numbers_of_both_signs(cells: Column) -> bool:
+    if cells.numeric_share() <= 0.5:
+        return False
+    plain = cells.words.plain_numbers[cells.tally() > 0]
+    others = [bare(cell) for cell in cells.untyped().values() if is_number(cell)]
+    are_negative = {*np.unique(plain[~np.isnan(plain)] < 0).tolist()}
+    return len(are_negative | {cell.startswith("-") for cell in others}) == 2
 
 
 def _from_column(edges: EdgeTable, column: int, is_named: bool) -> Signs:
