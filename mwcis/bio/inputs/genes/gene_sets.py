@@ -93,7 +93,9 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _gene_test(rows: list[list[str]], genes: Collection[str]) -> IsGene:
     """By the data's genes or, if the file has another kind of identifier, by that kind's form."""
     known = set(map(plain, genes))
-    some = spread({cell for row in rows[:: len(rows) // 200 + 1] for cell in row} - {""}, 500)
+    # A line's first cell is a name or a number, unless the line is a pair.
+    cells = {cell for row in rows[:: len(rows) // 200 + 1] for cell in row[len(row) > 2 :]}
+    some = spread(cells - {""}, 500)
     is_telling = sum(plain(cell) in known for cell in some) > LEAST_KNOWN * len(some)
     form = re.compile("(?!)" if is_telling else KINDS.get(likely_kind(some), "(?!)"))
     return lambda cell: (

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
 
-from mwcis.bio.inputs.genes.identifiers import examples, likely_kind
+from mwcis.bio.inputs.genes.identifiers import SITES, examples, likely_kind
 from mwcis.bio.inputs.genes.nomenclature import Kind, Nomenclature
 from mwcis.bio.inputs.genes.organisms import (
     HUMAN,
@@ -81,6 +81,11 @@ class Library:
         if foreign:
             return foreign
         names = namings[0] if namings else set()
+        if likely_kind(names) == SITES:
+            raise InputError(
+                f"{place} has phosphosites like {examples(names)}, and the named networks have "
+                "genes. Give a file with a network of kinases and their sites."
+            )
         raise InputError(
             f"{place} does not show its organism: it has genes like {examples(names)} (probably "
             f"{likely_kind(names)}). Give {keyword('organism', 'NAME')}, such as human or mouse. "
