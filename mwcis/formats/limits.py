@@ -7,10 +7,18 @@ import numpy as np
 from mwcis.errors import InputError
 
 MOST_ROWS = 20_000_000
+MOST_COLUMNS = 25_000
+MOST_COMMENTS = 100_000
+MOST_SHEETS = 1_000
 MOST_BYTES = 4_000_000_000
 LONGEST_LINE = 64_000_000
 DEEPEST_NESTING = 100
 MOST_UNLISTED_NODES = 100_000
+# Tables shrink some 3 to 20 times, and sparse counts up to 100. Only repetition shrinks far more.
+MOST_EXPANSION = 200
+BYTES_ALWAYS_UNPACKED = 10_000_000
+# Neither a sheet nor a short row stores its empty cells, so a small file can span a vast rectangle.
+CELLS_ALWAYS_ALLOWED = 10_000_000
 # A reader that holds more bytes than this checks the rest of the file before it goes on.
 KEPT_WHILE_CHECKING = 1 << 26
 
@@ -39,15 +47,35 @@ def within_limits(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
         yield chunk
 
 
+def most_unpacked(packed: int) -> int:
+    """Work is in proportion to the content, and this keeps that in proportion to the file."""
+    return max(BYTES_ALWAYS_UNPACKED, MOST_EXPANSION * packed)
+
+
+def within_expansion(chunks: Iterable[bytes], packed: int, name: str) -> Iterator[bytes]:
+    size = 0
+    for chunk in chunks:
+        if (size := size + len(chunk)) > most_unpacked(packed):
+            raise InputError(
+                f"{name} unpacks to more than {MOST_EXPANSION} times its size, which is the limit. "
+                "If it is the right file, unpack it first."
+            )
+        yield chunk
+
+
 def count_byte(data: bytes, byte: bytes) -> int:
     """Several times faster than `bytes.count`."""
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == byte[0])) if byte in data else 0
 
 
 def check_rows(number: int, name: str, noun: str = "rows") -> None:
-    if number > MOST_ROWS:
+    check_count(number, MOST_ROWS, name, noun)
+
+
+def check_count(number: int, most: int, name: str, noun: str) -> None:
+    if number > most:
         raise InputError(
-            f"{name} has more than {MOST_ROWS:,} {noun}, which is the limit. "
+            f"{name} has more than {most:,} {noun}, which is the limit. "
             "Keep only those that you need."
         )
 

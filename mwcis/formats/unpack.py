@@ -1,6 +1,8 @@
 """A file's bytes in pieces: out of their archive, and within the limits."""
 
+import bz2
 import io
+import lzma
 import os
 import re
 import sys
@@ -13,7 +15,7 @@ from typing import IO, Any
 from xopen import xopen
 
 from mwcis.errors import InputError
-from mwcis.formats.limits import within_limits
+from mwcis.formats.limits import within_expansion, within_limits
 from mwcis.formats.wording import sample
 
 CHUNK_BYTES = 1 << 20
@@ -32,7 +34,7 @@ def open_chunks(path: str, name: str) -> Callable[[], Chunks]:
     try:
         with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
             if path == "-" or not os.path.isfile(path):  # A pipe can be read only once.
-                held = _whole(file, name)
+                held = _whole(pieces(file), name)
     except InputError:
         raise
     except (OSError, ValueError) as error:
@@ -42,8 +44,9 @@ def open_chunks(path: str, name: str) -> Callable[[], Chunks]:
     def chunks() -> Chunks:
         with damage_reported(name, "a damaged or incomplete archive"):
             raw = io.FileIO(path) if held is None else io.BytesIO(held)
+            packed = os.path.getsize(path) if held is None else len(held)
             with _nameless(raw) as file:
-                yield from within_limits(_unpacked(file, name, MOST_LAYERS), name)
+                yield from within_limits(_unpacked(file, name, MOST_LAYERS, packed), name)
 
     return chunks
 
@@ -62,24 +65,32 @@ def damage_reported(name: str, what: str) -> Iterator[None]:
         raise InputError(f"{name} is {what} ({error}). Get a new copy.") from None
 
 
-def _unpacked(stream: io.BufferedReader, name: str, layers: int) -> Chunks:
+def _unpacked(stream: io.BufferedReader, name: str, layers: int, packed: int) -> Chunks:
+    """`packed` is the size of the outermost file."""
+    content = within_expansion(pieces(stream), packed, name)
     if layers < 0:
         raise InputError(f"{name} has over {MOST_LAYERS} layers of compression. Unpack it first.")
     plain: Any = xopen(stream, "rb", threads=0)
     if plain is not stream:
         with plain:
-            yield from _unpacked(plain, name, layers - 1)
-            if stream.read(1):  # bz2 and lzma take a damaged second stream for the end.
+            yield from _unpacked(plain, name, layers - 1, packed)
+            if stream.read(1) or _stopped_at_a_damaged_stream(plain):
                 raise EOFError("a part of it cannot be unpacked")
     elif stream.peek(4).startswith(ZIP_SIGNATURE):
-        yield from _unzipped(_whole(stream, name), name, layers)
+        yield from _unzipped(_whole(content, name), name, layers, packed)
     elif TAR_SIGNATURE.match(stream.peek(512)):
         raise InputError(f"{name} is a tar archive. Unpack it, and give the file inside.")
     else:
-        yield from pieces(stream)
+        yield from content
 
 
-def _unzipped(content: bytes, name: str, layers: int) -> Chunks:
+def _stopped_at_a_damaged_stream(plain: Any) -> bool:
+    """bz2 and lzma take a later stream that starts badly for the end, and do not tell."""
+    is_lenient = isinstance(plain, bz2.BZ2File | lzma.LZMAFile)
+    return is_lenient and not plain._buffer.raw._decompressor.eof
+
+
+def _unzipped(content: bytes, name: str, layers: int, packed: int) -> Chunks:
     """The archive's only file. A workbook is a zip archive too, and stays as it is."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         # macOS adds a folder of its own to every archive.
@@ -88,7 +99,7 @@ def _unzipped(content: bytes, name: str, layers: int) -> Chunks:
             yield from pieces(io.BytesIO(content))
         elif len(members) == 1:
             with _nameless(archive.open(members[0])) as member:
-                yield from _unpacked(member, name, layers - 1)
+                yield from _unpacked(member, name, layers - 1, packed)
         else:
             raise InputError(
                 f"{name} is a zip archive of {len(members)} files ({sample(members)}). "
@@ -102,5 +113,5 @@ def _nameless(raw: Any) -> io.BufferedReader:
     return io.BufferedReader(raw)
 
 
-def _whole(stream: IO[bytes], name: str) -> bytes:
-    return b"".join(within_limits(pieces(stream), name))
+def _whole(chunks: Chunks, name: str) -> bytes:
+    return b"".join(within_limits(chunks, name))

@@ -63,7 +63,11 @@ def test_every_stream_of_an_archive_must_be_whole(read, kind):
     stream = STREAMS[kind](CONTENT)
     damaged = b"?" + STREAMS[kind](random.Random(0).randbytes(300_000))[1:]
     assert read(stream * 2) == CONTENT * 2
-    for second in [damaged, *(stream[:length] for length in range(1, len(stream), 7))]:
+    for second in [
+        damaged,
+        b"?" + stream[1:],
+        *(stream[:length] for length in range(1, len(stream), 7)),
+    ]:
         with pytest.raises(InputError, match="incomplete archive"):
             read(stream + second)
 
@@ -110,6 +114,16 @@ def test_limits(read, monkeypatch, compress, limit, allowed, extra, message):
     assert read(compress(allowed)) == allowed
     with pytest.raises(InputError, match=message):
         read(compress(allowed + extra))
+
+
+@pytest.mark.parametrize("kind", ARCHIVES)
+def test_only_a_small_content_may_be_far_larger_than_its_archive(read, monkeypatch, kind):
+    monkeypatch.setattr(limits, "BYTES_ALWAYS_UNPACKED", 200_000)
+    assert len(read(ARCHIVES[kind](b"#\n" * 100_000))) == 200_000
+    varied = random.Random(0).randbytes(200_001)
+    assert read(ARCHIVES[kind](varied)) == varied
+    with pytest.raises(InputError, match="more than 200 times its size"):
+        read(ARCHIVES[kind](b"#\n" * 100_001))
 
 
 def test_a_refusal_does_not_hold_the_content(read, monkeypatch):

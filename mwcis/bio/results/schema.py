@@ -17,7 +17,7 @@ from mwcis.result import Status
 Number = Annotated[float, Meta(gt=-1e150, lt=1e150)]
 FoldChange = Annotated[float, Meta(ge=-sys.float_info.max, le=sys.float_info.max)]
 PValue = Annotated[float, Meta(ge=0, lt=1e150)]
-Share = Annotated[float, Meta(gt=0, lt=1)]
+Share = Annotated[float, Meta(gt=1e-300, lt=1)]
 Count = Annotated[int, Meta(ge=0, le=2**63 - 1)]
 # What the user may set to any size.
 Unbounded = Annotated[int, Meta(ge=0)]
@@ -229,6 +229,8 @@ class Findings(Struct, kw_only=True):
         _require(self.shuffle in (*NULLS, None), f"`shuffle` cannot be {self.shuffle!r:.40}")
         is_tested = any(module.verdict for module in self.modules)
         _require(self.shuffle or not is_tested, "There is a verdict but no `shuffle`")
+        is_described = all(module.enrichment is not None for module in self.modules)
+        _require(is_described or not self.gene_sets, "There are `gene_sets` but no `enrichment`")
         ranked = {None, *(row["gene"] for row in self.regulators or ())}
         _require(all(m.regulator in ranked for m in self.modules), "`regulators` lacks a module's")
 

@@ -16,11 +16,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from mwcis.errors import InputError
+from mwcis.formats import limits
 from mwcis.formats.tables import arrow
 from mwcis.formats.tables.column import Column, Words
 from mwcis.formats.tables.rows import Row, Splitter
 
 SMALLEST_BLOCK = 1 << 13
+# A row of the full width has at most one.
+CELLS_PER_BYTE = 4
 # A row that starts like this may be a comment, or have no filled cell.
 COMMENT_START = r"^\s*[#%]"
 # In a file that is split at spaces, Arrow would not split at these.
@@ -117,6 +121,9 @@ class BlockSplitter:
         self.splitter, self.width, self.sieve = splitter, width, sieve
         self.delimiter = splitter.delimiter.encode()
         self.names = [str(i) for i in range(width)]
+        # Each piece has a price for each column, however few its rows.
+        self.smallest = SMALLEST_BLOCK * (1 + width // 32)
+        self.spare_cells = limits.CELLS_ALWAYS_ALLOWED
 
     def all_parts(self, blocks: Iterator[Block]) -> Iterator[Part]:
         """From the second block on, a thread splits one block while the next is unpacked."""
@@ -136,18 +143,30 @@ class BlockSplitter:
         if (part := self._regular(block, line)) is not None:
             yield part
             return
-        middle = cut_near(block, len(block) // 2) if len(block) > SMALLEST_BLOCK else 0
+        middle = cut_near(block, len(block) // 2) if len(block) > self.smallest else 0
         # Halves that are far apart in size mean long rows, which only the splitter can take.
         if len(block) < 8 * middle < 7 * len(block) and self._has_paired_quotes(block[:middle]):
             yield from self.parts(block[:middle], line)
             yield from self.parts(block[middle:], line + block.count(b"\n", 0, middle))
         else:
             rows, comments = self.splitter.rows_and_comments(block.decode(), line)
+            self._check_padding(rows, len(block))
             yield part_of(rows, self.width, comments)
+
+    def _check_padding(self, rows: list[Row], size: int) -> None:
+        self.spare_cells += CELLS_PER_BYTE * size - len(rows) * self.width
+        if self.spare_cells < 0:
+            raise InputError(
+                f"{self.splitter.name} starts with rows of {self.width:,} cells, and its later "
+                f"rows lack more than {limits.CELLS_ALWAYS_ALLOWED:,} of theirs, which is the "
+                "limit. Give every row one cell for each column."
+            )
 
     def _regular(self, block: bytes, line: int) -> Part | None:
         if len(self.delimiter) > 1 or not self._has_paired_quotes(block, within_lines=True):
             return None
+        if limits.count_byte(block, b"\n") * self.width > CELLS_PER_BYTE * len(block):
+            return None  # Arrow would fill each empty line with cells.
         try:
             table = self._read(block)
         except pa.ArrowInvalid:

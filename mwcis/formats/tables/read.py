@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 # The rows that show a table's width. Titles and a header are among them.
 TOP_LINES = 100
 QUOTED_SAMPLE = 1 << 16
+EMPTY_LINES = re.compile(rb"\s*\n")
 EXCEL_DELIMITER_LINE = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
 
 
@@ -109,7 +110,7 @@ def _whole_rows(document: Document) -> Iterator[bytes]:
 
 
 def _end_of_top(block: bytes) -> int:
-    end = 0
+    end = empty.end() if (empty := EMPTY_LINES.match(block)) else 0
     for _ in range(TOP_LINES):
         if not (end := block.find(b"\n", end) + 1):
             return len(block)

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mwcis.errors import InputError, keyword
+from mwcis.formats import limits
 from mwcis.notes import logger
 
 log = logger(__name__)
 
 COMMENT_MARKS = ("#", "%")
+EMPTY_LINES = re.compile(r"\n+")
 
 
 class Row(NamedTuple):
@@ -35,6 +37,7 @@ class Splitter:
     def __init__(self, delimiter: str, name: str) -> None:
         self.delimiter, self.name = delimiter, name
         self.separator = None if delimiter == " " else delimiter
+        self.comments_seen = 0
         mark = re.escape(delimiter)
         if delimiter == " ":
             padding, ending, stops = r"[^\S\n]*+", r"(?=\s|\Z)[^\S\n]*+(\n|\Z)?", r"\s"
@@ -57,7 +60,9 @@ class Splitter:
             end = text.find("\n", start)
             end = len(text) if end < 0 else end
             line, lines = text[start:end], 1
-            if line.lstrip(" ").startswith(COMMENT_MARKS):
+            if not line and (empty := EMPTY_LINES.match(text, start)):
+                end, lines = empty.end() - 1, len(empty[0])
+            elif line.lstrip(" ").startswith(COMMENT_MARKS):
                 comments.append(Row(number, self._plain(line.lstrip(" ")[1:].replace('"', ""))))
             else:
                 if '"' not in line:
@@ -65,14 +70,19 @@ class Splitter:
                 else:
                     cells, end = self._quoted(text, start, number)
                     lines += text.count("\n", start, end)
+                if len(cells) > limits.MOST_COLUMNS:
+                    place = f"{self.name}, line {number},"
+                    limits.check_count(len(cells), limits.MOST_COLUMNS, place, "columns")
                 if any(cells):
                     is_comment = cells[0].startswith("# ") and not any(cells[1:])
                     (comments if is_comment else rows).append(Row(number, cells))
             start, number = end + 1, number + lines
+        self.comments_seen += len(comments)
+        limits.check_count(self.comments_seen, limits.MOST_COMMENTS, self.name, "comment lines")
         return rows, comments
 
     def _plain(self, line: str) -> list[str]:
-        return [cell.strip() for cell in line.split(self.separator)]
+        return [cell.strip() for cell in line.split(self.separator, limits.MOST_COLUMNS)]
 
     def _quoted(self, text: str, start: int, number: int) -> tuple[list[str], int]:
         """The cells of a row that may span lines, and the place of its line end."""
@@ -95,6 +105,8 @@ class Splitter:
                     f"separator with {keyword('delimiter')}."
                 )
             place = found.end()
+            if len(cells) > limits.MOST_COLUMNS:
+                return cells, place  # The caller refuses it.
             if found[2] is not None:
                 end = place - len(found[2])
                 self._warn_of_swallowed_rows(text[start:end], len(cells), number)

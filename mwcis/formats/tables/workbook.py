@@ -22,8 +22,6 @@ from mwcis.formats.unpack import damage_reported, pieces
 from mwcis.formats.wording import sample
 
 DAMAGED = "a damaged workbook, or not an .xlsx workbook"
-# A sheet stores only its filled cells, so a small file can span a vast and empty rectangle.
-CELLS_ALWAYS_ALLOWED = 10_000_000
 # The column and row of a filled cell, or the number of a row whose cells have no address.
 ADDRESS = re.compile(rb""" r=["']([A-Za-z]*+\d++)[^>/]*+>(?!</|<c r=)""")
 
@@ -39,6 +37,7 @@ def read_sheet(document: Document, sheet: str | int | None, fit: Callable[[Table
         _check_limits(document)
         book = CalamineWorkbook.from_filelike(io.BytesIO(document.content))
     sheets = [found.name for found in book.sheets_metadata if found.typ == SheetTypeEnum.WorkSheet]
+    limits.check_count(len(sheets), limits.MOST_SHEETS, document.name, "sheets")
     decimal = document.dialect.decimal
 
     @cache
@@ -130,12 +129,23 @@ def _check_limits(document: Document) -> None:
                 f"{document.name} holds more than {limits.MOST_BYTES:,} bytes, which is the limit. "
                 "Keep only the sheets that you need."
             )
+        if size > limits.most_unpacked(len(document.content)):
+            raise InputError(
+                f"{document.name} unpacks to more than {limits.MOST_EXPANSION} times its size, "
+                "which is the limit. Save the table as CSV."
+            )
+        most_cells, cells = max(limits.CELLS_ALWAYS_ALLOWED, size), 0
         for part in archive.infolist():
             with archive.open(part) as stream:
-                _check_part(pieces(stream), max(CELLS_ALWAYS_ALLOWED, size), document.name)
+                cells += _spanned_cells(pieces(stream), document.name)
+            if cells > most_cells:
+                raise InputError(
+                    f"{document.name} spans more than {most_cells:,} cells, nearly all empty. "
+                    "Copy the table alone to a new workbook, or save it as CSV."
+                )
 
 
-def _check_part(xml: Iterable[bytes], most_cells: int, name: str) -> None:
+def _spanned_cells(xml: Iterable[bytes], name: str) -> int:
     height = width = rows_seen = 0
     open_tag = b""
     for piece in xml:
@@ -155,11 +165,8 @@ def _check_part(xml: Iterable[bytes], most_cells: int, name: str) -> None:
         height = max(height, rows_seen, *map(int, numbers))
         width = max(width, *map(_column_number, letters), *(row.count(b"c>") for row in rows))
         limits.check_rows(height, name)
-        if height * width > most_cells:
-            raise InputError(
-                f"{name} has a sheet that spans more than {most_cells:,} cells, nearly all empty. "
-                "Copy the table alone to a new workbook, or save it as CSV."
-            )
+        limits.check_count(width, limits.MOST_COLUMNS, name, "columns")
+    return height * width
 
 
 def _column_number(letters: bytes) -> int:

@@ -69,6 +69,8 @@ def test_an_old_ranked_list_is_known_by_its_lack_of_p_values():
         (lambda r: r["modules"][0].update(status="<i>"), "$.modules[0].status"),
         (lambda r: r["modules"][0].update(p_value=None), "`p_value` - at `$.modules[0]"),
         (lambda r: r["modules"][0].update(regulator="Z"), "`regulator` is not"),
+        (lambda r: r["modules"][0].update(shuffles=2**70), "$.modules[0].shuffles"),
+        (lambda r: r.update(gene_sets=["go"]), "no `enrichment`"),
         (lambda r: r["modules"][0]["changes"].pop(), "genes - at `$.modules[0]"),
         (lambda r: r["modules"][0]["changes"][1].update(listed=True), "have ['listed']"),
         (lambda r: r["sweep"][0]["edges"][0].update(source="Z"), "genes - at `$.sweep[0]"),

@@ -11,10 +11,10 @@ from hypothesis import given, reject
 from hypothesis import strategies as st
 
 from mwcis import InputError, bio
-from mwcis.formats import decode, unpack
+from mwcis.formats import decode, limits, unpack
 from mwcis.formats.tables import blocks
 from mwcis.formats.tables.column import PLAIN_NUMBER, Words
-from mwcis.formats.tables.read import frame_table
+from mwcis.formats.tables.read import frame_table, read_table
 from mwcis.formats.tables.rows import Splitter
 
 USUAL = ["a", "b", "é", "1.5", "NA", "nan", '"a"', '"NA"']
@@ -97,3 +97,33 @@ def test_the_numbers_of_a_frame_never_become_text():
     table = frame_table(pd.DataFrame({"x": values}), "frame")
     np.testing.assert_array_equal(table.numbers(0), values)
     assert "texts" not in vars(table.cells(0).words)
+
+
+def table_of(text):
+    return read_table(decode.Document("file", text.encode()))
+
+
+@pytest.mark.parametrize("cell", ["a,", '"a",', "a ", "a\t"])
+@pytest.mark.parametrize("rows_above", [0, 200])
+def test_columns_are_limited(monkeypatch, cell, rows_above):
+    monkeypatch.setattr(limits, "MOST_COLUMNS", 50)
+    above = f"{cell}b\n" * rows_above
+    assert table_of(f"{above}{cell * 49}b\n").widths.max() == 50
+    with pytest.raises(InputError, match=f"line {rows_above + 1}, has more than 50 columns"):
+        table_of(f"{above}{cell * 50}b\n")
+
+
+def test_comments_are_limited(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_COMMENTS", 300)
+    assert len(table_of("#\n" * 150 + "a,b\n#\n" * 150).comments) == 300
+    with pytest.raises(InputError, match="more than 300 comment lines"):
+        table_of("#\n" * 151 + "a,b\n#\n" * 150)
+
+
+def test_short_rows_below_wide_ones_are_limited_but_empty_lines_are_not(monkeypatch):
+    monkeypatch.setattr(limits, "CELLS_ALWAYS_ALLOWED", 1000)
+    wide = "a," * 99 + "b\n"
+    table = table_of("\n" * 500 + wide * 100 + "\n" * 9000 + wide)
+    assert table.lines.tolist() == [*range(501, 601), 9601]
+    with pytest.raises(InputError, match="lack more than 1,000 of theirs"):
+        table_of(wide * 100 + "a\n" * 100)

@@ -8,7 +8,6 @@ import pytest
 
 from mwcis import InputError, bio
 from mwcis.formats import limits
-from mwcis.formats.tables import workbook
 
 RESULTS = [["gene", "logFC", "P.Value"], ["NA", -1.5, 1e-30], [7157.0, 2, 0.5]]
 PATHWAYS = [["Name", "FDR", "PValue"], ["Apoptosis", 0.1, 0.01]]
@@ -119,7 +118,7 @@ def test_the_limits_hold(read, monkeypatch, limit, most):
 
 
 def test_a_vast_and_empty_sheet_is_refused(read, monkeypatch):
-    monkeypatch.setattr(workbook, "CELLS_ALWAYS_ALLOWED", 0)
+    monkeypatch.setattr(limits, "CELLS_ALWAYS_ALLOWED", 0)
     with pytest.raises(InputError, match="nearly all empty"):
         read(book(Genes=[*RESULTS * 10, {"XFD": 1}]))
 
@@ -135,3 +134,26 @@ def test_a_damaged_workbook_is_never_misread(read):
         except InputError:
             continue
         assert found == expected
+
+
+@pytest.mark.parametrize(
+    ("limits_now", "message"),
+    [
+        ({"MOST_SHEETS": 1}, "more than 1 sheets"),
+        ({"MOST_COLUMNS": 2}, "more than 2 columns"),
+        ({"BYTES_ALWAYS_UNPACKED": 0, "MOST_EXPANSION": 2}, "more than 2 times its size"),
+    ],
+)
+def test_a_costly_workbook_is_refused(read, monkeypatch, limits_now, message):
+    for name, value in limits_now.items():
+        monkeypatch.setattr(limits, name, value)
+    with pytest.raises(InputError, match=message):
+        read(book(results=RESULTS, pathways=PATHWAYS))
+
+
+def test_the_sheets_share_the_allowance_of_cells(read, monkeypatch):
+    monkeypatch.setattr(limits, "CELLS_ALWAYS_ALLOWED", 150_000)
+    sparse = [*[[]] * 999, {100: "x"}]
+    assert len(read(book(results=RESULTS, a=sparse))) == 2
+    with pytest.raises(InputError, match="spans more than 150,000 cells"):
+        read(book(results=RESULTS, a=sparse, b=sparse))
