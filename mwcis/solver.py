@@ -20,6 +20,7 @@ from mwcis.methods import METHODS
 from mwcis.model import arguments
 from mwcis.model.arrays import Indices
 from mwcis.model.convert import Weight
+from mwcis.model.labelled import node_flags
 from mwcis.model.problem import Problem, index_of
 from mwcis.result import Answer, Result, build_result
 from mwcis.runtime.budget import Budget
@@ -74,11 +75,11 @@ def solve(
     weight : str, number or None
         The edge attribute that holds the weight, which every edge must have; or one weight for
         all edges, such as 0 for scores only. None means 1.
-    score : str, array or None
-        The node attribute that holds the score. A node without it scores 0. With a sparse array
-        or an igraph graph, it may be an array of the scores. None means no scores. A name other
-        than "score" that no node has is an error.
-    include, exclude : collections of nodes
+    score : str, Series, dict, array or None
+        The node attribute that holds the score, or the scores by node. A node without one scores
+        0. With a sparse array or an igraph graph, it may be an array of the scores. None means no
+        scores. A name other than "score" that no node has is an error.
+    include, exclude : collections of nodes, or masks of booleans
         Nodes that the set must hold, and nodes that it must not.
     rooted : bool
         Whether one chosen node has to reach all others along arcs inside the set.
@@ -315,7 +316,7 @@ class Solver:
     def _start_in(self, problem: Problem) -> Indices | None:
         if self.start is None:
             return None
-        flags = arguments.node_flags("start", self.start, index_of(problem.source.labels))
+        flags = node_flags("start", self.start, index_of(problem.source.labels))
         vertices = np.flatnonzero(flags).astype(np.int32)
         if fault := problem.fault_of(vertices):
             raise InputError(f"start is not feasible: it {fault}. Correct it, or leave it out.")

@@ -109,7 +109,7 @@ def test_a_missing_weight():
         ({"weight": len}, "builtin_function", "set_edge_attributes"),
         ({"weight": {}}, "dict", "set_edge_attributes"),
         ({"score": "z"}, "'z'", "score=None"),
-        ({"score": {"TP53": 1}}, "dict", "set_node_attributes"),
+        ({"score": [1, 2]}, "list", "a Series"),
         ({"connected": "no"}, "connected='no'", "True or False"),
         ({"progress": "no"}, "progress='no'", "True or False"),
         ({"rooted": True}, "rooted=True", "DiGraph"),

@@ -27,9 +27,9 @@ METHODS = ["auto", "search", "greedy", "local-search"]
 @pytest.fixture
 def G():
     G = nx.Graph(name="path")
-    G.add_edge("a", "b", weight=5, cost=1)
-    G.add_edge("b", "c", weight=1, cost=2)
-    G.add_edge("c", "d", weight=2, cost=7)
+    G.add_edge("a", "b", weight=5, gain=1)
+    G.add_edge("b", "c", weight=1, gain=2)
+    G.add_edge("c", "d", weight=2, gain=7)
     G.nodes["c"].update(score=0.5, z=20)
     G.nodes["b"].update(score=0.25)
     return G
@@ -39,7 +39,7 @@ def G():
     ("keywords", "nodes", "value"),
     [
         ({}, "ab", 5.25),
-        ({"weight": "cost"}, "cd", 7.5),
+        ({"weight": "gain"}, "cd", 7.5),
         ({"weight": None}, "bc", 1.75),
         ({"weight": 1}, "bc", 1.75),
         ({"weight": 0}, "bc", 0.75),

@@ -1,12 +1,14 @@
 """mwcis solve"""
 
 import logging
+from dataclasses import replace
 from typing import Any
 
 import click
 
 import mwcis
 from mwcis.cli import console, options
+from mwcis.errors import InputError
 from mwcis.formats.graphs.listing import Statement, weighted_graph
 from mwcis.formats.graphs.read import read_scored
 from mwcis.formats.wording import count
@@ -25,9 +27,9 @@ log = logging.getLogger(__name__)
     "--objective",
     metavar="NAME",
     help="induced (the default) counts the edges inside the set; incident, all that touch it; "
-    "chosen, those that the solver picks.",
+    "chosen (the default with costs), those that the solver picks.",
 )
-@options.reading_options("source, target, weight; node, score")
+@options.reading_options("source, target, weight or cost; node, score")
 @options.time_limit_option
 @click.option(
     "--step-limit", type=int, metavar="N", help="Stop after N steps, the same on any machine."
@@ -51,16 +53,27 @@ def solve(
     network that find reads, or - for standard input. With heinz's files, give the node list
     as --scores. Without -k, any size will do, and an .stp file's own problem is solved.
     """
-    asked = objective if k is None or objective is not None else "induced"
     listing = read_scored(graph, scores, **options.take_reading(settings))
     stated = listing.statement or Statement("", "induced")
-    used = stated.objective if asked is None else asked
+    used = objective
+    if used is None:
+        used = stated.objective if k is None or stated.has_costs else "induced"
+    if k is None and stated.has_costs and not (listing.scores or stated.required):
+        raise InputError(
+            f"{listing.name} has costs and nothing to gain, so a single node is cheapest. "
+            "Give a size with -k, or prizes with --scores."
+        )
     G = weighted_graph(listing, keep_parallel=used == "chosen")
     _announce(stated, used, k is None, is_default=objective is None)
+    if stated.has_costs:
+        _explain_value(sum(listing.scores.values()))
     if isinstance(k, tuple) and k[1] == options.NO_UPPER_SIZE:
         k = k[0], max(k[0], len(G.labels))
 
     def render(result: mwcis.Result) -> str:
+        result = replace(
+            result, value=result.value - stated.fixed, bound=result.bound - stated.fixed
+        )
         return records.result_json(result, used) if as_json else terminal.result_text(result)
 
     settings |= {"objective": used, "include": stated.required, "progress": console.is_watched()}
@@ -80,10 +93,15 @@ def _announce(stated: Statement, objective: str, any_size: bool, *, is_default: 
         log.info("Solving for any size, with the %s edges.", objective)
     if stated.required:
         log.info("  the set must hold the file's %s", count(len(stated.required), "terminal"))
-    if stated.prizes == 0:
+    if stated.fixed:
+        log.info("  the value is lowered by the file's fixed cost of %.12g", stated.fixed)
+
+
+def _explain_value(prizes: float) -> None:
+    if prizes == 0:
         log.info("  costs are negative weights, so the value is the negated cost")
-    elif stated.prizes is not None:
+    else:
         log.info(
             "  costs are negative weights: the cost with the missed prizes is %.12g less the value",
-            stated.prizes,
+            prizes,
         )

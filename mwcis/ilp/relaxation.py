@@ -13,6 +13,7 @@ from mwcis.errors import InputError, Interrupted, interruptible
 from mwcis.ilp import FORMULATIONS, MODEL_OBJECTIVES
 from mwcis.model import arguments
 from mwcis.model.convert import Weight
+from mwcis.model.labelled import node_flags
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
 
@@ -82,7 +83,7 @@ def _levels(fixed: Any, labels: Sequence[Hashable]) -> dict[int, float]:
     if not isinstance(fixed, Mapping):
         raise InputError(f"fixed={fixed!r} is not a dict. Pass {{node: y}}, with y from 0 to 1.")
     index = {label: v for v, label in enumerate(labels)}
-    arguments.node_flags("fixed", fixed, index)
+    node_flags("fixed", list(fixed), index)
     for node, level in fixed.items():
         if not (isinstance(level, Real) and 0 <= float(level) <= 1):
             raise InputError(f"fixed[{node!r}] is {level!r}. Pass a number from 0 to 1.")

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from difflib import get_close_matches
 from itertools import takewhile
 from numbers import Real
@@ -12,7 +12,6 @@ import networkx as nx
 import numpy as np
 
 from mwcis.errors import InputError, keyword
-from mwcis.model.arrays import Flags
 
 ANY_SIZE = 1, sys.maxsize
 
@@ -127,28 +126,6 @@ def relative_gap(gap: Any) -> float:
             f"gap={gap!r} is not valid. Pass a share from 0 to below 1, such as 0.01 for 1 %."
         )
     return float(gap)
-
-
-def node_flags(name: str, nodes: Any, index: Mapping[Hashable, int]) -> Flags:
-    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
-        raise _not_a_collection(name, nodes)
-    flags = np.zeros(len(index), bool)
-    for node in nodes:
-        try:
-            flags[index[node]] = True
-        except (KeyError, TypeError):
-            if any(type(v) is type(nodes) and v == nodes for v in index):
-                raise _not_a_collection(name, nodes) from None
-            raise InputError(
-                f"{name} holds {node!r}, which is not a node of the graph."
-                f"{suggestion(node, index)} Correct it or remove it."
-            ) from None
-    return flags
-
-
-def _not_a_collection(name: str, value: Any) -> InputError:
-    remedy = "For no nodes, pass []" if value is None else f"For one node, pass [{value!r}]"
-    return InputError(f"{name}={value!r} is not a collection of nodes. {remedy}.")
 
 
 def _is_number(value: Any) -> bool:

@@ -1,11 +1,11 @@
 """NetworkX graphs to flat arrays, with every weight checked on the way."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, repeat
 from numbers import Real
-from operator import itemgetter, methodcaller
+from operator import contains, itemgetter, methodcaller
 from typing import Any
 
 import networkx as nx
@@ -14,9 +14,17 @@ import numpy as np
 from mwcis.errors import InputError
 from mwcis.model._arcs import read_plain_arcs, read_plain_scores
 from mwcis.model.arrays import Arcs, Floats
+from mwcis.model.meanings import SCORE, words_of
 from mwcis.model.tolerances import LARGEST_WEIGHT
+from mwcis.notes import logger
+
+log = logger(__name__)
 
 Weight = Hashable | float | None
+
+STRUCTURAL_ATTRIBUTES = frozenset(
+    ("id", "SUID", "name", "label", "_nx_name", "x", "y", "z", "bipartite", "block", "subset")
+)
 
 _NUMBERS = (Real, Decimal, np.bool_)
 _values = methodcaller("values")
@@ -76,18 +84,43 @@ def read_scores(G: nx.Graph, score: Hashable | None) -> Floats:
     if not isinstance(score, Hashable):
         raise InputError(
             f"score must name a node attribute, not be a {type(score).__name__}. "
-            "Store the scores with networkx.set_node_attributes(G, scores, 'score')."
+            "Pass a name, or a dict or a Series of the scores by node."
         )
     records: list[Any] = list(records_of(G).values())
-    if score != "score" and not any(score in data for data in records):
-        raise InputError(
-            f"No node has the attribute {score!r}; {_attributes(records)}. "
-            "Name one that exists, or pass score=None for no scores."
-        )
+    if not any(records) or not any(map(contains, records, repeat(score))):
+        if score != "score":
+            raise InputError(
+                f"No node has the attribute {score!r}; {_attributes(records)}. "
+                "Name one that exists, or pass score=None for no scores."
+            )
+        check_unused_numbers(records)
+        return np.zeros(len(records))
     if (scores := read_plain_scores(records, score, LARGEST_WEIGHT)) is not None:
         return scores
     values = [data.get(score, 0.0) for data in records]
     return as_floats(values, lambda v: f"The {score!r} of node {list(G)[v]!r}")
+
+
+def check_unused_numbers(records: list[Any]) -> None:
+    """For nodes without a "score": they may hold their scores under another name."""
+    if not (names := unused_numbers(records)):
+        return
+    likely = [name for name in names if SCORE.search(words_of(name))]
+    remedy = f"Pass score={(likely or names)[0]!r} to count that, or score=None for no scores."
+    message = f"The nodes have no 'score', but numbers in {', '.join(map(repr, names[:10]))}."
+    if likely:
+        raise InputError(f"{message} {remedy}")
+    log.warning("%s %s", message, remedy)
+
+
+def unused_numbers(records: Collection[Any]) -> list[Any]:
+    """The attributes that hold numbers, apart from those that place or group the nodes."""
+    names = set().union(*filter(None, records)) - STRUCTURAL_ATTRIBUTES
+    firsts = {
+        name: next((data[name] for data in records if data.get(name) is not None), None)
+        for name in sorted(names, key=str)
+    }
+    return [n for n, x in firsts.items() if isinstance(x, Real | Decimal) and type(x) is not bool]
 
 
 def constant_weight(weight: Weight) -> float | None:

@@ -10,7 +10,8 @@ import numpy as np
 from mwcis.errors import InputError
 from mwcis.model._arcs import equals_transpose
 from mwcis.model.arrays import Arcs, Floats
-from mwcis.model.convert import Weight, as_floats, constant_weight
+from mwcis.model.convert import Weight, as_floats, check_unused_numbers, constant_weight
+from mwcis.model.labelled import is_labelled, scores_by_label
 from mwcis.model.tolerances import LARGEST_WEIGHT
 
 
@@ -98,7 +99,7 @@ def _from_sparse(G: Any, weight: Weight, score: Any) -> Listed:
     values = np.ascontiguousarray(values)
     is_symmetric = equals_transpose(rows.indptr.astype(np.int32), heads, values)
     weights = values if constant is None else np.full(len(values), constant)
-    scores = np.zeros(n) if _is_no_score(score) else _score_array(score, n)
+    scores = _given_scores(score, range(n))
     return Listed(
         range(n), Arcs(tails, heads, weights), scores, not is_symmetric, False, is_symmetric
     )
@@ -124,15 +125,21 @@ def _from_igraph(G: Any, weight: Weight, score: Any) -> Listed:
         values = [0.0 if value is None else value for value in G.vs[score]]
         scores = as_floats(values, lambda v: f"The {score!r} of node {labels[v]!r}")
     else:
-        scores = np.zeros(n) if _is_no_score(score) else _score_array(score, n)
+        if isinstance(score, str) and score == "score":
+            present = ((a, x) for a in G.vs.attributes() for x in G.vs[a] if x is not None)
+            check_unused_numbers([dict(present)])
+        # igraph's own tables are indexed by the vertices' numbers, even if those have names.
+        is_numbered = is_labelled(score) and set(score.keys()).isdisjoint(labels)
+        scores = _given_scores(score, range(n) if is_numbered else labels)
     return Listed(labels, Arcs(tails, heads, weights), scores, G.is_directed(), G.has_multiple())
 
 
-def _is_no_score(score: Any) -> bool:
-    return score is None or (isinstance(score, str) and score == "score")
-
-
-def _score_array(score: Any, n: int) -> Floats:
+def _given_scores(score: Any, labels: Sequence[Hashable]) -> Floats:
+    n = len(labels)
+    if score is None or (isinstance(score, str) and score == "score"):
+        return np.zeros(n)
+    if is_labelled(score):
+        return scores_by_label(score, labels)
     try:
         scores = np.asarray(score)
     except ValueError:

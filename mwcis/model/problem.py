@@ -17,7 +17,9 @@ from mwcis.model._spanning import Spanner
 from mwcis.model.arrays import IN, OUT, Arcs, Costs, Flags, Floats, Indices, Ways
 from mwcis.model.convert import Weight, read_arcs, read_scores
 from mwcis.model.folding import fold, fold_costs, with_opposites
+from mwcis.model.labelled import is_labelled, node_flags, scores_by_label
 from mwcis.model.matrices import Listed, Numbering, listed
+from mwcis.model.meanings import check_more_is_better
 from mwcis.model.sources import Appraisal, ArraySource, Choice, GraphSource, Source
 from mwcis.model.units import Unit, find_unit
 
@@ -78,11 +80,11 @@ class Constraints(NamedTuple):
         roots: Iterable[Hashable] | None = None,
     ) -> Self:
         """From the user's labels. `index` has each label's vertex."""
-        included = arguments.node_flags("include", include, index)
-        excluded = arguments.node_flags("exclude", exclude, index)
+        included = node_flags("include", include, index)
+        excluded = node_flags("exclude", exclude, index)
         allowed_roots = np.ones(len(index), bool)
         if roots is not None:
-            allowed_roots = arguments.node_flags("roots", roots, index)
+            allowed_roots = node_flags("roots", roots, index)
             if not allowed_roots.any():
                 raise InputError("roots is empty. Name a node, or pass roots=None to allow all.")
         if (both := np.flatnonzero(included & excluded)).size:
@@ -155,12 +157,19 @@ class Problem:
         )
         source: Source
         if given is None:
-            source, both_ways = GraphSource(G, labels, objective, weight, score), not is_directed
-            arcs, scores = read_arcs(G, weight), read_scores(G, score)
+            arcs, both_ways = read_arcs(G, weight), not is_directed
+            if is_labelled(score):
+                scores = scores_by_label(score, labels)
+                source = GraphSource(G, labels, objective, weight, "score", scores)
+            else:
+                scores = read_scores(G, score)
+                source = GraphSource(G, labels, objective, weight, score)
             simple = both_ways and not G.is_multigraph()
         else:
             source, arcs, scores = ArraySource(given, labels, objective), given.edges, given.scores
             simple = both_ways = given.both_ways
+        check_more_is_better("weight", weight, arcs.weights)
+        check_more_is_better("score", getattr(score, "name", score), scores)
         unit = find_unit(arcs.weights, scores)
         ways = np.full(len(arcs.tails), OUT if rooted else OUT | IN, np.uint8)
         if not both_ways:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mwcis.model._arcs import copy_induced
-from mwcis.model.arrays import Indices
+from mwcis.model.arrays import Floats, Indices
 from mwcis.model.convert import Weight, adjacency_of, constant_weight, is_plain, records_of
 from mwcis.model.matrices import Listed
 
@@ -69,11 +69,16 @@ class GraphSource(NamedTuple):
     objective: str
     weight: Weight
     score: Hashable | None
+    # Scores that came beside the graph, and not as its attributes.
+    scores: Floats | None = None
 
     def appraise(self, vertices: Indices, choice: Choice | None = None) -> Appraisal:
         G, labels = self.graph, self.labels
         records = records_of(G)
         nodes = {v: dict(records[v]) for v in map(labels.__getitem__, vertices.tolist())}
+        if self.scores is not None:
+            for data, score in zip(nodes.values(), self.scores[vertices].tolist(), strict=True):
+                data[self.score] = score
         edges, weights = self._edges(nodes, choice)
         crossing = self._crossing(nodes) if self.objective == "incident" else []
         if (constant := constant_weight(self.weight)) is None:

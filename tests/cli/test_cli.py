@@ -91,14 +91,12 @@ def test_without_a_size_the_stated_problem_is_solved(edges, terminals, problem, 
     assert len(record["edges"]) >= len(nodes) - 1
 
 
-def test_with_a_size_the_objective_stays_induced():
+def test_with_a_size_costs_are_still_those_of_a_tree():
     stp(TRIANGLE, "TP 1 5,TP 2 5,TP 3 5")
     done = run("solve a.stp -k 3 --json")
-    assert json.loads(done.stdout)["value"] == 8
-    assert "Warning: The file states the prize-collecting Steiner tree" in done.stderr
-    done = run("solve a.stp -k 3 --objective chosen --json")
     assert json.loads(done.stdout)["edges"] == [["1", "2", -2], ["2", "3", -2]]
     assert "Warning" not in done.stderr
+    assert json.loads(run("solve a.stp -k 3 --objective induced --json").stdout)["value"] == 8
 
 
 def test_solve_as_text():

@@ -13,7 +13,7 @@ from mwcis.formats.decode import Document
 from mwcis.formats.graphs.records import Attributes, Records
 from mwcis.formats.wording import sample
 
-LINE = r"([^\s,{]+)[ \t,]([^\s,{]+)[ \t,](\{(?:'.*)?\})[ \t]*"
+LINE = r"([^\s,{]+)[ \t,]([^\s,{]+)[ \t,](\{(?:'.*)?\})[ \t]*(?:#.*)?"
 SIGNATURE = rf"(#.*\n)*+{LINE}(\n|\Z)"
 # NumPy 2 writes the type around each of its numbers.
 NUMPY_NUMBER = re.compile(r"np\.(?:float|u?int)\d+\(([^()]*)\)")

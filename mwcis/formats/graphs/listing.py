@@ -24,9 +24,10 @@ class Statement(NamedTuple):
     problem: str
     objective: str
     required: tuple[str, ...] = ()
-    # Only if the edges have costs. A tree's cost, with the prizes that it misses, is this less its
-    # value.
-    prizes: float | None = None
+    # Whether the weights are negated costs.
+    has_costs: bool = False
+    # A cost that every solution has, such as that of the edges which a presolver contracted.
+    fixed: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Listing:
 
     @property
     def has_costs(self) -> bool:
-        return self.statement is not None and self.statement.prizes is not None
+        return self.statement is not None and self.statement.has_costs
 
     @property
     def has_weights(self) -> bool:
@@ -59,19 +60,27 @@ def as_ends(pairs: Iterable[Sequence[int]]) -> Indices:
 
 
 def weighted_graph(listing: Listing, *, keep_parallel: bool = False) -> Listed:
-    """The order of the edges does not matter. A pair's weights add up, unless `keep_parallel`."""
-    n, (u, v) = len(listing.nodes), listing.ends.T
+    """The order of the edges does not matter. A pair's weights add up, unless `keep_parallel`.
+
+    An edge that is listed in both directions with one weight is one edge.
+    """
+    n, (u, v), listed = len(listing.nodes), listing.ends.T, listing.weights
     tails, heads, pair_of = distinct_pairs(u, v, n)
+    if listed is not None and len(tails) < len(u):
+        is_mirror = _mirrors(pair_of, np.sign(v - u), listed)
+        pair_of, listed = pair_of[~is_mirror], listed[~is_mirror]
+        if mirrors := int(is_mirror.sum()):
+            log.info("  %s listed in both directions, and read once", count(mirrors, "edge"))
     copies = np.bincount(pair_of)
     repeated = int((copies > 1).sum())
     are_kept = bool(keep_parallel and repeated and listing.has_weights)
-    if listing.weights is None:
+    if listed is None:
         weights = np.full(len(tails), 0.0 if listing.scores else 1.0)
     elif are_kept:
         tails, heads = tails.repeat(copies), heads.repeat(copies)
-        weights = listing.weights[np.lexsort((listing.weights, pair_of))]
+        weights = listed[np.lexsort((listed, pair_of))]
     else:
-        weights = _sums(pair_of, listing.weights, listing.name)
+        weights = _sums(pair_of, listed, listing.name)
     log.info("  %s, %s", count(n, "node"), count(len(tails), "edge"))
     if are_kept:
         log.warning("Kept parallel edges for %s listed more than once.", count(repeated, "pair"))
@@ -92,6 +101,23 @@ def weighted_graph(listing: Listing, *, keep_parallel: bool = False) -> Listed:
     if listing.scores:
         scores = np.fromiter(map(listing.scores.get, listing.nodes, repeat(0.0)), float, n)
     return Listed(listing.nodes, edges, scores, is_directed=False, is_multigraph=are_kept)
+
+
+def _mirrors(pair_of: np.ndarray, directions: np.ndarray, weights: Floats) -> np.ndarray:
+    """Flags the backward edges that each match a forward one of the same pair and weight."""
+    is_backward, copies = directions < 0, np.bincount(pair_of)
+    backward = np.bincount(pair_of[is_backward], minlength=len(copies))
+    # Nearly all such pairs have just the two rows, and need no sorting.
+    is_even = (copies == 2) & (backward == 1) & (np.bincount(pair_of, directions * weights) == 0)
+    is_mirror = is_backward & is_even[pair_of]
+    rest = np.flatnonzero(((copies > 2) & (backward > 0))[pair_of])
+    rest = rest[np.lexsort((directions[rest], weights[rest], pair_of[rest]))]
+    is_first = np.ones(len(rest), bool)
+    is_first[1:] = (np.diff(pair_of[rest]) != 0) | (weights[rest[1:]] != weights[rest[:-1]])
+    group = is_first.cumsum() - 1
+    rank = np.arange(len(rest)) - np.flatnonzero(is_first)[group]
+    is_mirror[rest] = is_backward[rest] & (rank < np.bincount(group, ~is_backward[rest])[group])
+    return is_mirror
 
 
 def _sums(pair_of: np.ndarray, weights: Floats, name: str) -> Floats:

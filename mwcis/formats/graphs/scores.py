@@ -6,16 +6,19 @@ import numpy as np
 
 from mwcis.errors import InputError, keyword
 from mwcis.formats.graphs.listing import Listing
+from mwcis.formats.graphs.orientation import check_prizes_have_costs, check_scores, heading_of
 from mwcis.formats.tables import roles
 from mwcis.formats.tables.rows import trimmed
 from mwcis.formats.tables.table import Columns, Table, key
 from mwcis.formats.wording import column_keyword, count, sample
+from mwcis.model.arrays import Floats
+from mwcis.model.meanings import P_VALUE_REMEDY
 from mwcis.notes import logger
 
 log = logger(__name__)
 
-NODE_KEYS = ("node", "vertex", "gene", "name", "label", "id")
-SCORE_KEYS = ("score", "weight", "score1")
+NODE_KEYS = ("node", "vertex", "gene", "name", "label", "id", "nodeid")
+SCORE_KEYS = ("score", "weight", "score1", "prize", "prizes", "nodescore", "nodeweight", "profit")
 
 
 def with_scores(listing: Listing, table: Table, columns: Columns) -> Listing:
@@ -24,7 +27,8 @@ def with_scores(listing: Listing, table: Table, columns: Columns) -> Listing:
             f"{listing.name} has node scores of its own. Leave out {keyword('scores')}, or remove "
             "those."
         )
-    scores = _read_scores(table, columns)
+    scores, heading = _read_scores(table, roles.only(columns, "node", "score"))
+    check_prizes_have_costs(listing, heading, columns)
     known = set(listing.nodes)
     unknown, unscored = sorted(scores.keys() - known), sorted(known - scores.keys())
     if len(unknown) == len(scores):
@@ -39,12 +43,12 @@ def with_scores(listing: Listing, table: Table, columns: Columns) -> Listing:
             *(table.name, count(len(unknown), "node"), sample(unknown)),
         )
     listing = replace(listing, nodes=[*listing.nodes, *unknown], scores=scores)
-    if listing.has_weights:
+    if listing.has_weights and not listing.has_costs:
         log.info(
             "  edge weights count too; to ignore them as heinz does, give "
             f"{column_keyword(weight='none')}"
         )
-    elif unscored and _has_heinz_header(table):
+    elif unscored and not listing.has_weights and _has_heinz_header(table):
         log.warning(
             "Dropped %s that %s does not list (%s), as heinz does. To score them 0 instead, remove "
             "the # before its header.",
@@ -52,17 +56,20 @@ def with_scores(listing: Listing, table: Table, columns: Columns) -> Listing:
         )
         return _scored_part(listing)
     if unscored:
-        log.warning(
+        # A list of prizes leaves out the nodes that have none.
+        (log.info if listing.has_costs else log.warning)(
             "Scored %s as 0, for lack of a row: %s.", count(len(unscored), "node"), sample(unscored)
         )
     return listing
 
 
-def _read_scores(table: Table, columns: Columns) -> dict[str, float]:
+def _read_scores(table: Table, columns: Columns) -> tuple[dict[str, float], str]:
+    """The scores by node, and their heading."""
     table = roles.with_named_header(
         table, columns, lambda keys: not keys.isdisjoint(SCORE_KEYS), named_rows=True
     )
-    if not table.header:
+    has_header = bool(table.header)
+    if not has_header:
         table = _by_position(table, columns)
     score_column = _column(table, columns, "score", SCORE_KEYS)
     if score_column is None:
@@ -73,8 +80,16 @@ def _read_scores(table: Table, columns: Columns) -> dict[str, float]:
     node_column = _column(table, columns, "node", NODE_KEYS) or 0
     roles.check_distinct(table, {"node": node_column, "score": score_column})
     scores: dict[str, float] = {}
-    nodes, numbers = table.names(node_column), table.finite_numbers(score_column).tolist()
-    for row, (node, score) in enumerate(zip(nodes, numbers, strict=True)):
+    nodes, numbers = table.names(node_column), table.finite_numbers(score_column)
+    heading = heading_of(table, score_column)
+    check_scores(table.name, heading, numbers, is_named="score" in columns)
+    if not has_header and "score" not in columns and _look_like_p_values(numbers):
+        raise InputError(
+            f"{table.name} has no header, and its numbers look like p-values, whose largest sum "
+            f"would be the least significant. {P_VALUE_REMEDY}. If they are scores, give "
+            f"{column_keyword(score=2)}."
+        )
+    for row, (node, score) in enumerate(zip(nodes, numbers.tolist(), strict=True)):
         if scores.setdefault(node, score) != score:
             raise table.error(
                 row, f"{sample([node])} has a second score. Keep one row for each node."
@@ -85,7 +100,13 @@ def _read_scores(table: Table, columns: Columns) -> dict[str, float]:
     )
     if repeats := len(nodes) - len(scores):
         log.info("  merged %s", count(repeats, "repeated row"))
-    return scores
+    return scores, heading
+
+
+def _look_like_p_values(numbers: Floats) -> bool:
+    """They lie from 0 to 1, and the least would be rare among as many uniform numbers."""
+    least = numbers[numbers > 0].min(initial=1)
+    return bool(numbers.min() >= 0 and 0.01 < numbers.max() <= 1 and least * len(numbers) < 1e-3)
 
 
 def _column(table: Table, columns: Columns, role: str, keys: tuple[str, ...]) -> int | None:
@@ -98,6 +119,8 @@ def _by_position(table: Table, columns: Columns) -> Table:
         if roles.starts_with_text(table, table.column(columns["score"])):
             return roles.with_first_row_as_header(table)
         return table.with_names([""] * len(first.cells))
+    if len(trimmed(first.cells)) == 2 and roles.starts_with_text(table, 1):
+        check_scores(table.name, first.cells[1], np.ones(1), is_named=False)
     if len(trimmed(first.cells)) > 2 or roles.starts_with_text(table, 1):
         raise table.error(
             first,

@@ -1,10 +1,9 @@
 """The .stp files of SteinLib and the 11th DIMACS challenge.
 
 The lines of the section Terminals tell the problems apart. They mean what they do in SCIP-Jack's
-reader, grphload.c.
+reader, graph_load.c.
 """
 
-import math
 from collections import defaultdict
 
 import numpy as np
@@ -42,27 +41,31 @@ def read_stp(document: Document) -> Listing:
     log.info("Graph %s: DIMACS .stp", name)
     weights = np.array([line.weight() for line in graph["e"]]) if has_weights else None
     terminals = _terminals(sections, name)
-    if terminals["tp"] or terminals["rootp"] or any(len(t.words) == 2 for t in terminals["t"][:1]):
+    fixed = sum(line.weight() for line in sections["presolve"]["fixed"])
+    is_plain = any(len(line.words) == 2 for line in terminals["t"][:1])
+    if is_plain or terminals["tp"] or terminals["tf"] or terminals["rootp"]:
         scores, statement = _steiner_problem(terminals, n)
         if weights is None:
             log.info("  no costs, so each edge costs 1")
         costs = np.ones(len(edges)) if weights is None else weights
-        return Listing(name, nodes, edges, 0.0 - costs, scores, statement)
-    scores = _node_weights(terminals["t"], "'T node weight'", n)
-    required = _required(terminals["root"], n)
+        return Listing(name, nodes, edges, 0.0 - costs, scores, statement._replace(fixed=fixed))
+    scores = _node_weights(terminals["t"] + terminals["tr"], "weight", n)
+    roots = [line._replace(words=line.words[:2]) for line in terminals["tr"]]
+    required = _required(terminals["root"] + roots, n)
     if scores and weights is not None and weights.any():
         statement = Statement(
             "the generalised maximum-weight connected subgraph", "chosen", required
         )
     else:
         statement = Statement("the maximum-weight connected subgraph", "induced", required)
-    return Listing(name, nodes, edges, weights, scores, statement if scores or required else None)
+    stated = statement._replace(fixed=fixed) if scores or required or fixed else None
+    return Listing(name, nodes, edges, weights, scores, stated)
 
 
 def _sections(document: Document) -> dict[str, Section]:
     sections: dict[str, Section] = defaultdict(lambda: defaultdict(list))
     current = None
-    for line in lines_of(document, "#"):
+    for line in lines_of(document, "#;"):
         keyword = line.words[0].lower()
         if current is not None:
             if keyword == "end":
@@ -95,9 +98,9 @@ def _terminals(sections: dict[str, Section], name: str) -> Section:
     if "terminals" not in sections:
         return defaultdict(list)
     terminals = sections["terminals"]
-    known = "terminals", "t", "tp", "root", "rootp"
-    _check_keywords(terminals, known, "'T node weight', 'T node', 'TP node prize' or 'RootP node'")
-    listed = len(terminals["t"]) + len(terminals["tp"])
+    known = "terminals", "t", "tp", "tf", "tr", "root", "rootp"
+    _check_keywords(terminals, known, "'T node weight', 'T node', 'TP node prize', TF, TR or RootP")
+    listed = sum(len(terminals[keyword]) for keyword in ("t", "tp", "tf", "tr"))
     # Files differ in whether they count a root that has no line of its own.
     if (announced := _announced(terminals, "Terminals", name)) != listed + len(terminals["rootp"]):
         check_announced(name, announced, listed, "terminals", "'Terminals'")
@@ -105,20 +108,19 @@ def _terminals(sections: dict[str, Section], name: str) -> Section:
 
 
 def _steiner_problem(terminals: Section, n: int) -> tuple[dict[str, float], Statement]:
-    prizes = _node_weights(terminals["tp"], "'TP node prize'", n)
-    required = _required(terminals["t"] + terminals["root"] + terminals["rootp"], n)
+    for line in terminals["tr"]:
+        raise line.error("a line of a Steiner problem, whose root is 'RootP node'")
+    prizes = _node_weights(terminals["tp"], "prize", n)
+    required = _required([x for word in ("t", "tf", "root", "rootp") for x in terminals[word]], n)
     problem = "the prize-collecting Steiner tree" if prizes else "the Steiner tree"
-    try:
-        return prizes, Statement(problem, "chosen", required, math.fsum(prizes.values()))
-    except OverflowError:
-        raise terminals["tp"][0].error("one of prizes with a finite sum") from None
+    return prizes, Statement(problem, "chosen", required, has_costs=True)
 
 
-def _node_weights(lines: list[Line], expected: str, n: int) -> dict[str, float]:
+def _node_weights(lines: list[Line], meaning: str, n: int) -> dict[str, float]:
     scores = {}
     for line in lines:
         if len(line.words) != 3:
-            raise line.error(expected)
+            raise line.error(f"'{line.words[0]} node {meaning}'")
         node = str(*line.vertices(line.words[1:2], n))
         if node in scores:
             raise line.error("the only weight of its node")

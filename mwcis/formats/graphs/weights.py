@@ -10,23 +10,23 @@ from mwcis.formats.graphs.edge_table import (
     REFERENCE_KEYS,
     WEIGHT_KEYS,
     EdgeTable,
+    is_switched_off,
 )
 from mwcis.formats.graphs.listing import Listing
+from mwcis.formats.graphs.orientation import heading_of, with_costs_negated
 from mwcis.formats.tables import arrow
 from mwcis.formats.tables.column import Column
-from mwcis.formats.tables.table import key
+from mwcis.formats.tables.table import Columns
 from mwcis.formats.wording import column_keyword, count, sample
 from mwcis.model.arrays import Indices
 from mwcis.notes import logger
 
 log = logger(__name__)
 
-COST_KEYS = ("cost", "distance", "length")
 
-
-def weighted_listing(edges: EdgeTable, is_weighted: bool) -> Listing:
+def weighted_listing(edges: EdgeTable, columns: Columns) -> Listing:
     table = edges.table
-    weight = weight_column(edges) if is_weighted else None
+    weight = None if is_switched_off(columns, "weight") else weight_column(edges)
     usable = [e for e in edges.ends if all(table.cells(end).is_filled().any() for end in e[:2])]
     source, target, _ = (usable or edges.ends)[0]
     log.info(
@@ -47,12 +47,9 @@ def weighted_listing(edges: EdgeTable, is_weighted: bool) -> Listing:
         table = table.at(is_named)
     nodes, ends = _numbered(table.cells(source), table.cells(target))
     weights = None if weight is None else table.finite_numbers(weight)
-    if edges.layout.lists_both_ways:
-        u, v = ends.T.astype(np.int64)
-        is_first = (u <= v) | ~np.isin(v * len(nodes) + u, u * len(nodes) + v)
-        ends, weights = ends[is_first], None if weights is None else weights[is_first]
     _warn_of_twins(nodes, table.name)
-    return Listing(table.name, nodes, ends, weights)
+    heading = "" if weight is None else heading_of(edges.table, weight)
+    return with_costs_negated(Listing(table.name, nodes, ends, weights), heading, columns)
 
 
 def _numbered(sources: Column, targets: Column) -> tuple[list[str], Indices]:
@@ -86,13 +83,8 @@ def weight_column(edges: EdgeTable) -> int | None:
         raise InputError(
             f"{table.name} has no weight column that mwcis knows, among "
             f"{', '.join(map(table.title, others[:12]))}. Choose it with "
-            f"{column_keyword(weight='NAME')}, or do without by {column_keyword(weight='none')}."
-        )
-    if key(table.header[others[0]]) in COST_KEYS:
-        log.warning(
-            "%s: %s is taken for the weight, so the set with the most of it is the best. "
-            "For the least, negate it.",
-            *(table.name, table.title(others[0])),
+            f"{column_keyword(weight='NAME')} or {column_keyword(cost='NAME')}, or do without by "
+            f"{column_keyword(weight='none')}."
         )
     return others[0]
 

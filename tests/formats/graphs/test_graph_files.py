@@ -3,6 +3,7 @@
 import gzip
 import io
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -115,12 +116,17 @@ def test_repeated_pairs_add_up_in_any_order(read, caplog):
     assert "1 pair listed more than once" in caplog.text
 
 
-@given(st.lists(st.tuples(*[st.sampled_from("aBé")] * 2, st.floats(-1e30, 1e30)), min_size=1))
+WEIGHT = st.floats(-1e30, 1e30) | st.sampled_from([0.0, 1.0, -1.0])
+
+
+@given(st.lists(st.tuples(*[st.sampled_from("aBé")] * 2, WEIGHT), min_size=1))
 def test_the_arrays_hold_each_pair_as_a_dict_would(tmp_path_factory, rows):
     path = tmp_path_factory.getbasetemp() / "repeated-pairs"
     lines = ["source,target,weight", *(f"{u},{v},{w!r}" for u, v, w in rows)]
     path.write_text("\n".join(lines), encoding="utf-8")
-    edges = sorted((min(u, v), max(u, v), w) for u, v, w in rows)
+    forward = Counter((u, v, w) for u, v, w in rows if u <= v)
+    backward = Counter((v, u, w) for u, v, w in rows if u > v)
+    edges = sorted((forward | backward).elements())
     sums = {e[:2]: math.fsum(w for *pair, w in edges if tuple(pair) == e[:2]) for e in edges}
     assert weights(read_graph(path)) == sums
     apart = weighted_graph(read_scored(path), keep_parallel=True)
