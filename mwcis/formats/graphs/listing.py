@@ -66,12 +66,14 @@ def weighted_graph(listing: Listing, *, keep_parallel: bool = False) -> Listed:
     """
     n, (u, v), listed = len(listing.nodes), listing.ends.T, listing.weights
     tails, heads, pair_of = distinct_pairs(u, v, n)
-    if listed is not None and len(tails) < len(u):
-        is_mirror = _mirrors(pair_of, np.sign(v - u), listed)
-        pair_of, listed = pair_of[~is_mirror], listed[~is_mirror]
-        if mirrors := int(is_mirror.sum()):
-            log.info("  %s listed in both directions, and read once", count(mirrors, "edge"))
     copies = np.bincount(pair_of)
+    if listed is not None and len(tails) < len(u):
+        rows = np.flatnonzero((copies > 1)[pair_of])
+        mirrors = rows[_mirrors(pair_of[rows], np.sign(v[rows] - u[rows]), listed[rows])]
+        np.subtract.at(copies, pair_of[mirrors], 1)
+        pair_of, listed = np.delete(pair_of, mirrors), np.delete(listed, mirrors)
+        if len(mirrors):
+            log.info("  %s listed in both directions, and read once", count(len(mirrors), "edge"))
     repeated = int((copies > 1).sum())
     are_kept = bool(keep_parallel and repeated and listing.has_weights)
     if listed is None:
