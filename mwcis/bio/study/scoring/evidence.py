@@ -13,8 +13,8 @@ PERCENTILE, FAINT, CLEAR = 95, 0.6, 3.0
 # Well-studied genes change more often than others, so a regulon has to beat this many times
 # the study's rate.
 MARGIN = 1.2
-# Added to the changed targets, seen and expected, so that one or two of them decide nothing.
-PSEUDOCOUNT = 1.0
+# Added to the changed targets, seen and expected, so that a single one decides little.
+PSEUDOCOUNT = 0.5
 # A direction is told if its evidence is at least this, and so much above the other direction's.
 LEAST_FOR_DIRECTION, LEAD_OF_DIRECTION = 1.5, 1.0
 # The least evidence for each level of support, by how often it was right in real experiments.

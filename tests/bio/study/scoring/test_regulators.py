@@ -68,7 +68,7 @@ def naive_strength(regulons, change, regulator, way):
             by_chance + rate,
         )
     unit = expected / variance if variance else 0
-    pairs = [(unit * seen + 1, 1.2 * unit * expected + 1)]
+    pairs = [(unit * seen + 0.5, 1.2 * unit * expected + 0.5)]
     if (left := calls.sum() - explained) < calls.sum() - by_chance:
         pairs.append((max(left, 0), calls.sum() - by_chance))
     deviance = sum(2 * ((x * np.log(x / e) if x else 0) - x + e) for x, e in pairs)
