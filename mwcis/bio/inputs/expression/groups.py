@@ -193,6 +193,6 @@ def spelled_alike(labels: Mapping[str, str]) -> dict[str, str]:
 
 
 def _folded(label: str) -> str:
-    """Without letter case, Unicode form, and the spaces or dashes that join words."""
-    label = unicodedata.normalize("NFKC", label).casefold().strip()
+    """Without letter case, Unicode form, a final stop, and the spaces or dashes between words."""
+    label = unicodedata.normalize("NFKC", label).casefold().strip().rstrip(".,;")
     return re.sub(r"(?<=[^\W\d_])[\s_-]+(?=[^\W_])|(?<=\d)[\s_]+(?=[^\W\d_])", "", label)

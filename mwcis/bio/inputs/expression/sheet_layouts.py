@@ -52,7 +52,8 @@ def find_rows(
     if faults:
         raise InputError(
             f"{table.name} does not fit {matrix}. {' '.join(faults)} Spell each sample alike in "
-            "both. To leave a sample out, give it a group of its own and add "
+            "both, and remove the rows of samples that the matrix lacks. To leave one of its "
+            "samples out, give it a group of its own and add "
             f"{keyword('compare')}."
         )
     return table, naming, rows

@@ -79,7 +79,7 @@ def test_a_forgotten_sample_is_not_left_out(logs, changes):
         text([NAMES, LABELS]),
         text([NAMES, ("condition", *LABELS)]),
         text([("Spring run",), ("", *NAMES), ("age", *range(6)), ("condition", *LABELS)], ","),
-        text((GROUPS | {"1-A": "Control", "1-B": "traite\N{COMBINING ACUTE ACCENT}"}).items()),
+        text((GROUPS | {"1-A": "Control.", "1-B": "traite\N{COMBINING ACUTE ACCENT}"}).items()),
         text(
             [
                 ("sample", "fastq", "group"),
