@@ -13,7 +13,7 @@ from mwcis.formats.graphs.edge_table import (
     EdgeTable,
     named_columns,
 )
-from mwcis.formats.graphs.ends import Ends, is_heading, named_ends, oriented
+from mwcis.formats.graphs.ends import Ends, has_opposite_sides, is_heading, named_ends, oriented
 from mwcis.formats.graphs.layouts import LAYOUTS, PLAIN, Layout
 from mwcis.formats.graphs.relations import effects_of
 from mwcis.formats.graphs.scores import is_score_header
@@ -113,7 +113,10 @@ def _with_header(table: Table, columns: Columns, wanted: str) -> Table:
     def is_unknown(cells: list[str]) -> bool:
         """A header that mwcis does not know must not pass for an edge."""
         has_fold_change = any(map(FOLD_CHANGE.fullmatch, keys_of(cells)))
-        return has_fold_change or (sum(map(is_heading, cells)) >= 2 and not _is_edge(cells, table))
+        # Lower rows may well name a "growth factor" and a "stress response".
+        has_sides = cells == first and has_opposite_sides(cells[:2])
+        has_ends = has_sides or sum(map(is_heading, cells)) >= 2
+        return has_fold_change or (has_ends and not _is_edge(cells, table))
 
     table = table.with_header(lambda cells: bool(named) and named <= keys_of(cells))
     table = table.with_header(lambda cells: bool(named & keys_of(cells)) or is_known(cells))

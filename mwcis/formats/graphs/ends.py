@@ -43,7 +43,7 @@ SIDES = (
 )
 # Words that tell who acts, in a heading of any other words.
 ACTING = re.compile(
-    r"\btfs?\b|regulator|factor|upstream|driver|effector|kinase|perturb|cause|parent"
+    r"\btfs?\b|regulator|factor|upstream|driver|effector|kinase|perturb|cause|parent|controll(er|ing)"
 )
 ACTED_ON = re.compile(r"target|regulated|downstream|substrate|affected|respon[sd]|child")
 # ID1 and ID2 are genes.
@@ -81,14 +81,19 @@ def named_ends(header: Sequence[str]) -> list[Ends]:
     return [ends for _, ends in sorted(ranked, key=lambda found: found[0])]
 
 
+def has_opposite_sides(cells: Sequence[str]) -> bool:
+    """Whether two of them read like headings for who acts and who is acted on."""
+    return {-1, 1} <= set(map(_acts, cells))
+
+
+def _acts(heading: str) -> int:
+    words = re.sub(r"[\W_]", " ", heading.lower())
+    return bool(ACTING.search(words)) - bool(ACTED_ON.search(words))
+
+
 def oriented(header: Sequence[str], first: int, second: int) -> Ends:
     """Two columns that `named_ends` does not know, in the order that their words suggest."""
-
-    def acts(column: int) -> int:
-        words = re.sub(r"[\W_]", " ", header[column].lower())
-        return bool(ACTING.search(words)) - bool(ACTED_ON.search(words))
-
-    lead = acts(first) - acts(second)
+    lead = _acts(header[first]) - _acts(header[second])
     return Ends(second, first, True) if lead < 0 else Ends(first, second, lead > 0)
 
 

@@ -27,6 +27,7 @@ DIRECTIONS = frozenset("UD")
 # With fewer rows, a column of few words may as well hold nodes.
 FEWEST_TO_TELL = 5
 WIDEST_PLAIN = 5
+YES_OR_NO = frozenset({"true", "false", "yes", "no"})
 
 
 def starts_with_header(table: Table, columns: Columns, wanted: str) -> bool:
@@ -188,7 +189,8 @@ def _fill_roles(
         # Whole numbers beside numbered genes could be signs, genes or counts.
         is_clear = wanted == "weight" or "directed" in found or _has_fractions(table, 2)
         is_clear |= not any(table.cells(i).numeric_share() for i in (0, 1))
-        if is_clear and not roles.starts_with_text(table, 2):
+        is_flag = wanted == "sign" and keys_of(table.cells(2).counts()) <= YES_OR_NO
+        if is_flag or (is_clear and not roles.starts_with_text(table, 2)):
             found["weight"] = 2
     return [column for column in free if column not in found.values()]
 

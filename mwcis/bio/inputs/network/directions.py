@@ -1,6 +1,7 @@
 """Which end of each row acts on the other, where a column says so."""
 
 import re
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -42,6 +43,12 @@ WORDS = {
     Direction.NONE: re.compile("u|undirected|unknown"),
     Direction.BOTH: re.compile(f"both|bidirectional|mutual|{FIRST}<-*>{SECOND}"),
 }
+ARROWS = {
+    **dict.fromkeys([">", "->", "-->", "\N{RIGHTWARDS ARROW}"], Direction.FORWARD),
+    **dict.fromkeys(["<", "<-", "<--", "\N{LEFTWARDS ARROW}"], Direction.BACKWARD),
+    **dict.fromkeys(["-", "--"], Direction.NONE),
+    **dict.fromkeys(["<>", "<->", "<-->"], Direction.BOTH),
+}
 WORD_HEADING = re.compile(r"\w*(direct(ed|ion|ional|ionality)|orientation)|dir|causality|flow")
 # Headings of flags, such as STRING's a_is_acting.
 FIRST_ACTS = re.compile(f"(is)?({FIRST}(is)?(acting|acts|actor|regulator|upstream)|forward)")
@@ -64,6 +71,17 @@ def read_directions(edges: EdgeTable) -> Directions | None:
     stated = {column: codes for column, codes in found.items() if codes is not None}
     # Where one column says that a row has no direction, the side that another gives is void.
     return Directions(np.maximum.reduce(list(stated.values())), list(stated)) if stated else None
+
+
+def arrow_directions(edges: EdgeTable, sign_columns: Sequence[int]) -> Directions | None:
+    """Arrows state a sign too, unless another column has the signs."""
+    for column in edges.others():
+        cells, heading = edges.table.cells(column), heading_key(edges.table.header[column])
+        is_direction = column not in sign_columns and WORD_HEADING.fullmatch(heading)
+        if is_direction and cells.counts().keys() <= ARROWS.keys():
+            codes = cells.map(lambda cell: ARROWS.get(cell, Direction.NONE), np.int8)
+            return Directions(codes, [column]) if (codes != Direction.NONE).any() else None
+    return None
 
 
 def _acting_side(edges: EdgeTable, column: int) -> np.ndarray | None:

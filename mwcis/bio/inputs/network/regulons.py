@@ -42,7 +42,7 @@ def _without_suffixes(edges: EdgeTable) -> EdgeTable:
     genes = {name: found["gene"] for name, found in parts.items() if found["gene"] != name}
     signs = {name: found["sign"] or found["first"] or "" for name, found in parts.items()}
     # Among plain names, NAD(+) is a chemical.
-    if not genes or (any(signs.values()) and len(genes) < len(parts)):
+    if not genes or (any(signs.values()) and 2 * len(genes) <= len(parts)):
         return edges
     log.info("%s: read regulons by their regulators, such as %r", table.name, min(genes))
     columns, header, roles = list(table.columns), list(table.header), dict(edges.roles)
@@ -63,9 +63,7 @@ def _with_lists_split(edges: EdgeTable, column: int) -> EdgeTable:
     is_list = np.array(
         [names != [cell] for names, cell in zip(lists, cells.words.texts, strict=True)]
     )
-    if not is_list.any() or (share := is_list[cells.codes].mean()) == 0:
-        return edges
-    if share < FEWEST_LISTS and not is_plural:
+    if is_list[cells.codes].mean() <= (0 if is_plural else FEWEST_LISTS):
         return edges
     log.info("%s: split the cells of %s that list several genes", table.name, table.title(column))
     sizes = np.array(list(map(len, lists)))
@@ -84,6 +82,5 @@ def _names_in(cell: str, is_plural: bool) -> list[str]:
     if len(parts) == 1:
         return parts
     names = [name for part in parts if (name := part.strip(" []{}"))]
-    is_prose = " " in cell and is_plural and len({name.islower() for name in names}) > 1
-    is_list = not is_prose or bool(re.search("[,;|]", cell))
-    return names if names and is_list and all(map(GENE.fullmatch, names)) else [cell]
+    is_phrase = not re.search("[,;|/]", cell) and len({name.islower() for name in names}) > 1
+    return names if names and not is_phrase and all(map(GENE.fullmatch, names)) else [cell]

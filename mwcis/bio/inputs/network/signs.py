@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwcis.bio.inputs.network.directions import Direction, Directions, read_directions
+from mwcis.bio.inputs.network.directions import (
+    Direction,
+    Directions,
+    arrow_directions,
+    read_directions,
+)
 from mwcis.bio.inputs.network.flags import is_flag_column, true_rows
 from mwcis.errors import InputError
 from mwcis.formats.graphs.edge_table import (
@@ -90,6 +95,8 @@ def read_signs(edges: EdgeTable, columns: Columns) -> Signs:
         signs = Signs(np.zeros(len(table), np.int8), [effects], "no signs")
     else:
         signs = _from_column(edges, column, is_named="sign" in columns)
+    if directions is None and signs.columns:
+        directions = arrow_directions(edges, signs.columns)
     if directions is None:
         return signs
     return signs._replace(
@@ -144,11 +151,13 @@ def _sign_column(edges: EdgeTable, directions: Directions | None) -> int | None:
     if len(spelled) == 1 or (spelled and _agree(table, spelled)):
         return spelled[0]
     weight = edges.column("weight", WEIGHT_KEYS)
-    is_explained = edges.is_graph or types is not None or directions is not None
-    if weight is not None and not spelled and _weights_are_signs(edges, weight, is_explained):
-        return weight
     # To ignore a column that may hold the signs would misread the network.
-    if doubtful := spelled or [c for c in others if c != weight and _looks_signed(table, c)]:
+    doubtful = spelled or [c for c in others if c != weight and _looks_signed(table, c)]
+    if weight is not None and not spelled:
+        is_explained = edges.is_graph or types is not None or directions is not None
+        if _weights_are_signs(edges, weight, is_explained or bool(doubtful)):
+            return weight
+    if doubtful:
         raise InputError(
             f"{table.name} has no sign column that mwcis is sure of, among "
             f"{', '.join(map(table.title, doubtful[:8]))}. {_remedy()}"

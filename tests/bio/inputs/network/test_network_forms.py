@@ -84,6 +84,15 @@ def test_unexplained_flags_are_asked_about(read, header, name):
     assert len(read(rows, columns={"filter": "none"})) == 5
 
 
+def test_a_gold_standard_in_words(read):
+    assert arcs(read([(*pair, pair in ARCS) for pair in permutations(GENES, 2)])) == UNSIGNED
+
+
+def test_a_weight_of_one_does_not_hide_the_signs(read):
+    with pytest.raises(InputError, match=r"no sign column.*'beta'"):
+        read([("tf", "target", "weight", "beta"), *((u, v, 1, s / 2) for u, v, s in SIGNED)])
+
+
 def test_scores_for_every_pair_need_a_threshold(read):
     pairs = permutations([f"G{i}" for i in range(40)], 2)
     rows = [("TF", "target", "importance"), *((*p, 1 / i) for i, p in enumerate(pairs, 1))]
@@ -100,6 +109,7 @@ def test_scores_for_every_pair_need_a_threshold(read):
         ("reversed", "no", "yes"),
         ("direction", "forward", "reverse"),
         ("Direction", "A->B", "B->A"),
+        ("direction", "->", "<-"),
         ("actor", "A", "B"),
         ("regulator", "{}", "{}"),
     ],
@@ -181,6 +191,7 @@ def test_an_adjacency_matrix_is_named(read):
 def test_headings_say_who_acts_in_either_order(read, header):
     rows = [(*header, "score"), *((*arc, 0.5) for arc in ARCS)]
     assert arcs(read(rows)) == arcs(read([(v, u, x) for u, v, x in rows])) == UNSIGNED
+    assert arcs(read([header, *ARCS])) == UNSIGNED
 
 
 def mitab_row(u, v, width, taxon=9606, kind="-", negative="-"):
