@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -56,22 +56,33 @@ class Nomenclature:
         Where a table has both MCM7 and an alias of it, the alias is likely to mean another gene.
         """
         keys = {name: plain(name) for name in names}
-        candidates = self._candidates(set(keys.values()))
-        unknown = {name for name, key in keys.items() if key not in candidates}
-        forms = known_forms(unknown, keys.keys() - unknown, self._known)
-        keys |= {name: plain(form) for name, form in forms.items()}
-        candidates |= self._candidates({keys[name] for name in forms})
+        rows = self._rows(set(keys.values()))
+        found = set(_cells(rows["key"]))
+        unknown = {name for name, key in keys.items() if key not in found}
+        if forms := known_forms(unknown, keys.keys() - unknown, self._known):
+            keys |= {name: plain(form) for name, form in forms.items()}
+            rows = self._rows(set(keys.values()))
+        row_keys, spellings, symbols, numbers = map(_cells, rows.columns)
+        kinds = list(map(list(Kind).__getitem__, numbers))
+        # Most keys have one row, and a list for each would double the time.
+        last, earlier = {key: row for row, key in enumerate(row_keys)}, defaultdict(list)
+        for row, key in enumerate(row_keys):
+            if row != last[key]:
+                earlier[key].append(row)
         resolved = Resolved({}, {}, set(), set(), forms)
         for name, key in keys.items():
-            if len(fits := candidates.get(key, ())) > 1:
-                written = forms.get(name, name)
+            if key not in last:
+                continue
+            row = last[key]
+            if key in earlier:
                 # Of one kind, the exact spelling decides: the mouse has both Mt1 and MT1.
-                best = min((kind, spelling != written) for kind, spelling, _ in fits)
-                fits = list({f[2]: f for f in fits if (f[0], f[1] != written) == best}.values())
-            if len(fits) > 1:
-                resolved.ambiguous.add(name)
-            elif fits:
-                resolved.kinds[name], _, resolved.symbols[name] = fits[0]
+                written = forms.get(name, name)
+                ranks = {i: (kinds[i], spellings[i] != written) for i in (*earlier[key], row)}
+                row = min(ranks, key=ranks.__getitem__)
+                if any(ranks[i] == ranks[row] and symbols[i] != symbols[row] for i in ranks):
+                    resolved.ambiguous.add(name)
+                    continue
+            resolved.kinds[name], resolved.symbols[name] = kinds[row], symbols[row]
         best_kind: dict[str, Kind] = {}
         for name in sorted(resolved.kinds, key=resolved.kinds.__getitem__):
             kind = resolved.kinds[name]
@@ -110,10 +121,7 @@ class Nomenclature:
             return self.names.slice(0, 0)
         return self.names.filter(pc.is_in(self.names["key"], pa.array(keys, pa.string())))
 
-    def _candidates(self, keys: set[str]) -> dict[str, list[tuple[Kind, str, str]]]:
-        # By way of NumPy, the cells become strings several times faster.
-        columns = (column.to_numpy().tolist() for column in self._rows(keys).columns)
-        found, kinds = defaultdict(list), list(Kind)
-        for key, name, symbol, kind in zip(*columns, strict=True):
-            found[key].append((kinds[kind], name, symbol))
-        return found
+
+def _cells(column: pa.ChunkedArray) -> list[Any]:
+    """Several times faster than `to_pylist`."""
+    return list(column.to_numpy().tolist())

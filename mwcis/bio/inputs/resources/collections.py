@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from itertools import chain
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -128,7 +129,7 @@ def _members(collection: Collection) -> set[str]:
 
 def _renamed(collection: Collection, new: Mapping[str, Sequence[str]]) -> Collection:
     sets = {
-        name: frozenset(symbol for gene in genes for symbol in new.get(gene, ()))
+        name: frozenset(chain.from_iterable(filter(None, map(new.get, genes))))
         for name, genes in collection.sets.items()
     }
     return collection._replace(sets=sets)
