@@ -1,5 +1,6 @@
 """Which column of a result table holds what."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -29,6 +30,7 @@ ROLES = ("gene", *NUMBER_ROLES, "contrast", "direction")
 P_ROLES = frozenset({"p", "padj"})
 CHANGE_ROLES = frozenset({"log2fc", "size", "stat", "score"})
 FEWEST_SAMPLES = 4
+SHRUNKEN = re.compile(r"shr[iu]nk|apeglm|ashr|mle", re.IGNORECASE)
 
 
 class Found(NamedTuple):
@@ -180,7 +182,7 @@ def _are_rivals(table: Table, first: Found, second: Found) -> bool:
     meanings = [found.meaning for found in (first, second) if found.meaning]
     if any(meaning.negated for meaning in meanings):
         return False
-    is_shrunken = any("shrunken" in key(table.header[found.column]) for found in (first, second))
+    is_shrunken = any(SHRUNKEN.search(table.header[found.column]) for found in (first, second))
     if all(meaning.is_logarithm for meaning in meanings) and not is_shrunken:
         return _differ(table, first, second)
     signs = []
@@ -345,6 +347,10 @@ def _comparison_in_columns(
     has_own = "log2fc" in chosen or (
         "log2fc" in plain and (plain.keys() | chosen.keys()) & {"p", "padj"}
     )
+    # R and pandas number a repeated heading, so "logFC.1" is no part of "logFC" but its equal.
+    is_open = len(complete) == 1 and (not has_own or complete[0].isdigit())
+    if is_open and contrast is None and "log2fc" not in chosen:
+        _refuse_rivals(table, candidates, complete[0])
     if complete and (contrast in complete or not has_own):
         label = comparisons.choose(table, complete, contrast, "its column names have")
         return label, shared | candidates[label], {}
@@ -358,6 +364,14 @@ def _comparison_in_columns(
                 if meaning and (role != "log2fc" or _is_fold_change(table, found[0][0])):
                     group[role] = found[0]
     return None, group, {}
+
+
+def _refuse_rivals(table: Table, candidates: Candidates, label: str) -> None:
+    folds = [each for group in candidates.values() for each in group.get("log2fc", ())]
+    logarithms = [each for each in folds if each.meaning and each.meaning.is_logarithm]
+    for own in candidates[label].get("log2fc", [])[:1]:
+        if rivals := [each.column for each in logarithms if _are_rivals(table, own, each)]:
+            raise _several_fold_changes(table, sorted([own.column, *rivals]))
 
 
 def _is_fold_change(table: Table, found: Found) -> bool:

@@ -96,10 +96,12 @@ def _give_directions(selection: Selection, numbers: Numbers, notes: list[str]) -
             if opposite > (MOST_OPPOSITE if is_sure else 1 - MOST_OPPOSITE):
                 raise _opposite_signs(selection, table.title(column), opposite, "")
         return
-    if not is_named and _holds_ratios(fold, _p(numbers)):
+    signs = np.nan_to_num(stat) if column is None else directions(table, column)
+    is_split_at_one = (signs < 0).any() and (signs > 0).any() and not _opposite(fold - 1, signs)
+    if not is_named and stat is not fold and (is_split_at_one or _holds_ratios(fold, _p(numbers))):
         with np.errstate(divide="ignore"):
             numbers["log2fc"] = np.log2(fold)
-        notes.append(f"took the logarithm of {title}, since unchanged genes have 1 there")
+        notes.append(f"took the logarithm of {title}, since genes that fall lie below 1 there")
     elif column is not None:
         numbers["log2fc"] = fold * _stated_directions(selection, column, fold)
         if stat is fold:
@@ -109,10 +111,29 @@ def _give_directions(selection: Selection, numbers: Numbers, notes: list[str]) -
         numbers["log2fc"] = np.copysign(fold, stat)
         notes.append(f"took the directions from {selection.title('stat')}")
     elif not (is_named or selection.layout.study or "stat" in numbers):
+        _refuse_unread_statistic(selection, fold, _p(numbers))
         is_whole = (_p(numbers) > 0.5).sum() >= max(1, 0.1 * len(fold))
         is_whole = is_whole and MARKER_KEYS.isdisjoint(keys_of(table.header))
         size = selection.numbers["log2fc"].column
         refuse_unread_directions(table, size, selection.unused, bool(is_whole))
+
+
+def _refuse_unread_statistic(selection: Selection, sizes: np.ndarray, p: np.ndarray) -> None:
+    """Its size follows the evidence and its sign does not, unlike log odds such as limma's B."""
+    table = selection.table
+    for column in selection.unused:
+        cells = table.cells(column)
+        values = cells.words.plain_numbers[cells.codes]
+        if (values < 0).any() and any(
+            _correlation(np.abs(values), evidence) > max(0.8, abs(_correlation(values, evidence)))
+            for evidence in (sizes, -p)
+        ):
+            raise InputError(
+                f"{table.name}: no gene falls by {selection.title('log2fc')}, but "
+                f"{table.title(column)} has signs. If those are the directions, add "
+                f"{column_keyword(stat=str(table.number_of(column)))}. If all genes do rise, name "
+                f"their fold change with {column_keyword(log2fc='NAME')}."
+            )
 
 
 def _holds_ratios(fold: np.ndarray, p: np.ndarray) -> bool:

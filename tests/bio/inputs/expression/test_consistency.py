@@ -75,6 +75,7 @@ def test_a_statistic_stands_in_for_a_missing_fold_change(columns):
         ({"call": said("down", "up")}, "'logFC' and 'call' have opposite", {"log2fc": "logFC"}),
         ({"t": np.copysign(Z[OTHER], Z)}, "'p' does not fall as 't'", {"p": "p"}),
         ({"Difference": FOLD[OTHER]}, "several fold changes", {"log2fc": "logFC", "p": "p"}),
+        ({"logFC.1": -FOLD, "p.1": P}, "several fold changes", {"log2fc": "logFC", "p": "p"}),
         ({"padj": P**2}, "'padj' lies below 'p'", {"p": "p"}),
         ({"FDR": PADJ[OTHER]}, "'FDR' .* 'p'", {"p": "p"}),
         (
@@ -119,6 +120,20 @@ def test_tables_joined_without_labels_are_refused():
     joined = pd.concat([table({"logFC": fold, "p": P}) for fold in (FOLD, -FOLD)])
     with pytest.raises(InputError, match="several comparisons"):
         bio.read_expression(joined)
+
+
+def test_an_unknown_signed_column_beside_sizes_is_asked_about():
+    given = table({"logFC": abs(FOLD), "p": P, "W": Z})
+    with pytest.raises(InputError, match=r"'W' has signs.*'stat': '4'"):
+        bio.read_expression(given)
+    assert list(bio.read_expression(given, columns={"stat": 4})["log2fc"]) == list(FOLD)
+    log_odds = table({"logFC": abs(FOLD), "p": P, "B": Z**2 - 1})
+    assert list(bio.read_expression(log_odds)["log2fc"]) == list(abs(FOLD))
+
+
+def test_a_few_ratios_are_known_by_their_statistic():
+    given = table({"logFC": 2**FOLD, "t": Z, "p": P}).head(6)
+    assert bio.read_expression(given)["log2fc"].to_numpy() == pytest.approx(FOLD[:6])
 
 
 def test_a_q_value_of_identification_is_left_out():
