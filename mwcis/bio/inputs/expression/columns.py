@@ -8,7 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mwcis.bio.inputs.expression import comparisons
-from mwcis.bio.inputs.expression.directions import direction_column
+from mwcis.bio.inputs.expression.directions import (
+    direction_column,
+    directions,
+    has_direction_heading,
+)
 from mwcis.bio.inputs.expression.gene_columns import (
     GENE_KEYS,
     LARGEST_ROW_NUMBER,
@@ -128,7 +132,9 @@ def select(table: Table, columns: Columns, contrast: str | None) -> Selection:
     if numbers.keys().isdisjoint(P_ROLES):
         numbers = _ranking(table, numbers, chosen, layout)
     taken = {found.column for found in (*numbers.values(), *rising.values())}
-    genes = [chosen["gene"]] if "gene" in chosen else _genes(table, header, taken, label)
+    # A first column of text is taken for names, unless it says up and down.
+    first = {0} if has_direction_heading(table, 0) or _says_up_or_down(table, 0) else set()
+    genes = [chosen["gene"]] if "gene" in chosen else _genes(table, header, taken | first, label)
     known = {found.column for roles in candidates.values() for f in roles.values() for found in f}
     free = [i for i in range(len(header)) if i not in {*known, *taken, *genes}]
     # A layout gives an empty heading to a column that is of no use.
@@ -153,6 +159,12 @@ def select(table: Table, columns: Columns, contrast: str | None) -> Selection:
     numbers = {role: numbers[role] for role in NUMBER_ROLES if role in numbers}
     return Selection(
         table, numbers, genes, label, layout, rising, direction, unused, frozenset(chosen)
+    )
+
+
+def _says_up_or_down(table: Table, column: int) -> bool:
+    return direction_column(table, [column], None) is not None and bool(
+        2 * np.count_nonzero(directions(table, column)) > len(table)
     )
 
 
@@ -444,7 +456,8 @@ def _ranking(table: Table, numbers: Group, chosen: dict[str, int], layout: Layou
     if len(filled) == 3 and holds_row_numbers(table, filled[0], LARGEST_ROW_NUMBER):
         del filled[0]
     numeric = [i for i in filled if _is_numeric(table, i) and i != chosen.get("gene")]
-    if len(filled) == 2 and "mean" not in numbers and numeric and not named_ends(table.header):
+    is_alone = len(filled) == 2 or (len(numeric) == 1 and bool(numbers))
+    if is_alone and "mean" not in numbers and numeric and not named_ends(table.header):
         found = numbers.get("log2fc", numbers.get("stat", Found(numeric[-1])))
         meaning = meaning_of(table.header[found.column])
         is_score = meaning and meaning.role == "score" and not meaning.label

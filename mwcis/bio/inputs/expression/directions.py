@@ -17,6 +17,7 @@ DOWN = re.compile(
     r"(down|dn)(reg.*)?|decreas.*|(re|sup)press.*|lower|under(expr.*)?|depleted|reduced"
     r"|inhibited|los[st]"
 )
+NEITHER = re.compile(r"ns|no|none|(not|non|un|in)(sig|changed|de|diff).*|nochange|stable")
 # These may as well be a strand or a flag, so they count only under a heading of directions.
 SIGNS = {
     **dict.fromkeys(("+", "1", "+1", "1.0", "pos", "positive", "high", "u", "↑"), 1),
@@ -72,9 +73,8 @@ def refuse_unread_directions(
         is_sign = set(map(SIGNS.get, cells)) == {1, -1} and key(table.header[column]) != "strand"
         is_flag = has_unchanged_genes and len(cells) == 2
         if is_sign or is_flag or has_direction_heading(table, column):
-            said = directions(table, column, False)
-            if said.any() and (said >= 0).all() and len(cells) == 2:
-                continue  # "up" and "not significant"
+            if all(UP.match(cell.lower()) or NEITHER.fullmatch(key(cell)) for cell in cells):
+                continue
             raise InputError(
                 f"{table.name}: no gene falls by {table.title(size)}, and {table.title(column)} "
                 f"({sample(cells)}) may hold the directions. If it does, write them as up and "

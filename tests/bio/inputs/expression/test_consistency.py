@@ -136,6 +136,20 @@ def test_a_few_ratios_are_known_by_their_statistic():
     assert bio.read_expression(given)["log2fc"].to_numpy() == pytest.approx(FOLD[:6])
 
 
+def test_the_directions_may_come_first():
+    given = table({"logFC": abs(FOLD), "p": P, "call": said("up", "down")}).iloc[:, ::-1]
+    assert list(bio.read_expression(given)["log2fc"]) == list(FOLD)
+
+
+def test_an_unknown_word_is_no_rise():
+    with pytest.raises(InputError, match="'Regulation'"):
+        bio.read_expression(table({"logFC": abs(FOLD), "p": P, "Regulation": said("up", "dwn")}))
+
+
+def test_a_ranked_list_may_have_remarks():
+    assert list(bio.read_expression(table({"t": Z, "Remarks": "seen"}))["stat"]) == list(Z)
+
+
 def test_a_q_value_of_identification_is_left_out():
     found = bio.read_expression(table({"Difference": FOLD, "p": P, "Q-value": 0.0}))
     assert found["padj"].isna().all()
