@@ -12,7 +12,7 @@ from mwcis.formats.tables.rows import trimmed
 from mwcis.formats.tables.table import Columns, Table, key
 from mwcis.formats.wording import column_keyword, count, sample
 from mwcis.model.arrays import Floats
-from mwcis.model.meanings import P_VALUE_REMEDY
+from mwcis.model.meanings import P_VALUE_REMEDY, PRIZE, words_of
 from mwcis.notes import logger
 
 log = logger(__name__)
@@ -79,9 +79,11 @@ def _read_scores(table: Table, columns: Columns) -> tuple[dict[str, float], str]
         )
     node_column = _column(table, columns, "node", NODE_KEYS) or 0
     roles.check_distinct(table, {"node": node_column, "score": score_column})
+    heading, is_filled = heading_of(table, score_column), table.cells(score_column).is_filled()
+    if PRIZE.search(words_of(heading)) and is_filled.any():
+        table = table.at(is_filled)  # SPRAS lists its sources and targets with an empty prize.
     scores: dict[str, float] = {}
     nodes, numbers = table.names(node_column), table.finite_numbers(score_column)
-    heading = heading_of(table, score_column)
     check_scores(table.name, heading, numbers, is_named="score" in columns)
     if not has_header and "score" not in columns and _look_like_p_values(numbers):
         raise InputError(

@@ -16,9 +16,10 @@ from mwcis.formats.graphs.listing import Listing
 from mwcis.formats.graphs.orientation import heading_of, with_costs_negated
 from mwcis.formats.tables import arrow
 from mwcis.formats.tables.column import Column
-from mwcis.formats.tables.table import Columns
+from mwcis.formats.tables.table import Columns, Table
 from mwcis.formats.wording import column_keyword, count, sample
 from mwcis.model.arrays import Indices
+from mwcis.model.meanings import COST, DISTANCE, words_of
 from mwcis.notes import logger
 
 log = logger(__name__)
@@ -76,7 +77,7 @@ def weight_column(edges: EdgeTable) -> int | None:
     if (column := edges.column("weight", WEIGHT_KEYS)) is not None:
         return column
     known = edges.column("directed", DIRECTED_KEYS), edges.column("references", REFERENCE_KEYS)
-    others = [i for i in edges.others() if i not in known and table.cells(i).numeric_share() > 0.5]
+    others = [i for i in edges.others() if i not in known and _holds_numbers(table, i)]
     if layout.name or not others or not any(table.header):
         return None
     if len(others) > 1:
@@ -87,6 +88,14 @@ def weight_column(edges: EdgeTable) -> int | None:
             f"{column_keyword(weight='none')}."
         )
     return others[0]
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    """A column of costs counts even with units in its cells, so that those get an error."""
+    words = words_of(table.header[column])
+    return bool(COST.fullmatch(words) or DISTANCE.fullmatch(words)) or (
+        table.cells(column).numeric_share() > 0.5
+    )
 
 
 def _warn_of_twins(nodes: list[str], name: str) -> None:

@@ -36,6 +36,16 @@ def test_costs_are_paid(run, header):
     assert run(f"{header}\n{COSTS}", None, "-k", "3") == (TREE[0], -0.75)
 
 
+def test_an_empty_prize_is_none(run):
+    prizes = "NODEID\tprize\tsources\nA\t1\t\nB\t\tTrue\nC\t1.5\t\n"
+    assert run(f"from\tto\tcost\n{COSTS}", prizes) == TREE
+
+
+def test_costs_with_units_are_not_dropped(run):
+    with pytest.raises(InputError, match="'distance' is '2 km'"):
+        run("from,to,distance\nA,C,2 km\n", PRIZES)
+
+
 def test_prizes_and_costs_as_attributes(run):
     G = nx.parse_edgelist(COSTS.splitlines(), data=[("cost", float)])
     nx.set_node_attributes(G, {"A": 1.0, "C": 1.5, "D": 1.0}, "prize")
