@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mwcis.bio.inputs.network.flags import is_flag_column, true_rows
+from mwcis.bio.inputs.network.flags import is_flag_column, is_nearly_flag_column, true_rows
 from mwcis.errors import InputError, keyword
 from mwcis.formats.graphs.edge_table import (
     NO_COLUMN,
@@ -18,7 +18,7 @@ from mwcis.formats.graphs.edge_table import (
 )
 from mwcis.formats.graphs.ends import heading_key
 from mwcis.formats.graphs.relations import is_denial
-from mwcis.formats.tables.column import combinations
+from mwcis.formats.tables.column import Column, combinations
 from mwcis.formats.tables.table import Columns
 from mwcis.formats.wording import column_keyword, count, sample
 from mwcis.notes import logger
@@ -103,7 +103,7 @@ def _without_false_flags(edges: EdgeTable, columns: Columns) -> EdgeTable:
         column
         for column, heading in headings.items()
         if not (heading in SIGN_KEYS or NEGATION.fullmatch(heading) or OTHER_FLAG.search(heading))
-        and is_flag_column(table.cells(column))
+        and _holds_flags(table.cells(column), heading)
         and 0 < true_rows(table, column).mean() < 1
     ]
     known = [column for column in flags if PRESENCE.fullmatch(headings[column])]
@@ -122,6 +122,14 @@ def _without_false_flags(edges: EdgeTable, columns: Columns) -> EdgeTable:
         raise InputError(doubt)
     log.warning("%s", doubt)
     return edges
+
+
+def _holds_flags(cells: Column, heading: str) -> bool:
+    """Under a heading that promises flags, a stray cell is an error, lest denials pass unseen."""
+    is_promised = PRESENCE.fullmatch(heading) or NEGATION.fullmatch(heading)
+    if is_promised and "weight" not in heading:
+        return is_nearly_flag_column(cells)
+    return is_flag_column(cells)
 
 
 def _without_zeros(edges: EdgeTable, columns: Columns) -> EdgeTable:
@@ -188,7 +196,11 @@ def _denied(edges: EdgeTable) -> Iterator[Dropped]:
     for column, cells in enumerate(table.columns):
         if column in ends or column == edges.roles.get("filter") or cells.words.size > MOST_KINDS:
             continue
-        if NEGATION.fullmatch(keys[column]) and is_flag_column(cells) and not has_positive:
+        if (
+            NEGATION.fullmatch(keys[column])
+            and _holds_flags(cells, keys[column])
+            and not has_positive
+        ):
             found = true_rows(table, column) & (column != edges.roles.get("sign"))
         else:
             found = cells.map(is_denial)

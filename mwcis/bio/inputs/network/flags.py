@@ -18,6 +18,13 @@ def is_flag_column(cells: Column) -> bool:
     return bool(given) and all(cell in TRUTH for cell in given)
 
 
+def is_nearly_flag_column(cells: Column) -> bool:
+    """Whether it is one but for a stray cell, or one in a hundred."""
+    is_flag = cells.map(lambda cell: cell.lower() in TRUTH)
+    strays = np.count_nonzero(~is_flag & ~cells.map(is_missing))
+    return bool(strays <= max(1, is_flag.sum() // 100) and is_flag.sum() > 3 * strays)
+
+
 def true_rows(table: Table, column: int) -> np.ndarray:
     """A flag that is missing is not set."""
     cells = table.cells(column)

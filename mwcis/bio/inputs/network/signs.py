@@ -36,7 +36,7 @@ from mwcis.formats.graphs.relations import (
     word_effects,
 )
 from mwcis.formats.tables.column import Column, combinations
-from mwcis.formats.tables.numerals import MISSING, NUMBER, bare, is_number
+from mwcis.formats.tables.numerals import NUMBER, bare, is_number
 from mwcis.formats.tables.table import Columns, Table
 from mwcis.formats.wording import column_keyword, count, sample
 from mwcis.notes import logger
@@ -301,9 +301,7 @@ def _annotated(effects: Effects, annotation: str) -> Effects:
 
 
 def _report_unknown(table: Table, column: int, unknown: list[str], rows: int) -> None:
-    if numbers := [
-        cell for cell in unknown if NUMBER.fullmatch(cell) and cell.lower() not in MISSING
-    ]:
+    if numbers := [cell for cell in unknown if NUMBER.fullmatch(cell.strip("()-"))]:
         raise table.cell_error(
             column,
             numbers[0],

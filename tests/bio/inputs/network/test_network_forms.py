@@ -70,6 +70,18 @@ def test_a_denied_row_is_no_edge(read, heading, yes, no):
     assert len(read(rows, columns={"filter": "none"})) == 5
 
 
+def test_a_stray_cell_lets_no_denied_row_pass(read):
+    rows = [*((*arc, 1) for arc in ARCS), ("BAX", "JUN", 0), ("Total", "", 4)]
+    with pytest.raises(InputError, match="line 7: 'label' is '4'"):
+        read([("tf", "target", "label"), *rows])
+
+
+@pytest.mark.parametrize("minus", ["(1)", "1-"])
+def test_an_accountants_minus_is_not_lost(read, minus):
+    with pytest.raises(InputError, match=r"line 3: .* not a sign"):
+        read([("tf", "target", "mor"), ("A", "B", 1), ("B", "C", minus)])
+
+
 def test_a_denial_in_sif(read):
     rows = [(u, WORDS[s], v) for u, v, s in SIGNED] + [("BAX", "does not activate", "JUN")]
     assert arcs(read(rows)) == SIGNED
