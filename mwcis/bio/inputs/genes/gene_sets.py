@@ -4,6 +4,7 @@ import csv
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import dropwhile
 
 from mwcis.bio.inputs.genes.identifiers import KINDS, likely_kind, plain, spread
 from mwcis.errors import InputError
@@ -36,8 +37,10 @@ def read_gmt(document: Document) -> GeneSets:
 
 def read_gene_sets(document: Document, genes: Collection[str] = ()) -> GeneSets:
     """In any layout. `genes` are those of the network and the data, which tell genes from names."""
-    is_tabbed = document.kind != "text" or "\t" in document.start
+    is_tabbed = document.kind != "text" or "\t" in re.sub('"[^"]*"', "", document.start)
     lines = _lines(document, "\t" if is_tabbed else max(",;", key=document.start.count))
+    # A title above the sets is a cell on its own.
+    lines = dict(dropwhile(lambda line: len(line[1]) == 1, lines.items())) or lines
     rows = list(lines.values())
     is_gene = _gene_test(rows, genes)
     if columns := _set_and_gene_columns(rows, is_gene):
@@ -68,8 +71,12 @@ def _lines(document: Document, delimiter: str) -> Lines:
         breaks, marks = breaks + block.count(b"\n"), marks + block.count(delimiter.encode())
         check_limit(breaks, "lines", document.name)
         check_limit(breaks + marks, "cells", document.name)
-    lines = {}
-    for number, line in enumerate(document.text.split("\n"), 1):
+    lines, text = {}, document.text
+    if '"' in text:
+        # A description in quotes may hold tabs and line breaks. A stray quote is left alone.
+        quoted = rf'(?<![^{delimiter}\n])"[^"]{{0,1000}}"(?![^{delimiter}\n])'
+        text = re.sub(quoted, lambda cell: re.sub("[\t\n]", " ", cell[0]), text)
+    for number, line in enumerate(text.split("\n"), 1):
         if not line.startswith(("#", "sep=")) and any(cells := _cells(line, delimiter)):
             if delimiter not in line and len(re.split("[ ,;]+", cells[0], maxsplit=2)) > 2:
                 raise InputError(

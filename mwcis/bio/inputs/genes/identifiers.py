@@ -47,7 +47,7 @@ def plain(name: str) -> str:
     """The name without what varies between files: case, spaces, a version or a final `.0`."""
     if name.isalnum() and name.isascii():
         return name.lower()
-    name = unicodedata.normalize("NFC", "".join(name.split())).casefold()
+    name = unicodedata.normalize("NFKC", "".join(name.split())).casefold()
     if "." not in name and "," not in name:
         return name
     stem = ENSEMBL_VERSION.fullmatch(name) or WHOLE_FLOAT.fullmatch(name)

@@ -23,6 +23,8 @@ LAYOUTS = [
     *(form(*note) for form in (lines, columns) for note in ([], ["NA"], [""], ["a note"])),
     [[name, name, *genes] for name, genes in SETS.items()],
     [[i or "", *row] for i, row in enumerate(columns())],
+    lines('"two\nlines\tand a tab"'),
+    [["Signatures"], *columns("na")],
     PAIRS,
     [pair[::-1] for pair in PAIRS],
     [["gs_cat", "gs_name", "gene_symbol"], *(["H", *pair] for pair in PAIRS)],
