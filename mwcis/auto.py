@@ -1,4 +1,4 @@
-"""The default method: the search, joined by the dynamic program where that may be faster."""
+"""The default method: the search, joined by other exact methods where they may be faster."""
 
 from contextlib import suppress
 
@@ -6,10 +6,13 @@ from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
+from mwcis.search.enumeration.cores import Cores
+from mwcis.search.prover import Prover
 from mwcis.search.run import Run, finish, goes_on, with_reductions
 from mwcis.search.steiner.branch_and_reduce import SteinerRun
 from mwcis.treewidth import dp
 
+PROVERS: tuple[type[Prover], ...] = (Cores,)
 # Measured on trees with extra edges and on thin grids: outside these limits the search won.
 _WIDEST, _SMALLEST_K = 6, 50
 _STEPS_ALONE = 10_000_000
@@ -31,6 +34,8 @@ def _finish_or_race(search: Run | SteinerRun) -> Answer:
                 with suppress(dp.TablesTooLarge):
                     if answer := _race(search, problem, stop):
                         return answer
+    if isinstance(search, Run):
+        search.join([prover(search) for prover in PROVERS if prover.suits(problem)])
     return finish(search)
 
 

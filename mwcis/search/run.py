@@ -14,7 +14,9 @@ from mwcis.model.problem import Problem
 from mwcis.presolve.reduction import with_presolve
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
+from mwcis.search.prover import Prover
 from mwcis.search.schedule.aspiration import Aspiration
+from mwcis.search.schedule.portfolio import Portfolio
 from mwcis.search.schedule.rounds import Rounds
 from mwcis.search.steiner.branch_and_reduce import SteinerRun, is_steiner
 from mwcis.search.steiner.pricing import Pricing, suits_pricing
@@ -79,6 +81,7 @@ class Run:
         self.limit(problem.simple_bound())
         self.rounds: Rounds | None = None
         self.pricing: Pricing | None = None
+        self.portfolio: Portfolio | None = None
         self.aspiration = Aspiration(problem, stop, seed, self.local_search)
         # For a rooted problem, the search without directions; and the steps that it has had.
         self.undirected: Run | None = None
@@ -96,7 +99,18 @@ class Run:
         self.known_bound = min(self.known_bound, bound)
         self.tree.limit(bound)
 
+    def join(self, provers: list[Prover]) -> None:
+        """Let these methods take turns with the tree."""
+        self.portfolio = Portfolio(self, provers) if provers else None
+
     def turn(self) -> None:
+        if self.portfolio is None:
+            self._turn_of_tree()
+        else:
+            self.portfolio.turn(self._turn_of_tree)
+            self.limit(self.portfolio.bound)
+
+    def _turn_of_tree(self) -> float:
         size, steps = self.problem.n + len(self.problem.heads), self.stop.counter.steps - self.began
         self.turns += 1
         if (
@@ -110,10 +124,11 @@ class Run:
             self._ignore_directions()
             self._aspire()
             if self.is_open():
-                self.rounds.run(self._cutoff())
-            return
+                self.rounds.run(self.cutoff)
+            return self.rounds.bound
         self.local_search.run(min(_LOCAL_TURN * size, _LONGEST_LOCAL_TURN))
         self.tree.run(min(_TREE_TURN * size, max(_STEPS_BEFORE_ROUNDS, _SHORT_TREE_TURN * size)))
+        return self.tree.bound
 
     def vertices(self) -> Indices | None:
         return self.best.vertices
@@ -167,19 +182,20 @@ class Run:
     def _aspire(self) -> None:
         counter, aspiration = self.stop.counter, self.aspiration
         while self.is_open() and aspiration.is_due(counter.steps - self.began, self._exact_bound()):
-            reached = aspiration.advance(self._cutoff(), self._exact_bound())
-            self.limit(max(reached, self._cutoff()))
+            reached = aspiration.advance(self.cutoff, self._exact_bound())
+            self.limit(max(reached, self.cutoff))
 
-    def _cutoff(self) -> float:
+    @property
+    def cutoff(self) -> float:
         return self.tree.raised_cutoff()
 
     def _exact_bound(self) -> float:
         if self.rounds is None:
             return self.tree.bound
-        return min(max(self.rounds.bound, self._cutoff()), self.known_bound)
+        return min(max(self.rounds.bound, self.cutoff), self.known_bound)
 
     def _is_finished(self) -> bool:
-        return self._exact_bound() <= self._cutoff()
+        return self._exact_bound() <= self.cutoff
 
 
 class Reach(NamedTuple):

@@ -1,0 +1,1 @@
+"""Searches that list connected sets, with a bound of nanoseconds at each step."""
