@@ -206,14 +206,14 @@ def test_a_statistic_is_not_shown_as_a_fold_change(chain, tmp_path):
 def test_the_answer_says_which_way_round_the_groups_are_compared(chain):
     path = FILES / "matrix_dmso.tsv"
     samples = pd.read_table(path, index_col=0)
-    groups = {name: "control" if name.startswith("DMSO") else "A" for name in samples}
+    groups = {name: "vehicle" if name.startswith("DMSO") else "drug" for name in samples}
     analysis = bio.find_modules(chain, path, 2, groups=groups, permutations=0)
     case, control = analysis.comparison
     as_told = bio.find_modules(
         chain, path, 2, groups=groups, compare=(case, control), permutations=0
     )
     assert analysis.modules[0].changes.equals(as_told.modules[0].changes)
-    assert (case, control) == ("A", "control")
+    assert (case, control) == ("drug", "vehicle")
 
 
 def test_samples_match_apart_from_case(chain):

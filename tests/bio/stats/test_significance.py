@@ -277,15 +277,15 @@ def correlated_matrix(seed, effect=0):
 
 def test_only_the_label_shuffle_respects_correlated_genes():
     alarms = dict.fromkeys(["labels", "genes"], 0)
-    for seed in range(20):
+    for seed in range(40):
         matrix, groups = correlated_matrix(seed)
         for shuffle in alarms:
             settings = {"groups": groups, "shuffle": shuffle, "permutations": 19}
             alarms[shuffle] += (
                 bio.find_modules(network(), matrix, 6, **settings).modules[0].p_value <= 0.05
             )
-    assert alarms["labels"] <= 3
-    assert alarms["genes"] >= 8
+    assert alarms["labels"] <= 6  # At a level of 5 %, seven or more come once in 300 tries.
+    assert alarms["genes"] >= 14
 
 
 def test_a_matrix_with_a_module_is_significant_and_stable():
