@@ -116,7 +116,7 @@ def write_users_files():
     Path("library.txt").write_text("\n".join(GENES))
 
     samples, is_case = pd.Index([f"s{i}" for i in range(12)], name="sample"), np.arange(12) % 2
-    pairs = [f"p{i // 2}" for i in range(12)]
+    pairs = ["ABCDEF"[i // 2] for i in range(12)]
     save(pd.DataFrame(rng.normal(8, size=(len(genes), 12)), genes, samples), "matrix.tsv")
     save(pd.Series(np.where(is_case, "tumour", "normal"), samples, name="group"), "groups.csv")
     save(pd.Series(pairs, samples, name="block"), "patients.csv")

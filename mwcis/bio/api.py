@@ -119,6 +119,11 @@ def find_all(
         The analysis of each comparison, by its name. One that fails is left out with a warning,
         unless all fail. The attribute ``errors`` has the reasons, and ``regulators`` is a table
         of the regulators' activities by comparison.
+
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C. Its ``result`` has the analyses so far, with the unfinished one, or is None.
     """
     options, analyses, failures = Options(k=k, **keywords), Analyses(), []
     if options.contrast is not None:
@@ -132,7 +137,10 @@ def find_all(
                 log.warning("The comparison %r has no answer. %s", name, failure)
                 analyses.errors[name] = str(failure)
                 failures.append(failure)
-            except KeyboardInterrupt:
+            except KeyboardInterrupt as stop:
+                if isinstance(stop, Interrupted) and stop.result is not None:
+                    analyses[name] = stop.result
+                    analyses.names.append(name)
                 raise Interrupted(analyses or None) from None
             analyses.names.append(name)
     if not analyses:

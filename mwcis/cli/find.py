@@ -10,6 +10,9 @@ from click.core import ParameterSource
 
 from mwcis.bio.analysis import Analyses, Analysis
 from mwcis.bio.api import find_all, find_modules
+from mwcis.bio.inputs.expression.columns import ROLES as TABLE_ROLES
+from mwcis.bio.inputs.expression.sample_sheets import ROLES as SHEET_ROLES
+from mwcis.bio.inputs.network.read import ROLES as NETWORK_ROLES
 from mwcis.bio.inputs.resources.catalog import GENE_SETS
 from mwcis.bio.inputs.resources.networks import network_name
 from mwcis.bio.options import Options
@@ -80,17 +83,18 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
 @options.genes_option("--roots", "Genes that may be that root, such as FOXA2 or FOXA2:down")
 @click.option("--keep-unmeasured", is_flag=True, help="Keep unmeasured genes, as connectors.")
 @click.option("--groups", metavar="FILE", help="Each sample's group, if EXPRESSION is a matrix.")
-@click.option("--compare", metavar="CASE:CONTROL", help="The two groups to compare.")
+@click.option(
+    "--compare",
+    metavar="CASE:CONTROL",
+    help="The groups to compare; :CONTROL names only the control.",
+)
 @click.option("--blocks", metavar="FILE", help="Each sample's pair or batch, or its column.")
 @click.option("--jobs", type=int, metavar="N", help="Cores for the shuffles; all by default.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the shuffles on this Dask cluster.")
 @options.selection_options
 @click.option("--id-map", metavar="FILE", help="The table's identifiers beside the network's.")
 @click.option("--background", metavar="FILE", help="For a list of genes, all that were tested.")
-@options.reading_options(
-    "source, target, sign, confidence, references, node; "
-    "gene, log2fc, p, padj, stat, mean, contrast; group"
-)
+@options.reading_options("; ".join(map(", ".join, (NETWORK_ROLES, TABLE_ROLES, SHEET_ROLES))))
 @options.time_limit_option
 @options.seed_option
 @options.out_option(options.OUT_HELP)

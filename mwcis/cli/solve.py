@@ -10,7 +10,7 @@ import mwcis
 from mwcis.cli import console, options
 from mwcis.errors import InputError
 from mwcis.formats.graphs.listing import Statement, weighted_graph
-from mwcis.formats.graphs.read import read_scored
+from mwcis.formats.graphs.read import EDGE_ROLES, NODE_ROLES, read_scored
 from mwcis.formats.wording import count
 from mwcis.methods import METHODS
 from mwcis.report import records, terminal
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
     help="induced (the default) counts the edges inside the set; incident, all that touch it; "
     "chosen (the default with costs), those that the solver picks.",
 )
-@options.reading_options("source, target, weight or cost; node, score")
+@options.reading_options("; ".join(map(", ".join, (EDGE_ROLES, NODE_ROLES))))
 @options.time_limit_option
 @click.option(
     "--step-limit", type=int, metavar="N", help="Stop after N steps, the same on any machine."

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from mwcis import InputError, bio
+from mwcis import InputError, Interrupted, bio
 from mwcis.cli import main
+from mwcis.report.summary import overview_text
 
 GENES = [f"G{i}" for i in range(40)]
 NETWORK = pd.DataFrame({"source": ["A"] * 20 + ["B"] * 21, "target": [*GENES, "A"], "sign": 1})
@@ -111,3 +112,15 @@ def test_a_later_run_removes_the_earlier_comparisons_but_not_the_users_files(run
 def test_a_comparison_that_is_called_all_is_still_chosen(run):
     done = run(f"{FIND} --json", markers(some=GENES[:8], all=GENES[30:]))
     assert json.loads(done.stdout)["modules"][0]["regulator"] == "B"
+
+
+def test_an_interrupted_comparison_keeps_its_answer(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("mwcis.bio.stats.step_down.StepDown.decide_each", interrupt)
+    with pytest.raises(Interrupted) as caught:
+        bio.find_all(NETWORK, markers(a=GENES[:8], b=GENES[30:]), 5, scoring="regulators")
+    analyses = caught.value.result
+    assert (analyses.names, analyses["a"].modules[0].regulator) == (["a"], "A")
+    assert "A" in overview_text(analyses)

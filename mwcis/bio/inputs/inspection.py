@@ -6,25 +6,31 @@ from typing import NamedTuple
 import pandas as pd
 
 from mwcis.bio.inputs.expression import columns as result_columns
+from mwcis.bio.inputs.expression.annotated_matrices import is_geo
 from mwcis.bio.inputs.expression.gene_lists import is_list, names_in
 from mwcis.bio.inputs.expression.matrix_columns import has_samples
 from mwcis.bio.inputs.expression.results import as_table, read_results
 from mwcis.bio.inputs.expression.samples import read_layout
 from mwcis.bio.inputs.network import evidence
+from mwcis.bio.inputs.network.read import ROLES as NETWORK_ROLES
 from mwcis.bio.inputs.network.read import Network
 from mwcis.bio.inputs.options import ReadOptions
 from mwcis.formats.decode import Document
 from mwcis.formats.graphs.catalog import FORMATS, format_of
-from mwcis.formats.graphs.edge_table import DIRECTED_KEYS
 from mwcis.formats.graphs.ends import named_ends
 from mwcis.formats.graphs.headerless import holds_values
 from mwcis.formats.graphs.layouts import LAYOUTS
 from mwcis.formats.graphs.listing import weighted_graph
-from mwcis.formats.graphs.read import read_listing
+from mwcis.formats.graphs.read import EDGE_ROLES, read_listing
 from mwcis.formats.tables.roles import checked_roles
 from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Table
 
 SHOWN_ROWS = 8
+# By kind of file, the roles that only its columns have.
+TELLING_ROLES = {
+    "results": set(result_columns.ROLES) - {"gene"},  # A matrix has genes too.
+    "graph": set(EDGE_ROLES) - set(NETWORK_ROLES),
+}
 
 
 class Inspection(NamedTuple):
@@ -45,10 +51,13 @@ def _likely_kind(document: Document, options: ReadOptions) -> str:
     if name := format_of(document):
         return "graph" if FORMATS[name].is_for_solve else "network"
     roles = set(options.columns or ())
-    if roles & set(result_columns.ROLES[1:-1]) or options.contrast is not None:
+    for kind, telling in TELLING_ROLES.items():
+        if roles & telling:
+            return kind
+    if options.contrast is not None:
         return "results"
-    if "weight" in roles:
-        return "graph"
+    if is_geo(document):
+        return "matrix"
     if roles - {"gene"} or document.kind not in ("text", "workbook"):
         return "network"
     table = as_table(document, "", options.sheet, document.dialect, _fit)
@@ -116,9 +125,10 @@ def _network(document: Document, options: ReadOptions) -> Inspection:
         "confidence": evidence.confidence_column(edges),
         "references": network.references_column,
         "placeholder": evidence.placeholder_column(edges),
-        "directed": edges.column("directed", DIRECTED_KEYS),
     }
     roles |= {column: role for role, column in others.items() if column is not None}
+    roles |= dict.fromkeys(edges.filters, "filter")
+    roles |= dict.fromkeys(network.signs.direction_columns, "direction")
     roles |= dict.fromkeys(network.signs.columns, "sign")
     roles |= {network.ends.source: "source", network.ends.target: "target"}
     name = format_of(document)

@@ -74,7 +74,7 @@ def regulons_among(
     genes: list[str],
     merged: Merged,
     edges: Edges,
-    has_directions: bool,
+    has_direction: Flags,
     measured: Flags,
     ranked: Flags,
     candidates: Flags,
@@ -85,9 +85,8 @@ def regulons_among(
     kept &= measured[targets]
     pairs, pair_of = np.unique(sources[kept] * n + targets[kept], return_inverse=True)
     # A pair has at most one row of each sign.
-    sign = (
-        np.bincount(pair_of, merged.network["sign"].to_numpy()[kept]).astype(int) * has_directions
-    )
+    signs = merged.network["sign"].to_numpy()[kept] * has_direction[targets[kept]]
+    sign = np.bincount(pair_of, signs).astype(int)
     papers, rivals = np.bincount(pair_of, _papers(merged)[kept]), np.empty(len(pairs))
     rivals[pair_of] = np.bincount(_arcs(merged)[1])[merged.ends[1, kept]]
     sources, targets = np.divmod(pairs, n)

@@ -10,7 +10,7 @@ from mwcis.bio.inputs.read import Inputs
 from mwcis.bio.inputs.resources.catalog import NETWORKS
 from mwcis.bio.study.edges import edges_among, regulators_of, regulons_among
 from mwcis.bio.study.priors import Priors
-from mwcis.bio.study.scoring.base import DEFAULT_FDR, Scoring
+from mwcis.bio.study.scoring.base import DEFAULT_FDR, Scoring, lacks_direction
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.bio.study.study import Study
 from mwcis.errors import InputError, keyword
@@ -74,10 +74,9 @@ def join_study(
         ranked = genes.isin(regulators.union(priors.roots)) & ~constraints.excluded
         if not (candidates := ranked & constraints.roots).any():
             raise InputError(f"Every regulator is excluded. Give {keyword('exclude')} fewer genes.")
-        flags = measured, ranked, candidates, stated
-        edges = edges._replace(
-            regulons=regulons_among(names, network, edges, has_directions(table), *flags)
-        )
+        is_signed = ~np.append(lacks_direction(table), not has_directions(table))[places]
+        flags = is_signed, measured, ranked, candidates, stated
+        edges = edges._replace(regulons=regulons_among(names, network, edges, *flags))
     return Study(
         scoring=scoring,
         entry=entry,

@@ -35,6 +35,8 @@ class EdgeTable:
     layout: Layout = PLAIN
     # Whether the columns are the attributes of a graph's edges.
     is_graph: bool = False
+    # The columns by which rows were left out.
+    filters: Sequence[int] = ()
 
     def column(self, role: str, keys: Sequence[str]) -> int | None:
         if role in self.roles:

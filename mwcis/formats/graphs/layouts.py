@@ -28,7 +28,6 @@ class Layout(NamedTuple):
     # Whether each row is a reported interaction of two single nodes, whatever its cells look like.
     is_curated: bool = True
     is_directed: bool = False
-    lists_both_ways: bool = False
     # Whether its confidence is written from 0 to 1 in some places, and to 1000 in others.
     counts_in_thousandths: bool = False
     # The key of a column whose words can make an arrow's head no activation.
@@ -83,7 +82,6 @@ LAYOUTS = (
         "documentation",
         ("combinedscore|stringida", "protein1|node1|stringidb"),
         has_signs=False,
-        lists_both_ways=True,
         counts_in_thousandths=True,
     ),
     Layout(

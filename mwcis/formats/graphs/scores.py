@@ -8,7 +8,7 @@ from mwcis.errors import InputError, keyword
 from mwcis.formats.graphs.listing import Listing
 from mwcis.formats.graphs.orientation import check_prizes_have_costs, check_scores, heading_of
 from mwcis.formats.tables import roles
-from mwcis.formats.tables.rows import trimmed
+from mwcis.formats.tables.rows import SUM_NAME, trimmed
 from mwcis.formats.tables.table import Columns, Table, key
 from mwcis.formats.wording import column_keyword, count, sample
 from mwcis.model.arrays import Floats
@@ -27,9 +27,9 @@ def with_scores(listing: Listing, table: Table, columns: Columns) -> Listing:
             f"{listing.name} has node scores of its own. Leave out {keyword('scores')}, or remove "
             "those."
         )
-    scores, heading = _read_scores(table, roles.only(columns, "node", "score"))
-    check_prizes_have_costs(listing, heading, columns)
     known = set(listing.nodes)
+    scores, heading = _read_scores(table, roles.only(columns, "node", "score"), known)
+    check_prizes_have_costs(listing, heading, columns)
     unknown, unscored = sorted(scores.keys() - known), sorted(known - scores.keys())
     if len(unknown) == len(scores):
         raise InputError(
@@ -63,7 +63,7 @@ def with_scores(listing: Listing, table: Table, columns: Columns) -> Listing:
     return listing
 
 
-def _read_scores(table: Table, columns: Columns) -> tuple[dict[str, float], str]:
+def _read_scores(table: Table, columns: Columns, known: set[str]) -> tuple[dict[str, float], str]:
     """The scores by node, and their heading."""
     table = roles.with_named_header(
         table, columns, lambda keys: not keys.isdisjoint(SCORE_KEYS), named_rows=True
@@ -79,6 +79,7 @@ def _read_scores(table: Table, columns: Columns) -> tuple[dict[str, float], str]
         )
     node_column = _column(table, columns, "node", NODE_KEYS) or 0
     roles.check_distinct(table, {"node": node_column, "score": score_column})
+    table = _without_sums(table, node_column, known)
     heading, is_filled = heading_of(table, score_column), table.cells(score_column).is_filled()
     if PRIZE.search(words_of(heading)) and is_filled.any():
         table = table.at(is_filled)  # SPRAS lists its sources and targets with an empty prize.
@@ -103,6 +104,16 @@ def _read_scores(table: Table, columns: Columns) -> tuple[dict[str, float], str]
     if repeats := len(nodes) - len(scores):
         log.info("  merged %s", count(repeats, "repeated row"))
     return scores, heading
+
+
+def _without_sums(table: Table, column: int, nodes: set[str]) -> Table:
+    is_sum = table.cells(column).map(
+        lambda name: name not in nodes and bool(SUM_NAME.fullmatch(name))
+    )
+    if is_sum.all() or not is_sum.any():
+        return table
+    log.info("%s: dropped %s, which is no node", table.name, sample(table.at(is_sum).texts(column)))
+    return table.at(~is_sum)
 
 
 def _look_like_p_values(numbers: Floats) -> bool:

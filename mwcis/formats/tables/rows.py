@@ -12,6 +12,8 @@ log = logger(__name__)
 
 COMMENT_MARKS = ("#", "%")
 EMPTY_LINES = re.compile(r"\n+")
+# The name of a row that a spreadsheet adds below the data.
+SUM_NAME = re.compile(r"((grand |sub)?totals?|sum|average|mean):?", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -71,8 +73,11 @@ class Splitter:
                     cells, end = self._quoted(text, start, number)
                     lines += text.count("\n", start, end)
                 if len(cells) > limits.MOST_COLUMNS:
-                    place = f"{self.name}, line {number},"
-                    limits.check_count(len(cells), limits.MOST_COLUMNS, place, "columns")
+                    raise InputError(
+                        f"{self.name}, line {number}, has more than {limits.MOST_COLUMNS:,} "
+                        "columns, which is the limit. If it is a list, write one name on each "
+                        "line. If it is a table, keep only the columns that you need."
+                    )
                 if any(cells):
                     is_comment = cells[0].startswith("# ") and not any(cells[1:])
                     (comments if is_comment else rows).append(Row(number, cells))

@@ -123,3 +123,9 @@ def test_fixed_terminals_and_costs(run, edges, terminals, fixed, expected):
         f"SECTION Presolve\nFixed {fixed}\nEND\nEOF\n"
     )
     assert run(text) == expected
+
+
+def test_a_row_of_sums_is_no_node_unless_the_graph_has_it(run):
+    prizes = "node,prize\nA,1\nC,1.5\nTotal,2.5\n"
+    assert run(f"from\tto\tcost\n{COSTS}", prizes) == TREE
+    assert run("from,to,cost\nA,C,9\nC,Total,9\n", prizes) == (["Total"], 2.5)

@@ -23,7 +23,9 @@ Numbers = dict[str, np.ndarray]
 # A rank test's sign differs from that of the means for some genes, mostly with a small statistic.
 CLEAR_STAT, MOST_OPPOSITE = 1, 0.3
 FEWEST_TO_CORRELATE, LEAST_CORRELATION = 5, 0.4
-FEWEST_UNCHANGED = 5
+FEWEST_UNCHANGED, UNCHANGED_RATIO = 5, 1.4
+# Fewer different fold changes than this can all be positive by chance.
+FEWEST_OF_ONE_SIGN = 10
 MOST_WITHOUT_FOLD = 0.01
 # Seurat's and Scanpy's tables of markers, which may be cut to the genes that rise.
 MARKER_KEYS = frozenset({"pct1", "pvaladj", "pvalsadj"})
@@ -38,6 +40,12 @@ def reconciled(selection: Selection, numbers: Numbers, notes: list[str]) -> Numb
         notes.append(f"left out {selection.title('stat')}, which has no sign")
         del numbers["stat"]
     if "log2fc" in numbers:
+        if "log2fc" not in selection.named and _holds_signed_ratios(numbers["log2fc"], _p(numbers)):
+            fold = numbers["log2fc"]
+            numbers["log2fc"] = np.sign(fold) * np.log2(np.abs(fold))
+            notes.append(
+                f"took the logarithm of {selection.title('log2fc')}, in which -2 stands for a half"
+            )
         _give_directions(selection, numbers, notes)
     elif selection.direction is not None:
         z = z_of_p(_p(numbers)) * _stated_directions(selection, selection.direction, _p(numbers))
@@ -116,6 +124,12 @@ def _give_directions(selection: Selection, numbers: Numbers, notes: list[str]) -
         is_whole = is_whole and MARKER_KEYS.isdisjoint(keys_of(table.header))
         size = selection.numbers["log2fc"].column
         refuse_unread_directions(table, size, selection.unused, bool(is_whole))
+        if is_whole and len(np.unique(fold)) >= FEWEST_OF_ONE_SIGN:
+            raise InputError(
+                f"{table.name}: no gene falls by {title}, not even among the unchanged ones, so "
+                "it may hold sizes or ratios. Give signed log2 fold changes. If all genes do rise, "
+                f"add {column_keyword(log2fc=str(table.number_of(size)))}."
+            )
 
 
 def _refuse_unread_statistic(selection: Selection, sizes: np.ndarray, p: np.ndarray) -> None:
@@ -143,10 +157,18 @@ def _holds_ratios(fold: np.ndarray, p: np.ndarray) -> bool:
         return False
     low, high = np.quantile(unchanged, [0.25, 0.75], method="nearest")
     return bool(
-        0.7 < low < 1 < high < 1.4
+        0.7 < low < 1 < high < UNCHANGED_RATIO
         and (changed < low).any()
         and _share((low < changed) & (changed < high)) < 0.05
     )
+
+
+def _holds_signed_ratios(fold: np.ndarray, p: np.ndarray) -> bool:
+    """Whether the unchanged genes lie just beyond -1 and 1, and no gene between them."""
+    unchanged = np.abs(fold[(p > 0.5) & ~np.isnan(fold)])
+    if len(unchanged) < FEWEST_UNCHANGED or (np.abs(fold) < 1).any() or not (fold < 0).any():
+        return False
+    return bool(np.median(unchanged) < UNCHANGED_RATIO)
 
 
 def _stated_directions(selection: Selection, column: int, sizes: np.ndarray) -> np.ndarray:

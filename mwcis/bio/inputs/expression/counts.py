@@ -30,6 +30,8 @@ PRIOR_COUNT = 3
 # Beyond this ratio of library sizes, limma's guide prefers voom to a trend.
 WIDEST_DEPTHS = 3
 MILLION = 1e6
+# No assay spans more than a factor of 2 to this power.
+WIDEST_LOGARITHMS = 30
 # TPM and FPKM add up to less than this, and the reads of a library to more.
 SMALLEST_LIBRARY = 3 * MILLION
 # HTSeq and STAR list the reads that they could not assign among the genes.
@@ -57,14 +59,29 @@ def with_thousands(table: Table, columns: Sequence[int]) -> Table:
         form, shapes = re.compile(rf"(\d{{1,3}})|[1-9]\d{{0,2}}([{mark}]\d{{3}})+"), set()
         for cell in (cell for i in columns for cell in table.cells(i).counts()):
             if found := form.fullmatch(cell):
-                shapes.add(len(found[1]) if found[1] else mark)
+                shapes.add(len(found[1]) if found[1] else mark * cell.count(mark))
             elif not is_missing(cell):
                 break
         else:
-            if {3, mark} <= shapes:  # No logarithm has three digits.
+            # No logarithm has three digits, and no decimal number two marks.
+            if {3, mark} <= shapes or 2 * mark in shapes:
                 log.info("%s: took %r for the mark of thousands", table.name, mark)
                 return replace(table, decimal=decimal)
+            if mark in shapes:
+                _refuse_wide_decimals(table, columns)
     return table
+
+
+def _refuse_wide_decimals(table: Table, columns: Sequence[int]) -> None:
+    """Numbers that all look like 1.312 are logarithms, unless they lie too far apart for that."""
+    values = np.concatenate([table.numbers(i) for i in columns])
+    if np.nanmax(values) - np.nanmin(values) > WIDEST_LOGARITHMS:
+        raise InputError(
+            f"{table.name} has only numbers with three digits after the mark, from "
+            f"{np.nanmin(values):.3f} to {np.nanmax(values):.3f}. If the point marks the thousands "
+            f"of counts, give {keyword('decimal', 'comma')}; if it marks decimals, give "
+            f"{keyword('decimal', 'point')}."
+        )
 
 
 def refuse_lost_thousands(values: np.ndarray, table: Table) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Set
+from itertools import chain
 from typing import NamedTuple, TypeGuard
 
 import numpy as np
@@ -15,7 +16,8 @@ from mwcis.formats.decode import FilePath
 from mwcis.formats.graphs.ends import named_ends
 from mwcis.formats.tables.column import cell_text
 from mwcis.formats.tables.numerals import NUMBER
-from mwcis.formats.tables.table import Table, key
+from mwcis.formats.tables.rows import trimmed
+from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Table, key
 from mwcis.formats.wording import count
 from mwcis.notes import logger
 
@@ -30,6 +32,7 @@ LISTED_Z = 4.0
 # R writes "x" above a vector and "V1" above a column, and pandas "0".
 HEADINGS = frozenset({*GENE_KEYS, "x", "v1", "0", "genelist"})
 ROW_NUMBER_KEYS = frozenset({"", "unnamed0", "index", "no", "nr", "sno"})
+WIDEST_WITH_TITLE = 100
 DESCRIPTION = re.compile(r".*(description|title|fullname|biotype)")
 
 
@@ -85,11 +88,17 @@ def is_list(table: Table) -> bool:
 
 def _listed(table: Table) -> list[str] | None:
     """The names, if they stand on one line, or in a column beside which nothing is measured."""
+    table = _below_titles(table)
     widths, top = table.filled_widths(), list(table.header) or table.row(0).cells
     # A heading may have several words.
     if len(table.header) <= 1 and (widths[int(len(widths) > 1) :] == 1).all():
         has_heading = not table.header and (any(top[1:]) or key(top[0]) in HEADINGS)
-        return table.texts(0)[has_heading:]
+        rows = table.at(slice(has_heading, None))
+        # Only row numbers are left where the column of genes is empty.
+        is_numbered = (
+            len(rows) and (rows.widths > 1).all() and key(top[0]) in {*ROW_NUMBER_KEYS, "x"}
+        )
+        return [] if is_numbered and _counts_rows(rows, has_heading=True) else rows.texts(0)
     if named_ends(top):
         return None
     if len(table) == 1 and not table.header:
@@ -107,6 +116,29 @@ def _listed(table: Table) -> list[str] | None:
     if not top[0] or any(key(cell) in HEADINGS for cell in top):
         return _in_a_column(table.at(slice(1, None)), top[:width]) if len(table) > 1 else None
     return _in_a_column(table, [""] * width)
+
+
+def _below_titles(table: Table) -> Table:
+    """A title is narrower than the heading of a list, or a phrase. It holds no measurement."""
+    if table.header or table.widths.max() > WIDEST_WITH_TITLE:
+        return table
+    top = [trimmed(row.cells) for row in table.top(HEADER_SEARCH_ROWS)]
+    for place, cells in enumerate(top[:-1]):
+        if _is_heading(cells):
+            titles, width = top[:place], len(cells)
+            are_titles = all(
+                len(title) < width or not cells[0] or (width == 1 and " " in " ".join(title))
+                for title in titles
+            ) and not any(map(_is_measurement, chain(*titles)))
+            return table.at(slice(place, None)) if are_titles else table
+    return table
+
+
+def _is_heading(cells: list[str]) -> bool:
+    others = [
+        c for c in cells if key(c) not in ROW_NUMBER_KEYS and not DESCRIPTION.fullmatch(key(c))
+    ]
+    return bool(others) and all(key(cell) in HEADINGS or _names_genes(cell) for cell in others)
 
 
 def _in_a_column(rows: Table, headings: list[str]) -> list[str] | None:

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from mwcis.bio.inputs.expression.columns import ROLES, Selection, fit_as_results, select
 from mwcis.bio.inputs.expression.gene_columns import NO_NAME
-from mwcis.bio.inputs.expression.layouts import Layout
 from mwcis.bio.inputs.expression.probes import has_directions, is_ranked_list, one_row_each
 from mwcis.bio.inputs.expression.scales import numbers_by_role
 from mwcis.bio.inputs.genes.identifiers import warn_of_dates
@@ -18,9 +17,10 @@ from mwcis.errors import InputError, keyword
 from mwcis.formats.decode import Dialect, Document, FilePath, load
 from mwcis.formats.tables.read import frame_table, read_table
 from mwcis.formats.tables.roles import checked_roles
+from mwcis.formats.tables.rows import SUM_NAME
 from mwcis.formats.tables.table import Columns, Table
 from mwcis.formats.tables.workbook import read_sheet
-from mwcis.formats.wording import column_keyword, count
+from mwcis.formats.wording import column_keyword, count, sample
 from mwcis.notes import logger
 
 log = logger(__name__)
@@ -57,7 +57,8 @@ class Results:
         log.info("Expression %s; genes in %s, %s", self.summary, naming, self.notes[0])
         for note in self.notes[1:]:
             log.info("  %s", note)
-        rows = _usable(self.numbers.assign(gene=self.namings[naming]), self.measure)
+        names = self.namings[naming]
+        rows = _usable(without_sums(self.numbers.assign(gene=names), names), self.measure)
         if rows.empty:
             raise InputError(
                 f"{self.name} has no row with a gene, a fold change and a p-value. "
@@ -84,7 +85,7 @@ class Results:
                 self.name,
             )
         warn_of_dates(genes.index.tolist(), self.name)
-        _warn_of_doubtful_values(genes, self.name, self.selection.layout)
+        _warn_of_doubtful_values(genes, self.selection)
         return genes
 
 
@@ -241,6 +242,13 @@ def _usable(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
     return usable_rows(rows, rows["gene"], untested)
 
 
+def without_sums(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    if sums := list(filter(SUM_NAME.fullmatch, names)):
+        log.info("  dropped %s, which is no gene", sample(sums))
+        return rows[~pd.Index(names).isin(sums)]
+    return rows
+
+
 def usable_rows(
     rows: pd.DataFrame, names: pd.Series | pd.Index, other_fault: tuple[str, ArrayLike]
 ) -> pd.DataFrame:
@@ -261,7 +269,8 @@ def usable_rows(
     return rows[kept]
 
 
-def _warn_of_doubtful_values(genes: pd.DataFrame, name: str, layout: Layout) -> None:
+def _warn_of_doubtful_values(genes: pd.DataFrame, selection: Selection) -> None:
+    name = selection.table.name
     if is_ranked_list(genes):
         log.warning(
             "%s is a ranked list without p-values, so its numbers are used as z-scores. "
@@ -275,7 +284,7 @@ def _warn_of_doubtful_values(genes: pd.DataFrame, name: str, layout: Layout) -> 
             "genes if you have them.",
             name,
         )
-    if layout.study:  # Its tool writes no fold changes, or none of expression.
+    if selection.layout.study:  # Its tool writes no fold changes, or none of expression.
         return
     if not has_directions(genes):
         log.warning(
@@ -283,7 +292,7 @@ def _warn_of_doubtful_values(genes: pd.DataFrame, name: str, layout: Layout) -> 
             f"If it has one, add {column_keyword(log2fc='NAME')}.",
             name,
         )
-    elif reason := _why_not_logarithms(genes):
+    elif reason := _why_not_logarithms(genes, is_named="log2fc" in selection.named):
         log.warning(
             "The fold changes of %s do not look like logarithms: %s. Their signs give the "
             "directions, and 'ggea' uses their sizes. Give log2 fold changes, or name their "
@@ -293,11 +302,12 @@ def _warn_of_doubtful_values(genes: pd.DataFrame, name: str, layout: Layout) -> 
         )
 
 
-def _why_not_logarithms(genes: pd.DataFrame) -> str:
+def _why_not_logarithms(genes: pd.DataFrame, is_named: bool) -> str:
+    """Ratios are converted, unless the user has named their column."""
     fold = genes["log2fc"][np.isfinite(genes["log2fc"])]
     if (fold.abs() > LARGEST_LOG2FC).any():
         return f"they run from {fold.min():,.4g} to {fold.max():,.5g}"
-    if len(fold) < FEWEST_TO_JUDGE or holds_only_significant(genes):
+    if not is_named or len(fold) < FEWEST_TO_JUDGE or holds_only_significant(genes):
         return ""
     if (fold > 0).all():
         return "none is negative"

@@ -33,7 +33,12 @@ from mwcis.bio.inputs.expression.normalisation import (
     without_false_zeros,
 )
 from mwcis.bio.inputs.expression.probes import adjusted_p_values
-from mwcis.bio.inputs.expression.results import ExpressionSource, as_table, usable_rows
+from mwcis.bio.inputs.expression.results import (
+    ExpressionSource,
+    as_table,
+    usable_rows,
+    without_sums,
+)
 from mwcis.bio.inputs.genes.identifiers import warn_of_dates
 from mwcis.errors import InputError, keyword
 from mwcis.formats.decode import Dialect, Document, load
@@ -43,7 +48,6 @@ from mwcis.notes import logger
 
 log = logger(__name__)
 
-SUM_NAMES = ("total", "totals", "grand total", "sum")
 MOST_MISSING = 0.2
 # Sharing variances among genes, as is done for counts, makes two samples enough.
 FEWEST_IN_GROUP, FEWEST_WITH_COUNTS = 3, 2
@@ -178,7 +182,7 @@ class Matrix:
         for note in self.notes:
             log.info("  %s", note)
         design = self.design
-        rows = _without_sums(self.numbers.set_axis(self.namings[naming]))
+        rows = without_sums(self.numbers.set_axis(self.namings[naming]), self.namings[naming])
         from_counts = are_counts(rows.to_numpy()) and not are_intensities(rows)
         rows = _usable(rows if from_counts else without_false_zeros(rows))
         if rows.empty:
@@ -273,12 +277,6 @@ def _describe(design: Design, test: str) -> None:
             f"{keyword('blocks')}.",
             *(count(len(design.unmatched), "sample"), sample(design.unmatched, 20)),
         )
-
-
-def _without_sums(rows: pd.DataFrame) -> pd.DataFrame:
-    if (is_sum := rows.index.str.lower().isin(SUM_NAMES)).any():
-        log.info("  dropped %s, which is no gene", sample(rows.index[is_sum]))
-    return rows[~is_sum]
 
 
 def _usable(rows: pd.DataFrame) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -39,6 +39,10 @@ OTHER_FLAG = re.compile(
     "direct|(?<!inter)act(s|or|ing)|revers|(for|back)ward|swapped|flipped|upstream|regulator"
     "|inhibit|activat|stimulat|repress|positive|placeholder|selected"
 )
+# These say how an interaction is known or what kind it is, and leave it one either way.
+REMARK = re.compile(
+    "curat|literature|chip|motif|tfbs|inferred|coexpr|conserved|shared|novel|physical|self|loop"
+)
 TAXON = re.compile(r"(organism|(ncbi)?tax(on)?)(id)?(interactor)?([ab12]|source|target)")
 # A column with more distinct cells holds names or notes.
 MOST_KINDS = 50
@@ -51,6 +55,7 @@ LARGEST_CLIQUE = 30
 class Dropped(NamedTuple):
     rows: np.ndarray
     reason: str
+    columns: Sequence[int]
 
 
 def stated_interactions(edges: EdgeTable, columns: Columns, has_minimum: bool) -> EdgeTable:
@@ -74,19 +79,19 @@ def _every_row() -> str:
 
 
 def _without(edges: EdgeTable, dropped: Dropped) -> EdgeTable:
-    table, (rows, reason) = edges.table, dropped
+    table, (rows, reason, columns) = edges.table, dropped
     if rows.all():
         raise InputError(f"{table.name} has only rows {reason}. {_every_row()}")
     if not rows.any():
         return edges
     skipped = count(int(rows.sum()), "row")
     log.warning("%s: skipped %s %s. %s", table.name, skipped, reason, _every_row())
-    return replace(edges, table=table.at(~rows))
+    return replace(edges, table=table.at(~rows), filters=(*edges.filters, *columns))
 
 
 def _false_rows(edges: EdgeTable, column: int) -> Dropped:
     reason = f"that {edges.table.title(column)} marks as no interaction"
-    return Dropped(~true_rows(edges.table, column), reason)
+    return Dropped(~true_rows(edges.table, column), reason, [column])
 
 
 def _unnamed_columns(edges: EdgeTable, columns: Columns) -> list[int]:
@@ -107,21 +112,19 @@ def _without_false_flags(edges: EdgeTable, columns: Columns) -> EdgeTable:
         and 0 < true_rows(table, column).mean() < 1
     ]
     known = [column for column in flags if PRESENCE.fullmatch(headings[column])]
-    if not known and len(flags) != 1:
-        return edges
-    column = (known or flags)[0]
-    if known or _holds_every_pair(edges):
+    if known or (len(flags) == 1 and _holds_every_pair(edges)):
+        column = (known or flags)[0]
         return _without(_with_filter(edges, column), _false_rows(edges, column))
-    doubt = (
+    doubtful = [i for i in flags if len(unnamed) == 1 or not REMARK.search(headings[i])]
+    # Flags of which each row has one are kinds of evidence.
+    if not doubtful or np.any([true_rows(table, i) for i in flags], axis=0).all():
+        return edges
+    column = doubtful[0]
+    raise InputError(
         f"{table.name}: {table.title(column)} holds {sample(sorted(table.cells(column).given()))}, "
         "so some rows may mean that there is no interaction. To keep the true rows, give "
         f"{column_keyword(filter=table.header[column] or table.number_of(column))}. {_every_row()}"
     )
-    # Beside other evidence, a flag is more often a remark on an interaction than its denial.
-    if len(unnamed) == 1:
-        raise InputError(doubt)
-    log.warning("%s", doubt)
-    return edges
 
 
 def _holds_flags(cells: Column, heading: str) -> bool:
@@ -145,7 +148,7 @@ def _without_zeros(edges: EdgeTable, columns: Columns) -> EdgeTable:
     if not (0.5 if heading in SIGN_KEYS else 0) < is_zero.mean() < 1:
         return edges
     reason = f"with 0 in {table.title(unnamed[0])}, since the table lists every pair"
-    return _without(edges, Dropped(is_zero, reason)) if _holds_every_pair(edges) else edges
+    return _without(edges, Dropped(is_zero, reason, unnamed)) if _holds_every_pair(edges) else edges
 
 
 def _with_filter(edges: EdgeTable, column: int) -> EdgeTable:
@@ -192,7 +195,7 @@ def _denied(edges: EdgeTable) -> Iterator[Dropped]:
     keys = list(map(heading_key, table.header))
     # Beside a flag for the positive effects, "negative" is a sign.
     has_positive = any(key in ("positive", "ispositive") for key in keys)
-    rows, titles = np.zeros(len(table), bool), []
+    rows, denying = np.zeros(len(table), bool), []
     for column, cells in enumerate(table.columns):
         if column in ends or column == edges.roles.get("filter") or cells.words.size > MOST_KINDS:
             continue
@@ -206,8 +209,9 @@ def _denied(edges: EdgeTable) -> Iterator[Dropped]:
             found = cells.map(is_denial)
         if found.any():
             rows |= found
-            titles.append(table.title(column))
-    yield Dropped(rows, f"that {' or '.join(titles)} marks as no interaction")
+            denying.append(column)
+    titles = " or ".join(map(table.title, denying))
+    yield Dropped(rows, f"that {titles} marks as no interaction", denying)
 
 
 def _genetic(edges: EdgeTable) -> Iterator[Dropped]:
@@ -215,7 +219,7 @@ def _genetic(edges: EdgeTable) -> Iterator[Dropped]:
     if (column := edges.column("system", ["experimentalsystemtype"])) is not None:
         rows = edges.table.cells(column).map(lambda cell: cell.lower() == "genetic")
         if not rows.all():
-            yield Dropped(rows, "of genetic interactions, and kept the physical ones")
+            yield Dropped(rows, "of genetic interactions, and kept the physical ones", [column])
 
 
 def _foreign(edges: EdgeTable) -> Iterator[Dropped]:
@@ -235,4 +239,5 @@ def _foreign(edges: EdgeTable) -> Iterator[Dropped]:
     yield Dropped(
         np.array([not main.issuperset(pair) for pair in taxa])[codes],
         f"with other organisms ({sample(others)}) than the commonest, {sample(sorted(main))}",
+        found[:2],
     )

@@ -130,6 +130,7 @@ class Network:
         if edges.layout.is_curated:
             return
         used = {*self.signs.columns, *self.signs.direction_columns, self.references_column}
+        used |= set(edges.filters)
         used |= {evidence.confidence_column(edges), evidence.placeholder_column(edges)}
         if unused := [column for column in edges.others() if column not in used]:
             log.info("  did not use %s", ", ".join(map(table.title, unused[:MOST_LISTED])))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression.probes import SMALLEST_P as SMALLEST_P
 from mwcis.bio.inputs.expression.probes import has_directions, is_ranked_list, z_of_p
 from mwcis.bio.study.scoring.regulons import Regulons
 from mwcis.model.arrays import Flags, Floats, Indices
@@ -117,12 +116,26 @@ def z_scores(table: pd.DataFrame) -> pd.Series:
     return pd.Series(signs * size, index=table.index)
 
 
+def lacks_direction(table: pd.DataFrame) -> Flags:
+    """The genes whose z has a size but no sign. "0.00" is a rise only where "-0.00" is a fall."""
+    if not has_directions(table):
+        return np.ones(len(table), bool)
+    fold = _signed_changes(table)
+    is_zero = (fold == 0) & (z_scores(table).to_numpy() != 0)
+    return is_zero & ~np.signbit(fold[is_zero]).any()
+
+
 def _signs(table: pd.DataFrame) -> Floats:
-    """A fold change that was rounded to 0 has the sign of its statistic, or that of "-0.00"."""
-    fold = table["log2fc"].to_numpy()
-    if "stat" in table:
-        fold = np.where((fold == 0) & (table["stat"].abs() > 0), table["stat"], fold)
+    fold = _signed_changes(table)
     return np.where(np.isnan(fold), np.nan, np.copysign(1, fold))
+
+
+def _signed_changes(table: pd.DataFrame) -> Floats:
+    """A fold change that was rounded to 0 has the sign of its statistic."""
+    fold = table["log2fc"].to_numpy()
+    if "stat" not in table:
+        return fold
+    return np.where((fold == 0) & (table["stat"].abs() > 0), table["stat"], fold)
 
 
 def _is_a_z(stat: Floats, z: Floats) -> bool:

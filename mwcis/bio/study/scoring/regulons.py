@@ -26,7 +26,7 @@ def trust(papers: np.ndarray, rivals: np.ndarray, sign: np.ndarray) -> Floats:
 class Regulons:
     """Each directed pair with a measured target once, sorted by source and target."""
 
-    # By arc. The sign is 0 where the network gives none or both, and if the data have no direction.
+    # By arc. The sign is 0 if the network gives none or both, or the target has no direction.
     sources: Indices
     targets: Indices
     sign: np.ndarray

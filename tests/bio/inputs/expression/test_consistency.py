@@ -128,7 +128,10 @@ def test_an_unknown_signed_column_beside_sizes_is_asked_about():
         bio.read_expression(given)
     assert list(bio.read_expression(given, columns={"stat": 4})["log2fc"]) == list(FOLD)
     log_odds = table({"logFC": abs(FOLD), "p": P, "B": Z**2 - 1})
-    assert list(bio.read_expression(log_odds)["log2fc"]) == list(abs(FOLD))
+    with pytest.raises(InputError, match="not even among the unchanged"):
+        bio.read_expression(log_odds)
+    hits = log_odds[P < 0.5]
+    assert list(bio.read_expression(hits)["log2fc"]) == list(abs(FOLD)[P < 0.5])
 
 
 def test_a_few_ratios_are_known_by_their_statistic():

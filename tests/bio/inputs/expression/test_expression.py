@@ -201,7 +201,9 @@ def test_rows_that_r_could_not_annotate_are_not_one_gene(read):
 )
 def test_doubtful_tables_get_a_warning(caplog, fold, largest_p, warning):
     p = np.linspace(0, largest_p, 20)
-    table = bio.read_expression(pd.DataFrame({"gene": range(20), "logFC": fold, "p": p}))
+    table = bio.read_expression(
+        pd.DataFrame({"gene": range(20), "logFC": fold, "p": p}), columns={"log2fc": "logFC"}
+    )
     assert [warning in message for message in caplog.messages] == [True] * bool(warning)
     assert holds_only_significant(table) == (largest_p < 1)
 
@@ -246,3 +248,26 @@ def test_a_truncated_archive_is_never_a_shorter_table(read):
 def test_a_list_cut_by_fold_change_holds_only_significant_genes(unchanged, is_cut):
     p = np.r_[np.linspace(0, 0.01, 700), np.linspace(0.01, 0.3, 200), np.linspace(0, 1, unchanged)]
     assert holds_only_significant(pd.DataFrame({"p": p, "padj": p})) == is_cut
+
+
+def test_signed_ratios_under_the_heading_of_a_logarithm(caplog):
+    p = np.linspace(0.001, 1, 20)
+    logs = np.tile([1, -1], 10) * -np.log10(p)
+    table = pd.DataFrame(
+        {"gene": range(10, 30), "logFC": np.sign(logs + 1e-9) * 2 ** abs(logs), "p": p}
+    )
+    assert bio.read_expression(table)["log2fc"].to_numpy() == pytest.approx(logs)
+    assert not caplog.messages
+
+
+def test_a_whole_table_in_which_nothing_falls_is_asked_about():
+    p = np.linspace(0.001, 0.99, 20)
+    table = pd.DataFrame({"gene": range(20), "logFC": -np.log10(p), "p": p})
+    with pytest.raises(InputError, match=r"no gene falls.*'log2fc': '2'"):
+        bio.read_expression(table)
+    assert len(bio.read_expression(table, columns={"log2fc": "2"})) == 20
+
+
+@pytest.mark.parametrize("name", ["Total", "Grand total", "SUM:", "Average"])
+def test_a_row_of_sums_is_no_gene(read, name):
+    assert list(read(f"gene,t\nA,2.5\nB,-1\n{name},1.5\n").index) == ["A", "B"]

@@ -170,3 +170,16 @@ def test_counts_with_marks_of_thousands(logs, changes, mark):
     assert changes(text([("gene", *NAMES), *rows])).equals(changes(counts))
     with pytest.raises(InputError, match="mark of thousands"):
         changes(counts.where(counts < 1000, counts / 1000))
+
+
+def test_counts_that_all_have_a_point_for_thousands(logs, changes):
+    def written(counts):
+        return counts.map(lambda n: f"{n:,}".replace(",", ".")).to_csv(sep="\t")
+
+    counts = (50 * 2**logs).astype(int)
+    with pytest.raises(InputError, match="decimal='comma'"):
+        changes(written(counts))
+    assert changes(written(counts), decimal="comma").equals(changes(counts))
+    counts.iloc[5, 0] = 1_234_567
+    assert changes(written(counts)).equals(changes(counts))
+    assert changes(logs.to_csv(float_format="%.3f")).equals(changes(logs))

@@ -261,3 +261,17 @@ def test_a_frame_saved_with_its_index_and_numbered_columns(tmp_path):
     pd.DataFrame([("p", "q", 1.5), ("q", "r", -2)]).to_csv(path := tmp_path / "graph.csv")
     listing = read_scored(path)
     assert (list(listing.nodes), listing.weights.tolist()) == (["p", "q", "r"], [1.5, -2])
+
+
+def test_unknown_flags_beside_other_columns(read):
+    def rows(*headings, others=()):
+        flags = [(u, v, s, i > 0, *(f(i) for f in others)) for i, (u, v, s) in enumerate(SIGNED)]
+        return [("tf", "target", "mor", *headings), *flags]
+
+    for doubtful in rows("validated"), rows("validated", "replicated", others=[lambda i: i > 1]):
+        with pytest.raises(InputError, match=r"no interaction.*'filter': 'validated'"):
+            read(doubtful)
+        assert arcs(read(doubtful, columns={"filter": "validated"})) == SIGNED[1:]
+        assert arcs(read(doubtful, columns={"filter": "none"})) == SIGNED
+    assert arcs(read(rows("curated"))) == SIGNED
+    assert arcs(read(rows("TRRUST", "HTRI", others=[lambda i: i < 2]))) == SIGNED

@@ -312,3 +312,11 @@ def test_magmas_signed_statistic_is_no_direction(data):
     table = bio.read_expression(data / "studies/schizophrenia_magma.txt.gz")
     assert table["log2fc"].isna().all()
     assert table.loc["ENSG00000131591", "p"] == 0.53083
+
+
+def test_a_fold_change_of_zero_supports_neither_direction():
+    table = study(R03=4)
+    own = NETWORK.loc[NETWORK["source"] == "R03", "target"]
+    table.loc[own, "log2fc"] = 0.0
+    module = bio.find_modules(NETWORK, table, 5, scoring="regulators", permutations=0).modules[0]
+    assert (module.regulator, module.changes.loc["R03", "direction"]) == ("R03", 0)
