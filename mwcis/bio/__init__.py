@@ -5,7 +5,7 @@ The data go one way: `Files`, `Inputs`, `Study`, `Solution`, `Analysis`. `pipeli
 
 from mwcis.bio.analysis import Analyses, Analysis, Module
 from mwcis.bio.api import find_all, find_modules, score_network
-from mwcis.bio.inputs.expression.results import read_expression
+from mwcis.bio.inputs.expression.tables.results import read_expression
 from mwcis.bio.inputs.network.read import read_network
 from mwcis.bio.results.serialization import load
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from mwcis.bio.inputs.expression.probes import adjusted_p_values
+from mwcis.bio.inputs.expression.tables.probes import adjusted_p_values
 from mwcis.errors import InputError
 
 GENES = 6270

@@ -10,8 +10,8 @@ from click.core import ParameterSource
 
 from mwcis.bio.analysis import Analyses, Analysis
 from mwcis.bio.api import find_all, find_modules
-from mwcis.bio.inputs.expression.columns import ROLES as TABLE_ROLES
-from mwcis.bio.inputs.expression.sample_sheets import ROLES as SHEET_ROLES
+from mwcis.bio.inputs.expression.matrices.sample_sheets import ROLES as SHEET_ROLES
+from mwcis.bio.inputs.expression.tables.selection import ROLES as TABLE_ROLES
 from mwcis.bio.inputs.network.read import ROLES as NETWORK_ROLES
 from mwcis.bio.inputs.resources.catalog import GENE_SETS
 from mwcis.bio.inputs.resources.networks import network_name

@@ -5,12 +5,17 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from mwcis.bio.inputs.expression import columns as result_columns
-from mwcis.bio.inputs.expression.annotated_matrices import is_geo
 from mwcis.bio.inputs.expression.gene_lists import is_list, names_in
-from mwcis.bio.inputs.expression.matrix_columns import has_samples
-from mwcis.bio.inputs.expression.results import as_table, read_results
-from mwcis.bio.inputs.expression.samples import read_layout
+from mwcis.bio.inputs.expression.matrices.annotated_matrices import is_geo
+from mwcis.bio.inputs.expression.matrices.matrix_columns import has_samples
+from mwcis.bio.inputs.expression.matrices.samples import read_layout
+from mwcis.bio.inputs.expression.tables.header_row import (
+    fit_as_results,
+    headerless_layout,
+    with_header,
+)
+from mwcis.bio.inputs.expression.tables.results import as_table, read_results
+from mwcis.bio.inputs.expression.tables.selection import ROLES as TABLE_ROLES
 from mwcis.bio.inputs.network import evidence
 from mwcis.bio.inputs.network.read import ROLES as NETWORK_ROLES
 from mwcis.bio.inputs.network.read import Network
@@ -28,7 +33,7 @@ from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Table
 SHOWN_ROWS = 8
 # By kind of file, the roles that only its columns have.
 TELLING_ROLES = {
-    "results": set(result_columns.ROLES) - {"gene"},  # A matrix has genes too.
+    "results": set(TABLE_ROLES) - {"gene"},  # A matrix has genes too.
     "graph": set(EDGE_ROLES) - set(NETWORK_ROLES),
 }
 
@@ -64,11 +69,11 @@ def _likely_kind(document: Document, options: ReadOptions) -> str:
     top = [row.cells for row in (*table.comments[-1:], *table.top(HEADER_SEARCH_ROWS))]
     if is_list(table):
         return "list"
-    if result_columns.fit_as_results(table, {}) or result_columns.headerless_layout(table):
+    if fit_as_results(table, {}) or headerless_layout(table):
         return "results"
     if any(map(named_ends, top)) or any(layout.fits(c) for layout in LAYOUTS for c in top):
         return "network"
-    if result_columns.with_header(table, {}).header:
+    if with_header(table, {}).header:
         return "results"
     if has_samples(table):
         return "matrix"
@@ -78,11 +83,11 @@ def _likely_kind(document: Document, options: ReadOptions) -> str:
 
 def _fit(top: Table) -> int:
     is_network = any(named_ends(row.cells) for row in top.top(HEADER_SEARCH_ROWS))
-    return result_columns.fit_as_results(top, {}) or is_network
+    return fit_as_results(top, {}) or is_network
 
 
 def _results(document: Document, options: ReadOptions) -> Inspection:
-    columns = checked_roles(options.columns, result_columns.ROLES)
+    columns = checked_roles(options.columns, TABLE_ROLES)
     results = read_results(document, columns, options.sheet, options.contrast, document.dialect)
     selection, (naming, names) = results.selection, next(iter(results.namings.items()))
     genes = results.by_gene(naming)
@@ -108,7 +113,7 @@ def _list(document: Document, options: ReadOptions) -> Inspection:
 
 
 def _matrix(document: Document, options: ReadOptions) -> Inspection:
-    columns = checked_roles(options.columns, result_columns.ROLES)
+    columns = checked_roles(options.columns, TABLE_ROLES)
     table, genes, samples, _ = read_layout(document, columns, options.sheet, document.dialect)
     roles = dict.fromkeys(samples.values(), "sample") | dict.fromkeys(genes, "other gene names")
     values = {name: table.numbers(column) for name, column in list(samples.items())[:SHOWN_ROWS]}

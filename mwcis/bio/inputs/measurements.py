@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from mwcis.bio.inputs.expression.columns import ROLES
-from mwcis.bio.inputs.expression.comparisons import MOST_COMPARISONS, SeveralComparisons
+import pandas as pd
+
 from mwcis.bio.inputs.expression.gene_lists import (
     COLLECTIONS,
     GeneList,
@@ -13,17 +13,23 @@ from mwcis.bio.inputs.expression.gene_lists import (
     is_ranking,
     names_in,
 )
-from mwcis.bio.inputs.expression.matrix_comparisons import matrix_readers
-from mwcis.bio.inputs.expression.results import (
+from mwcis.bio.inputs.expression.matrices.annotated_matrices import geo_titles, is_geo
+from mwcis.bio.inputs.expression.matrices.groups import all_comparisons, compared, design_of
+from mwcis.bio.inputs.expression.matrices.sample_sheets import ROLES as SHEET_ROLES
+from mwcis.bio.inputs.expression.matrices.sample_sheets import SampleSheets
+from mwcis.bio.inputs.expression.matrices.samples import Matrix, read_layout, read_matrix
+from mwcis.bio.inputs.expression.tables.comparisons import MOST_COMPARISONS, SeveralComparisons
+from mwcis.bio.inputs.expression.tables.results import (
     ExpressionSource,
     Results,
     as_table,
     read_results,
     result_table,
 )
-from mwcis.bio.inputs.expression.samples import Matrix
+from mwcis.bio.inputs.expression.tables.selection import ROLES
 from mwcis.bio.inputs.options import ReadOptions
 from mwcis.errors import InputError, keyword
+from mwcis.formats.decode import Document, load
 from mwcis.formats.tables.table import Table
 
 StudySource = ExpressionSource | Genes
@@ -41,7 +47,7 @@ def read_comparisons(source: StudySource, options: ReadOptions, every: bool) -> 
         return _read_genes(source, options, every)
     if isinstance(source, COLLECTIONS):
         raise InputError(f"A list of genes has no samples. Leave out {keyword('groups')}.")
-    return _each(matrix_readers(source, options, every))
+    return _each(_matrix_readers(source, options, every))
 
 
 def _read_genes(source: StudySource, options: ReadOptions, every: bool) -> Comparisons:
@@ -73,6 +79,32 @@ def _results(table: Table, options: ReadOptions, every: bool) -> Comparisons:
             raise
         return _each({label: partial(read, label) for label in several.labels})
     return {results.selection.contrast or THE_ONLY_ONE: results}
+
+
+def _matrix_readers(
+    source: ExpressionSource, options: ReadOptions, every: bool
+) -> dict[str, Callable[[], Matrix]]:
+    """By name, what reads the comparison that the options name, or `every` one."""
+    dialect = options.dialect
+    loaded = source if isinstance(source, pd.DataFrame) else load(source, dialect)
+    layout = read_layout(loaded, options.columns_for(ROLES), options.sheet, dialect)
+    titles = geo_titles(loaded) if isinstance(loaded, Document) and is_geo(loaded) else {}
+    matrix = layout.table.name.replace("The matrix", "the matrix")
+    sheets = SampleSheets(list(layout.samples), matrix, options.columns_for(SHEET_ROLES), titles)
+    groups, blocks = sheets.groups(options.groups, options.compare, dialect), None
+    if options.blocks is None:
+        sheets.suggest_blocks(groups)
+    else:
+        blocks = sheets.blocks(options.blocks, groups, dialect)
+
+    def read(pair: tuple[str, str]) -> Matrix:
+        return read_matrix(layout, design_of(groups, pair, blocks))
+
+    if every:
+        pairs = all_comparisons(groups, options.compare)
+    else:
+        pairs = [compared(groups, options.compare)]
+    return {" vs ".join(pair): partial(read, pair) for pair in pairs}
 
 
 def _background(options: ReadOptions) -> list[str] | None:

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from mwcis.bio.inputs.expression.columns import ROLES as TABLE_ROLES
 from mwcis.bio.inputs.expression.gene_lists import GeneSource
-from mwcis.bio.inputs.expression.groups import Comparison
-from mwcis.bio.inputs.expression.sample_sheets import ROLES as SHEET_ROLES
-from mwcis.bio.inputs.expression.sample_sheets import LabelSource
+from mwcis.bio.inputs.expression.matrices.groups import Comparison
+from mwcis.bio.inputs.expression.matrices.sample_sheets import ROLES as SHEET_ROLES
+from mwcis.bio.inputs.expression.matrices.sample_sheets import LabelSource
+from mwcis.bio.inputs.expression.tables.selection import ROLES as TABLE_ROLES
 from mwcis.bio.inputs.genes.id_map import IdMapSource
 from mwcis.bio.inputs.genes.organisms import Organism, organism_named
 from mwcis.bio.inputs.network.read import ROLES as NETWORK_ROLES

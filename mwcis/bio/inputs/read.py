@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from mwcis.bio.inputs.expression.gene_lists import GeneList, with_unlisted
-from mwcis.bio.inputs.expression.probes import one_row_each
-from mwcis.bio.inputs.expression.results import Results, is_hit_list
-from mwcis.bio.inputs.expression.samples import Samples
+from mwcis.bio.inputs.expression.matrices.samples import Samples
+from mwcis.bio.inputs.expression.tables.probes import one_row_each
+from mwcis.bio.inputs.expression.tables.results import Results, is_hit_list
 from mwcis.bio.inputs.genes import identifiers
 from mwcis.bio.inputs.genes.id_map import IdMap
 from mwcis.bio.inputs.genes.organisms import Organism

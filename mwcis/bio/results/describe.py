@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mwcis.bio.analysis import Analysis, Module, agreeing_share
-from mwcis.bio.inputs.expression.samples import Samples
+from mwcis.bio.inputs.expression.matrices.samples import Samples
 from mwcis.bio.inputs.read import Inputs
 from mwcis.bio.inputs.resources.collections import in_network
 from mwcis.bio.results.modules import agreements, describe_module

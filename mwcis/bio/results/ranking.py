@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mwcis.bio.analysis import Module
-from mwcis.bio.inputs.expression.probes import adjusted_p_values, is_ranked_list
+from mwcis.bio.inputs.expression.tables.probes import adjusted_p_values, is_ranked_list
 from mwcis.bio.stats.linear_model import activities
 from mwcis.bio.study.scoring.base import CHANGED_Z
 from mwcis.bio.study.scoring.evidence import calls

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression.probes import adjusted_p_values
+from mwcis.bio.inputs.expression.tables.probes import adjusted_p_values
 from mwcis.bio.inputs.resources.collections import Collection
 from mwcis.bio.inputs.resources.set_names import readable
 

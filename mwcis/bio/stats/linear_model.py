@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from mwcis.bio.inputs.expression.probes import has_directions
+from mwcis.bio.inputs.expression.tables.probes import has_directions
 from mwcis.bio.study.scoring.regulons import FEWEST_TARGETS, Regulons
 from mwcis.bio.study.study import Study
 from mwcis.model.arrays import Floats

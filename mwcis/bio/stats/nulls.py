@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from mwcis.bio.inputs.expression.probes import adjusted_p_values
+from mwcis.bio.inputs.expression.tables.probes import adjusted_p_values
 from mwcis.bio.study.scoring.base import Edges
 from mwcis.bio.study.study import Study
 from mwcis.errors import InputError

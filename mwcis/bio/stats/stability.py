@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from mwcis.bio.inputs.expression.probes import adjusted_p_values, is_ranked_list
-from mwcis.bio.inputs.expression.samples import Samples
+from mwcis.bio.inputs.expression.matrices.samples import Samples
+from mwcis.bio.inputs.expression.tables.probes import adjusted_p_values, is_ranked_list
 from mwcis.bio.stats.nulls import NULLS, Data, Source
 from mwcis.bio.stats.resampling import Draw, Resampling
 from mwcis.bio.study.scoring.base import z_scores

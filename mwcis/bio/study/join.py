@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression.probes import has_directions
+from mwcis.bio.inputs.expression.tables.probes import has_directions
 from mwcis.bio.inputs.read import Inputs
 from mwcis.bio.inputs.resources.catalog import NETWORKS
 from mwcis.bio.study.edges import edges_among, regulators_of, regulons_among

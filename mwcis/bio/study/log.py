@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mwcis.bio.inputs.expression.probes import is_ranked_list
+from mwcis.bio.inputs.expression.tables.probes import is_ranked_list
 from mwcis.bio.inputs.network.merge import Merged
 from mwcis.bio.study.edges import holds_regulons
 from mwcis.bio.study.scoring.base import CHANGED_Z

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression.samples import Samples
+from mwcis.bio.inputs.expression.matrices.samples import Samples
 from mwcis.bio.study.scoring.base import Edges, Scoring, Weights, strong_change, z_scores
 from mwcis.bio.study.scoring.evidence import Evidence, evidence
 from mwcis.bio.study.scoring.regulators import prominence

@@ -1,4 +1,1 @@
-"""Result tables and sample matrices to one row for each gene.
-
-It may import `bio.genes` and `formats`.
-"""
+"""The data of a study: result tables, matrices of samples, and lists of genes."""

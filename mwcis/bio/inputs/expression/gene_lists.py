@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeGuard
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression.gene_columns import GENE_KEYS, NAMES, NO_NAME
-from mwcis.bio.inputs.expression.headings import meaning_of
+from mwcis.bio.inputs.expression.tables.gene_columns import GENE_KEYS, NAMES, NO_NAME
+from mwcis.bio.inputs.expression.tables.headings import meaning_of
 from mwcis.bio.inputs.genes.identifiers import warn_of_dates
 from mwcis.errors import InputError
 from mwcis.formats.decode import FilePath

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression.probes import has_directions, is_ranked_list, z_of_p
+from mwcis.bio.inputs.expression.tables.probes import has_directions, is_ranked_list, z_of_p
 from mwcis.bio.study.scoring.regulons import Regulons
 from mwcis.model.arrays import Flags, Floats, Indices
 

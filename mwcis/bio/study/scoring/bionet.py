@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
 
-from mwcis.bio.inputs.expression.probes import SMALLEST_P
+from mwcis.bio.inputs.expression.tables.probes import SMALLEST_P
 from mwcis.bio.study.scoring.base import Edges, Mixture, Scoring, Weights, z_scores
 from mwcis.errors import InputError, keyword
 from mwcis.model.arrays import Floats

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression.probes import adjusted_p_values, is_ranked_list
+from mwcis.bio.inputs.expression.tables.probes import adjusted_p_values, is_ranked_list
 from mwcis.bio.study.scoring.base import Edges, Scoring, Weights
 from mwcis.errors import InputError
 from mwcis.model.arrays import Floats

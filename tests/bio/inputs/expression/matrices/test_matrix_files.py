@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mwcis.bio.inputs.expression.matrix_columns import MOST_SAMPLES
+from mwcis.bio.inputs.expression.matrices.matrix_columns import MOST_SAMPLES
 from mwcis.bio.inputs.read import ReadOptions, read_inputs
 from mwcis.errors import InputError
 

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mwcis.bio.inputs.expression.columns import ROLES, Selection, fit_as_results, select
-from mwcis.bio.inputs.expression.gene_columns import NO_NAME
-from mwcis.bio.inputs.expression.probes import has_directions, is_ranked_list, one_row_each
-from mwcis.bio.inputs.expression.scales import numbers_by_role
+from mwcis.bio.inputs.expression.tables.columns import select
+from mwcis.bio.inputs.expression.tables.gene_columns import NO_NAME
+from mwcis.bio.inputs.expression.tables.header_row import fit_as_results
+from mwcis.bio.inputs.expression.tables.probes import has_directions, is_ranked_list, one_row_each
+from mwcis.bio.inputs.expression.tables.scales import numbers_by_role
+from mwcis.bio.inputs.expression.tables.selection import ROLES, Selection
 from mwcis.bio.inputs.genes.identifiers import warn_of_dates
 from mwcis.errors import InputError, keyword
 from mwcis.formats.decode import Dialect, Document, FilePath, load

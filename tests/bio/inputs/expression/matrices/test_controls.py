@@ -2,7 +2,7 @@
 
 import pytest
 
-from mwcis.bio.inputs.expression.controls import control_among
+from mwcis.bio.inputs.expression.matrices.controls import control_among
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mwcis.bio.inputs.expression.headings import words_of
+from mwcis.bio.inputs.expression.tables.headings import words_of
 from mwcis.errors import InputError
 from mwcis.formats.tables.table import Table, key
 from mwcis.formats.wording import column_keyword, sample

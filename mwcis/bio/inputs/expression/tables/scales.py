@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from mwcis.bio.inputs.expression.columns import Found, Selection
-from mwcis.bio.inputs.expression.consistency import reconciled
+from mwcis.bio.inputs.expression.tables.consistency import reconciled
+from mwcis.bio.inputs.expression.tables.selection import Found, Selection
 from mwcis.formats.tables.table import Table
 
 # Old versions of Cuffdiff write the largest double for an infinite fold change.

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
-from mwcis.bio.inputs.expression.controls import control_among
+from mwcis.bio.inputs.expression.matrices.controls import control_among
 from mwcis.errors import InputError, keyword
 from mwcis.formats.wording import count, sample
 

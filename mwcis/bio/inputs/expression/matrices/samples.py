@@ -12,28 +12,28 @@ from itertools import chain, combinations, product
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression import group_tests
-from mwcis.bio.inputs.expression.annotated_matrices import geo_values, is_geo
-from mwcis.bio.inputs.expression.counts import (
+from mwcis.bio.inputs.expression.matrices import group_tests
+from mwcis.bio.inputs.expression.matrices.annotated_matrices import geo_values, is_geo
+from mwcis.bio.inputs.expression.matrices.counts import (
     are_counts,
     log_counts,
     refuse_lost_thousands,
     with_thousands,
 )
-from mwcis.bio.inputs.expression.groups import Design
-from mwcis.bio.inputs.expression.matrix_columns import (
+from mwcis.bio.inputs.expression.matrices.groups import Design
+from mwcis.bio.inputs.expression.matrices.matrix_columns import (
     MatrixLayout,
     check_width,
     find_matrix_layout,
     has_samples,
 )
-from mwcis.bio.inputs.expression.normalisation import (
+from mwcis.bio.inputs.expression.matrices.normalisation import (
     are_intensities,
     normalised_logs,
     without_false_zeros,
 )
-from mwcis.bio.inputs.expression.probes import adjusted_p_values
-from mwcis.bio.inputs.expression.results import (
+from mwcis.bio.inputs.expression.tables.probes import adjusted_p_values
+from mwcis.bio.inputs.expression.tables.results import (
     ExpressionSource,
     as_table,
     usable_rows,

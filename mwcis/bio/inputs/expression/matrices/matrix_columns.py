@@ -2,13 +2,10 @@
 
 from typing import NamedTuple
 
-from mwcis.bio.inputs.expression.annotated_matrices import as_gct
-from mwcis.bio.inputs.expression.columns import (
-    FEWEST_SAMPLES,
-    fit_as_results,
-    refuse_sample_labels,
-)
-from mwcis.bio.inputs.expression.gene_columns import GENE_KEYS, gene_columns, is_unnamed
+from mwcis.bio.inputs.expression.matrices.annotated_matrices import as_gct
+from mwcis.bio.inputs.expression.tables.gene_columns import GENE_KEYS, gene_columns, is_unnamed
+from mwcis.bio.inputs.expression.tables.header_row import fit_as_results, refuse_sample_labels
+from mwcis.bio.inputs.expression.tables.stand_ins import FEWEST_SAMPLES
 from mwcis.errors import InputError, keyword
 from mwcis.formats.tables.numerals import is_number
 from mwcis.formats.tables.rows import trimmed

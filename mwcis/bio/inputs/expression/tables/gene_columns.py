@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from mwcis.bio.inputs.expression.comparisons import names_comparisons
+from mwcis.bio.inputs.expression.tables.comparisons import names_comparisons
 from mwcis.errors import InputError
 from mwcis.formats.tables.table import Table, key
 from mwcis.formats.wording import column_keyword, sample

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mwcis import InputError, bio
-from mwcis.bio.inputs.expression.results import holds_only_significant
+from mwcis.bio.inputs.expression.tables.results import holds_only_significant
 
 
 @pytest.fixture

@@ -7,13 +7,13 @@ out.
 import numpy as np
 import pandas as pd
 
-from mwcis.bio.inputs.expression.columns import Selection
-from mwcis.bio.inputs.expression.directions import (
+from mwcis.bio.inputs.expression.tables.directions import (
     directions,
     has_direction_heading,
     refuse_unread_directions,
 )
-from mwcis.bio.inputs.expression.probes import z_of_p
+from mwcis.bio.inputs.expression.tables.probes import z_of_p
+from mwcis.bio.inputs.expression.tables.selection import Selection
 from mwcis.errors import InputError
 from mwcis.formats.tables.table import key, keys_of
 from mwcis.formats.wording import column_keyword, sample

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from mwcis.bio.inputs.expression.groups import MOST_NAMED
-from mwcis.bio.inputs.expression.sample_names import SampleNames, resembling
+from mwcis.bio.inputs.expression.matrices.groups import MOST_NAMED
+from mwcis.bio.inputs.expression.matrices.sample_names import SampleNames, resembling
 from mwcis.errors import InputError, keyword
 from mwcis.formats.tables.rows import Row, trimmed
 from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Table, key, keys_of

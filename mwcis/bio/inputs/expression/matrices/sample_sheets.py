@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
-from mwcis.bio.inputs.expression.annotated_matrices import as_gct, geo_notes, is_geo
-from mwcis.bio.inputs.expression.controls import control_among
-from mwcis.bio.inputs.expression.groups import (
+from mwcis.bio.inputs.expression.matrices.annotated_matrices import as_gct, geo_notes, is_geo
+from mwcis.bio.inputs.expression.matrices.controls import control_among
+from mwcis.bio.inputs.expression.matrices.groups import (
     MOST_NAMED,
     Comparison,
     Labels,
@@ -19,8 +19,8 @@ from mwcis.bio.inputs.expression.groups import (
     pair_named,
     spelled_alike,
 )
-from mwcis.bio.inputs.expression.sample_names import SampleNames
-from mwcis.bio.inputs.expression.sheet_layouts import (
+from mwcis.bio.inputs.expression.matrices.sample_names import SampleNames
+from mwcis.bio.inputs.expression.matrices.sheet_layouts import (
     LABEL_KEYS,
     find_rows,
     holds_samples,
