@@ -67,6 +67,11 @@ WIDEST_RATIO = 1e12
 # Lowering a cost is always safe, and an arc that stayed barely positive would stall the ascent.
 SATURATED = 1e-14
 
+# The semidefinite bound; see also `semidefinite_error`
+
+# A direction is divided by its length, or by this if it is shorter, so that no square underflows.
+LEAST_LENGTH = 1e-100
+
 # The integer programs, which inherit SCIP's tolerances. Those do not shrink with the value, so
 # they prove nothing about one near 0 unless some weight is well above 0. The search then closes
 # the gap that SCIP has left.
@@ -95,6 +100,27 @@ def rounding_error(additions: float, magnitude: float) -> float:
     partial sum, and no partial sum exceeds `magnitude`.
     """
     return (additions + SPARE_OPERATIONS) * ROUNDOFF * magnitude
+
+
+def semidefinite_error(order: int, magnitude: float) -> float:
+    """What a semidefinite bound is raised by, if its matrices have `order` rows.
+
+    A set is a vector z of signs that is worth z' C z. It has a slack of at least 0 in each triangle
+    row, and none in the size row r. So for any multipliers m >= 0 and u, and any matrix F, it is
+    worth at most 2 sum(m) + z' R z - |z' F|^2, with R = C + T(m) - u r' - r u' + F F'. And z' R z
+    is at most the trace of R plus the sizes of its other entries. ADMM and LAPACK only propose m, u
+    and F, so their errors can weaken the bound but not break it.
+
+    What remains is one sum of products, whose sizes add up to `magnitude`. An entry of T(m) is in
+    under 4 `order` rows, and one of F F' has `order` terms in whichever order BLAS takes them. The
+    entries are added by columns, which is 2 `order` more additions. C's own error is added apart.
+    One `order` is left for the errors of second order, and for that of `magnitude` itself.
+
+    A vertex's penalty is (z' F g)^2 for a computed g of length 1. That sum has 2 `order` additions,
+    and its terms are no larger than F's entries. The other 6 `order` cover the error of g's length
+    and of the square. Only a penalty below `magnitude` is subtracted, which is one operation more.
+    """
+    return rounding_error(8 * order, magnitude)
 
 
 class Tolerance(NamedTuple):

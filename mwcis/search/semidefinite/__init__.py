@@ -1,0 +1,1 @@
+"""A semidefinite bound with branching, for dense graphs."""

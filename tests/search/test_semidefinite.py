@@ -1,0 +1,162 @@
+"""The semidefinite bound and its branching, against enumeration and against the tree."""
+
+import math
+import subprocess
+import sys
+from fractions import Fraction
+from itertools import combinations, product
+from random import Random
+
+import naive
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from provers import Bare, check_alone, prove
+
+import mwcis
+from mwcis.model.problem import Problem
+from mwcis.runtime._counter import WorkCounter
+from mwcis.runtime.stop import Stop
+from mwcis.search.semidefinite import _triangles, branching
+from mwcis.search.semidefinite.branching import Semidefinite
+from mwcis.search.semidefinite.certificate import Lagrangian, penalties
+from mwcis.search.semidefinite.relaxation import Relaxation
+
+WEIGHTS = {
+    "unit": lambda rng: 1,
+    "zero": lambda rng: 0,
+    "signs": lambda rng: rng.choice((-1, 0, 1)),
+    "normal": lambda rng: rng.gauss(0, 1),
+    "negative": lambda rng: -rng.random(),
+    "nearly equal": lambda rng: 1e11 + rng.randint(0, 3),
+    "wide": lambda rng: rng.gauss(0, 1) * 10 ** rng.uniform(-6, 6),
+}
+SEEDS = st.integers(0, 10**6)
+
+
+def dense(n, kind, seed=0, density=0.5):
+    G, rng = nx.gnp_random_graph(n, density, seed), Random(seed)
+    nx.set_edge_attributes(G, {edge: WEIGHTS[kind](rng) for edge in G.edges}, "weight")
+    return G
+
+
+def exact(values, vertices):
+    return sum(map(Fraction, values[np.ix_(vertices, vertices)].flat))
+
+
+def slack(Z, row):
+    i, j, m, s, t = row
+    return 1 + s * Z[i, j] + t * Z[i, m] + s * t * Z[j, m]
+
+
+def random_symmetric(n, seed):
+    Z = np.random.default_rng(seed).integers(-2, 3, (n, n)) / 4
+    return Z + Z.T
+
+
+@given(st.integers(2, 7), SEEDS)
+def test_each_pair_gets_its_most_violated_row(n, seed):
+    Z = random_symmetric(n, seed)
+    rows, slacks = _triangles.most_violated(Z)
+    least = [
+        min(slack(Z, (i, j, m, s, t)) for i, s, t in product(range(j), (-1, 1), (-1, 1)))
+        for j, m in combinations(range(1, n), 2)
+    ]
+    assert slacks.tolist() == [slack(Z, row) for row in rows] == least
+
+
+@given(st.integers(3, 6), SEEDS, st.sampled_from([1.0, 9.0]))
+def test_sweeps_end_at_the_nearest_matrix_that_meets_the_rows(n, seed, first_weight):
+    start = random_symmetric(n, seed)
+    rows, _ = _triangles.most_violated(start)
+    Z, multipliers = start.copy(), np.zeros(len(rows))
+    for _ in range(300):
+        _triangles.project(Z, rows, multipliers, first_weight)
+    weights = np.r_[first_weight, np.ones(n - 1)]
+    moved = _triangles.weighted_sum(rows, multipliers, n) / np.outer(weights, weights)
+    np.testing.assert_allclose(Z - start, moved, atol=1e-9)
+    assert np.minimum([slack(Z, row) for row in rows], multipliers) == pytest.approx(0, abs=1e-6)
+
+
+@given(st.integers(2, 5), SEEDS)
+def test_any_factor_and_any_inverse_give_valid_bounds(n, seed):
+    matrix = random_symmetric(n, seed)
+    factor, error = np.random.default_rng(seed).normal(size=(2, n, n))
+    bound = Lagrangian(0, matrix, np.abs(matrix).sum()).bound(factor)
+    inverse = np.linalg.inv(factor) + seed % 3 * error / 10
+    lost = {sign: penalties(factor, inverse, sign) for sign in (-1, 1)}
+    for signs in product((-1, 1), repeat=n - 1):
+        z = np.r_[1, signs]
+        assert z @ matrix @ z <= bound - max(lost[sign][v] for v, sign in enumerate(signs))
+
+
+@given(st.integers(2, 8), st.sampled_from(list(WEIGHTS)), SEEDS, st.sampled_from([1, 1e-150, 1e200]))
+def test_each_round_bounds_each_set_in_exact_arithmetic(n, kind, seed, factor):
+    rng = Random(seed)
+    values = np.array([[WEIGHTS[kind](rng) * factor for _ in range(n)] for _ in range(n)], float)
+    values += values.T
+    vertices, k = np.arange(n, dtype=np.int32), rng.randint(1, n - 1)
+    worth = {S: exact(values, S) for S in combinations(range(n), k)}
+    node = Relaxation(values, vertices[:0], vertices, k)
+    while node and len(node.free):
+        for _ in range(rng.choice((1, 15))):
+            cutoff = float(rng.choice(list(worth.values())))
+            counter = WorkCounter(math.inf, rng.choice((1, 10**9)))
+            bounds = node.improve(cutoff, counter)
+            for S, value in worth.items():
+                limits = bounds[np.isin(node.free, S).astype(int), range(len(node.free))]
+                assert value <= Fraction(min(node.bound, limits.min()))
+        signs = np.zeros(len(node.free), np.int8)
+        signs[place := rng.randrange(len(signs))] = rng.choice((-1, 1))
+        worth = {S: worth[S] for S in worth if (node.free[place] in S) == (signs[place] > 0)}
+        node = node.fixed(signs)
+    assert list(worth) == [tuple(node.rounded())]
+
+
+@given(naive.problems(), st.sampled_from([1, 1e-200, 1e200]))
+def test_it_finds_the_optimum_alone(problem, factor):
+    check_alone(Semidefinite, *problem, factor)
+
+
+@pytest.mark.parametrize("kind", WEIGHTS)
+@pytest.mark.parametrize("k", [4, 11, (15, 17)])
+def test_it_agrees_with_the_tree_on_dense_graphs(kind, k):
+    G = dense(22, kind, density=0.7)
+    problem = Problem.from_networkx(G).sized(*naive.bounds(G, k))
+    best = mwcis.solve(G, k, method="search").value / problem.unit.size
+    assert prove(Semidefinite, problem, best * (1 - math.copysign(1e-13, best)), 1000) == (
+        pytest.approx(best, rel=1e-9)
+    )
+
+
+def test_it_goes_depth_first_once_its_memory_is_full(monkeypatch):
+    monkeypatch.setattr(branching, "MOST_ENTRIES", 0)
+    check_alone(Semidefinite, dense(11, "negative", density=0.3), 5, {})
+
+
+@given(st.integers(1, 5_000_000))
+def test_its_bound_holds_after_a_stop(steps):
+    G = dense(10, "signs")
+    search = Bare(Problem.from_networkx(G).sized(4, 6))
+    search.stop = Stop(steps=steps)
+    prover = Semidefinite(search)
+    prover.advance(10**9)
+    assert prover.bound >= naive.optimum(G, (4, 6))
+
+
+def test_the_default_proves_a_dense_graph_in_the_same_steps_on_any_threads():
+    G = dense(60, "unit")
+    one, two = (mwcis.solve(G, 20, step_limit=400_000_000, jobs=jobs) for jobs in (1, 2))
+    assert one.status == "optimal"
+    assert (one.nodes, one.statistics) == (two.nodes, two.statistics)
+
+
+def test_it_needs_no_scipy():
+    code = (
+        "import sys, mwcis, networkx as nx;"
+        "mwcis.solve(nx.gnp_random_graph(40, 0.5, 0), 20, weight=1);"
+        "sys.exit('scipy' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
