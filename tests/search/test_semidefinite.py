@@ -92,7 +92,9 @@ def test_any_factor_and_any_inverse_give_valid_bounds(n, seed):
         assert z @ matrix @ z <= bound - max(lost[sign][v] for v, sign in enumerate(signs))
 
 
-@given(st.integers(2, 8), st.sampled_from(list(WEIGHTS)), SEEDS, st.sampled_from([1, 1e-150, 1e200]))
+@given(
+    st.integers(2, 8), st.sampled_from(list(WEIGHTS)), SEEDS, st.sampled_from([1, 1e-150, 1e200])
+)
 def test_each_round_bounds_each_set_in_exact_arithmetic(n, kind, seed, factor):
     rng = Random(seed)
     values = np.array([[WEIGHTS[kind](rng) * factor for _ in range(n)] for _ in range(n)], float)

@@ -70,7 +70,8 @@ class Semidefinite(Prover):
         values = np.diag(problem.scores)
         values[problem.tails, problem.heads] = problem.weights / 2
         chosen, free = (
-            np.flatnonzero(flags).astype(np.int32) for flags in (problem.included, ~problem.included)
+            np.flatnonzero(flags).astype(np.int32)
+            for flags in (problem.included, ~problem.included)
         )
         sizes = range(problem.low, min(problem.high, problem.n) + 1)
         return [Relaxation(values, chosen, free, size - len(chosen)) for size in sizes]

@@ -91,7 +91,12 @@ class Relaxation:
         return np.minimum(bounds * penalty, self.bound)
 
     def _iterate(
-        self, face: "Face", objective: Floats, dual: Floats, multipliers: Floats, counter: WorkCounter
+        self,
+        face: "Face",
+        objective: Floats,
+        dual: Floats,
+        multipliers: Floats,
+        counter: WorkCounter,
     ) -> None:
         """All three arrays are in units of the penalty. The last two are updated."""
         Z, size = self.Z, len(self.Z)
