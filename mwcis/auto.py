@@ -9,10 +9,11 @@ from mwcis.runtime.stop import Stop
 from mwcis.search.enumeration.cores import Cores
 from mwcis.search.prover import Prover
 from mwcis.search.run import Run, finish, goes_on, with_reductions
+from mwcis.search.semidefinite.branching import Semidefinite
 from mwcis.search.steiner.branch_and_reduce import SteinerRun
 from mwcis.treewidth import dp
 
-PROVERS: tuple[type[Prover], ...] = (Cores,)
+PROVERS: tuple[type[Prover], ...] = (Cores, Semidefinite)
 # Measured on trees with extra edges and on thin grids: outside these limits the search won.
 _WIDEST, _SMALLEST_K = 6, 50
 _STEPS_ALONE = 10_000_000
