@@ -12,13 +12,6 @@ def grow_from_each(
     on_better: Callable[[], None] | None = None,
 ) -> int: ...
 def begin_with(selection: Selection, best: Incumbent, vertices: Indices, root: int) -> None: ...
-def anneal(
-    current: Selection,
-    best: Incumbent,
-    steps: int,
-    seed: int,
-    on_better: Callable[[], None] | None = None,
-) -> int: ...
 
 class LocalSearch:
     def __init__(self, graph: Graph, counter: WorkCounter, starts: Indices, seed: int) -> None: ...

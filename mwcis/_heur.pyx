@@ -1,6 +1,6 @@
-"""The heuristics: the paper's greedy growth and annealing, and a local search."""
+"""The heuristics: the paper's greedy growth, and a local search."""
 
-from libc.math cimport INFINITY, fabs, log, pow
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from mwcis.model._graph cimport IN, OUT, Graph
@@ -40,68 +40,6 @@ def begin_with(
 ):
     selection.assign(&vertices[0], vertices.shape[0], root)
     best.offer(selection)
-
-
-def anneal(
-    Selection current not None, Incumbent best not None, int64_t steps, uint64_t seed,
-    on_better=None,
-):
-    """Walk on from a feasible set, and return how many steps were made before any stop.
-
-    The temperature falls geometrically, from the typical gain of a vertex to a fiftieth of it.
-    """
-    cdef int64_t step = 0
-    cdef double hottest = typical_gain(current.graph), temperature
-    with nogil:
-        while step < steps and not current.counter.spend(5):
-            temperature = hottest * pow(0.02, <double> step / steps)
-            # The Metropolis rule, drawn first so that most moves fail before their connectivity.
-            if try_move(current, temperature * log(1 - uniform(&seed)), &seed):
-                if best.offer(current) and on_better is not None:
-                    with gil:
-                        on_better()
-            step += 1
-    return step
-
-
-cdef double typical_gain(Graph graph):
-    weights, scores = np.asarray(graph.weights), np.asarray(graph.scores)
-    return (np.abs(weights).mean() if len(weights) else 0) + np.abs(scores - scores.mean()).mean()
-
-
-cdef bint try_move(Selection current, double least_gain, uint64_t* random) noexcept nogil:
-    """Swap a random member for a random neighbour. In a range of sizes, maybe do only half."""
-    cdef int32_t new = -1, old = -1, root = current.root, kind = 0
-    cdef double before = current.value
-    if current.graph.low < current.graph.high:
-        kind = below(random, 3)
-    if kind != 1 or current.size == current.graph.high:
-        old = current.members[below(random, current.size)]
-        if current.graph.included[old]:
-            return False
-        current.remove(old)
-    if kind != 2 or current.size < current.graph.low:
-        if current.frontier_size and (current.graph.connected or below(random, 2)):
-            new = current.frontier[below(random, current.frontier_size)]
-        else:
-            new = below(random, current.graph.n)
-        if current.may_add(new) and current.value + current.gain[new] - before >= least_gain:
-            current.add(new)
-        else:
-            new = -1
-    if current.size >= current.graph.low and current.value - before >= least_gain:
-        if old == root:
-            current.root = current.members[below(random, current.size)]
-        elif current.graph.rooted and new >= 0 and not current.arcs_in[new]:
-            current.root = new
-        if not current.graph.connected or current.graph.roots[current.root] and current.span():
-            return True
-    if new >= 0:
-        current.remove(new)
-    if old >= 0:
-        current.add(old)
-    current.root, current.value = root, before
-    return False
 
 
 cdef class LocalSearch:

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mwcis._heur import LocalSearch, anneal, begin_with, grow_from_each
+from mwcis._heur import LocalSearch, begin_with, grow_from_each
+from mwcis.heuristics._annealing import Annealer
 from mwcis.heuristics._selection import Incumbent, Selection
 from mwcis.model import arguments
 from mwcis.model._graph import Graph
@@ -50,7 +51,7 @@ def annealing(
             if best.vertices is None:
                 grow_from_each(selection, best, np.array([start], np.int32), note)
         if best.vertices is not None:
-            made = anneal(selection, best, steps, seed, note)
+            made = Annealer(selection, seed).run(best, steps, 1, 0.02, note)
     return Answer(best.vertices, bound, False, {"steps": made})
 
 

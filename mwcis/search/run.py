@@ -15,6 +15,7 @@ from mwcis.presolve.reduction import with_presolve
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
 from mwcis.search.prover import Prover
+from mwcis.search.schedule.annealing import Annealing
 from mwcis.search.schedule.aspiration import Aspiration
 from mwcis.search.schedule.portfolio import Portfolio
 from mwcis.search.schedule.rounds import Rounds
@@ -83,6 +84,7 @@ class Run:
         self.pricing: Pricing | None = None
         self.portfolio: Portfolio | None = None
         self.aspiration = Aspiration(problem, stop, seed, self.local_search)
+        self.annealing = Annealing(problem, stop, seed, self.local_search)
         # For a rooted problem, the search without directions; and the steps that it has had.
         self.undirected: Run | None = None
         self.undirected_steps = 0
@@ -120,6 +122,8 @@ class Run:
         ):
             self.rounds = Rounds(self.problem, self.stop, self.seed, self.local_search, self.tree)
         if self.rounds is not None:
+            if self.is_open() and self.annealing.is_due(self._exact_bound()):
+                self.annealing.run()
             self._price()
             self._ignore_directions()
             self._aspire()

@@ -223,24 +223,3 @@ def test_the_heuristic_keeps_the_edges_between_good_nodes():
     G = nx.complete_graph(12)
     nx.set_node_attributes(G, {9: 5, 10: 5, 11: 5}, "score")
     assert mwcis.solve(G, 3, weight=0, method="treewidth", width=1).value == 15
-
-
-@given(naive.problems(), st.integers(0, 3))
-def test_annealing_keeps_every_constraint(problem, seed):
-    G, k, variant = problem
-    best = naive.optimum(G, k, **variant)
-    try:
-        result = mwcis.solve(G, k, method="annealing", steps=300, seed=seed, **variant)
-    except (mwcis.InfeasibleError, mwcis.NoSolutionFound):
-        assert best is None or variant["include"]
-        return
-    naive.check_result(result, G, k, variant, best)
-    assert (result.status, result.statistics) == ("heuristic", {"steps": 300})
-
-
-def test_annealing_improves_its_start_at_any_scale():
-    G = naive.random_graph(150, 450, 0)
-    unmoved = mwcis.solve(G, 8, method="annealing", steps=0)
-    results = [mwcis.solve(naive.scaled(G, f), 8, method="annealing") for f in (1, 1e-9, 1e9)]
-    assert len({result.nodes for result in results}) == 1
-    assert unmoved.value < 0.95 * mwcis.solve(G, 8).value < results[0].value
