@@ -69,8 +69,9 @@ SATURATED = 1e-14
 
 # The semidefinite bound; see also `semidefinite_error`
 
-# A direction is divided by its length, or by this if it is shorter, so that no square underflows.
-LEAST_LENGTH = 1e-100
+# The eigenvalues, in units of ADMM's penalty, are taken from a number at least this far above the
+# largest, so that each difference has an inverse. Any such number gives a valid bound.
+LEAST_LIFT = 1e-14
 
 # The integer programs, which inherit SCIP's tolerances. Those do not shrink with the value, so
 # they prove nothing about one near 0 unless some weight is well above 0. The search then closes

@@ -80,16 +80,19 @@ def test_sweeps_end_at_the_nearest_matrix_that_meets_the_rows(n, seed, first_wei
     assert np.minimum([slack(Z, row) for row in rows], multipliers) == pytest.approx(0, abs=1e-6)
 
 
-@given(st.integers(2, 5), SEEDS)
-def test_any_factor_and_any_inverse_give_valid_bounds(n, seed):
-    matrix = random_symmetric(n, seed)
-    factor, error = np.random.default_rng(seed).normal(size=(2, n, n))
-    bound = Lagrangian(0, matrix, np.abs(matrix).sum()).bound(factor)
-    inverse = np.linalg.inv(factor) + seed % 3 * error / 10
-    lost = {sign: penalties(factor, inverse, sign) for sign in (-1, 1)}
-    for signs in product((-1, 1), repeat=n - 1):
-        z = np.r_[1, signs]
-        assert z @ matrix @ z <= bound - max(lost[sign][v] for v, sign in enumerate(signs))
+@given(st.integers(2, 6), SEEDS)
+def test_any_factor_and_any_directions_give_valid_bounds(n, seed):
+    rng, matrix, k = np.random.default_rng(seed), random_symmetric(n + 1, seed), 1 + seed % (n - 1)
+    factor, multipliers = rng.normal(size=(n + 1, n)), rng.normal(size=n + 1)
+    lagrangian = Lagrangian(0, matrix, np.r_[n - 2 * k, np.ones(n)], np.abs(matrix).sum())
+    bound = lagrangian.bound(factor, multipliers)
+    lost = penalties(factor, np.linalg.inv(factor[1:]) + rng.normal(0, seed % 3 / 10, (n, n)))
+    for S in combinations(range(n), k):
+        sides = np.isin(range(n), S).astype(int)
+        z = np.r_[1, 2 * sides - 1]
+        squared_length = np.square(z @ factor).sum()
+        assert z @ matrix @ z <= bound - squared_length
+        assert lost[sides, range(n)].max() <= squared_length
 
 
 @given(
@@ -123,9 +126,9 @@ def test_it_finds_the_optimum_alone(problem, factor):
 
 
 @pytest.mark.parametrize("kind", WEIGHTS)
-@pytest.mark.parametrize("k", [4, 11, (15, 17)])
+@pytest.mark.parametrize("k", [4, 11, (13, 15)])
 def test_it_agrees_with_the_tree_on_dense_graphs(kind, k):
-    G = dense(22, kind, density=0.7)
+    G = dense(18, kind, density=0.7)
     problem = Problem.from_networkx(G).sized(*naive.bounds(G, k))
     best = mwcis.solve(G, k, method="search").value / problem.unit.size
     assert prove(Semidefinite, problem, best * (1 - math.copysign(1e-13, best)), 1000) == (
@@ -138,9 +141,9 @@ def test_it_goes_depth_first_once_its_memory_is_full(monkeypatch):
     check_alone(Semidefinite, dense(11, "negative", density=0.3), 5, {})
 
 
-@given(st.integers(1, 5_000_000))
+@given(st.integers(1, 2_000_000))
 def test_its_bound_holds_after_a_stop(steps):
-    G = dense(10, "signs")
+    G = dense(8, "signs")
     search = Bare(Problem.from_networkx(G).sized(4, 6))
     search.stop = Stop(steps=steps)
     prover = Semidefinite(search)

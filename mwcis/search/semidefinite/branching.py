@@ -23,10 +23,14 @@ MOST_VERTICES, MOST_SIZES = 400, 30
 BATCH = 8
 # Once the open subproblems' matrices have so many entries, the deepest ones go first.
 MOST_ENTRIES = 20_000_000
-# A subproblem is split once so many times the fall of its last rounds would not prune it.
-LAST_ROUNDS, PATIENCE = 2, 2
-# Until then, it is made anew only if this part of its vertices can be fixed.
+# A subproblem is split once so many times the fall of its last round would not prune it.
+PATIENCE = 3
+# The bound swings in the first rounds after a cold start, and says little.
+FIRST_ROUNDS = 8
+# Short of a split, it is made anew only if this part of its vertices can be fixed.
 LEAST_FIXED = 0.05
+# It is split at the vertex whose z is nearest to this, on the side where fewer vertices end.
+AIM = 0.4
 # A proof is first taken to need so many iterations, and never over so many times its steps so far.
 FIRST_FORECAST, LONGEST_FORECAST = 3000, 3000
 
@@ -138,7 +142,8 @@ def _parts(node: Relaxation, bounds: Floats, cutoff: float) -> list[Relaxation]:
         if np.count_nonzero(signs) <= LEAST_FIXED * len(signs):
             return [node]
     elif not signs.all():
-        vertex = np.argmin(np.abs(node.Z[0, 1:]) + 9 * np.abs(signs))
+        aim = math.copysign(AIM, len(signs) - 2 * node.room)
+        vertex = np.argmin(np.where(signs, np.inf, np.abs(node.Z[0, 1:] - aim)))
         parts = []
         for side, sign in enumerate((-1, 1)):
             signs[vertex] = sign
@@ -150,10 +155,10 @@ def _parts(node: Relaxation, bounds: Floats, cutoff: float) -> list[Relaxation]:
 
 
 def _has_stalled(node: Relaxation, cutoff: float) -> bool:
-    if len(node.history) <= LAST_ROUNDS:
+    if len(node.history) < 2 or node.rounds < FIRST_ROUNDS:
         return False
-    fall = max(node.history[-1 - LAST_ROUNDS :]) - node.history[-1]
-    return PATIENCE * fall < node.history[-1] - cutoff
+    before, now = node.history[-2:]
+    return PATIENCE * (before - now) < now - cutoff
 
 
 @cache

@@ -14,7 +14,7 @@ from mwcis.model import tolerances
 from mwcis.model.arrays import Floats, Indices
 from mwcis.runtime._counter import WorkCounter
 from mwcis.search.semidefinite import _triangles
-from mwcis.search.semidefinite.certificate import Lagrangian, penalties
+from mwcis.search.semidefinite.certificate import Lagrangian, certify, within
 
 Signs = NDArray[np.int8]
 
@@ -23,9 +23,7 @@ ITERATIONS, OVERSHOOT = 10, 1.6
 # It then adds so many rows for each vertex, of those that are violated by this much.
 NEW_ROWS, LEAST_VIOLATION = 20, 0.01
 # ADMM's penalty, relative to the size of the dual matrix; and its least part of the largest term.
-PENALTY, LEAST_PENALTY = 0.55, 1e-6
-# The bound that fixes vertices is higher by this part of the gap, so that its factor is regular.
-SLACK = 0.3
+PENALTY, LEAST_PENALTY = 0.45, 1e-6
 
 
 def steps_of_iteration(n: int) -> int:
@@ -49,6 +47,8 @@ class Relaxation:
         # The bound that is proved, and the one that each round gave.
         self.bound = math.inf
         self.history: list[float] = []
+        # Those of its ancestors count too.
+        self.rounds = 0
 
     def rounded(self) -> Indices:
         order = np.argsort(-self.Z[0, 1:], kind="stable")
@@ -61,7 +61,7 @@ class Relaxation:
         if not 0 <= room <= len(free):
             return None
         child = Relaxation(self.values, chosen, free, room)
-        child.bound = self.bound
+        child.bound, child.rounds = self.bound, self.rounds
         if len(child.free):
             child._start_from(self, np.r_[1, signs])
         return child
@@ -81,8 +81,11 @@ class Relaxation:
         rows = _triangles.weighted_sum(self.rows, multipliers, n + 1)
         constant = 2 * math.fsum(multipliers.tolist())
         error = tolerances.rounding_error(2 * len(self.values), magnitude)
-        lagrangian = Lagrangian(constant + error, objective + rows, magnitude + 4 * constant)
-        bound, bounds = face.certify(lagrangian, dual, cutoff / penalty)
+        lagrangian = Lagrangian(
+            constant + error, objective + rows, face.size_row, magnitude + 4 * constant
+        )
+        bound, bounds = certify(lagrangian, dual, cutoff / penalty)
+        self.rounds += 1
         self.history.append(bound * penalty)
         self.bound = min(self.bound, bound * penalty)
         if self.bound > cutoff:
@@ -159,64 +162,26 @@ class Relaxation:
 class Face:
     """The matrices with the size row in their null space, under a distance that favours z[0].
 
-    Without that weight ADMM is many times slower where few vertices are chosen, or nearly all.
+    Without that weight ADMM is many times slower where few vertices are chosen, or nearly all. It
+    and the penalty follow the variance of a sign, by rules that were fitted on random graphs.
     """
 
     def __init__(self, n: int, room: int) -> None:
         self.size_row = np.r_[n - 2 * room, np.ones(n)]
         self.variance = 4 * room * (n - room) / n**2
-        self.first_weight = 1 + n * (0.3 - 0.22 * self.variance)
+        self.first_weight = 1 + n * (0.6 - 0.5 * self.variance)
         self.lengths = np.sqrt(np.r_[self.first_weight, np.ones(n)])
         self.scales = np.outer(self.lengths, self.lengths)
         self.metric = np.square(self.scales)
         self.normal = self.size_row / self.lengths
-        self.normal /= np.linalg.norm(self.normal)
 
     def penalty(self, dual: Floats, objective: Floats) -> float:
         largest = max(np.abs(objective).max(), np.abs(dual).max()) or 1.0
-        size = np.linalg.norm(self._within(dual / largest / self.scales)[1:, 1:]) / len(dual)
-        return float(largest * max(PENALTY * size / math.sqrt(self.variance), LEAST_PENALTY))
+        size = np.linalg.norm(within(dual / largest / self.scales, self.normal)[1:, 1:]) / len(dual)
+        return float(largest * max(PENALTY * size / self.variance**1.25, LEAST_PENALTY))
 
     def nearest_semidefinite(self, matrix: Floats) -> Floats:
-        values, vectors = np.linalg.eigh(self._within(matrix * self.scales))
+        values, vectors = np.linalg.eigh(within(matrix * self.scales, self.normal))
         first = np.searchsorted(values, 0)
         factor = vectors[:, first:] * np.sqrt(values[first:]) / self.lengths[:, None]
         return factor @ factor.T
-
-    def certify(self, lagrangian: Lagrangian, dual: Floats, cutoff: float) -> tuple[float, Floats]:
-        """The bound, and those with each vertex out and in.
-
-        The dual matrix differs from the Lagrangian's on the diagonal. Less its largest eigenvalue
-        on the face, it is minus a factor times its transpose.
-        """
-        scaled = dual / self.scales
-        # No set has a part along the normal, so its eigenvalue is put below all others.
-        across = self._across(scaled) + self.normal * np.linalg.norm(scaled)
-        values, vectors = np.linalg.eigh(scaled - _symmetric(across, self.normal))
-        vectors = vectors * self.lengths[:, None]
-        multipliers = across * self.lengths / np.linalg.norm(self.size_row / self.lengths)
-        lagrangian = Lagrangian(
-            lagrangian.constant,
-            lagrangian.matrix - _symmetric(multipliers, self.size_row),
-            lagrangian.magnitude + 2 * np.abs(multipliers).sum() * np.abs(self.size_row).sum(),
-        )
-        depths = values[-1] - values
-        bound = lagrangian.bound(vectors * np.sqrt(depths))
-        if not 0 < bound - cutoff < depths[0] * len(dual):
-            return bound, np.full((2, len(dual) - 1), bound)
-        roots = np.sqrt(depths + SLACK * (bound - cutoff) / self.scales.trace())
-        factor, inverse = vectors * roots, (vectors / roots).T / self.scales.diagonal()
-        lost = np.array([penalties(factor, inverse, sign) for sign in (-1, 1)])
-        return bound, lagrangian.bound(factor) - lost
-
-    def _across(self, matrix: Floats) -> Floats:
-        image = matrix @ self.normal
-        return image - self.normal * (self.normal @ image / 2)
-
-    def _within(self, matrix: Floats) -> Floats:
-        return matrix - _symmetric(self._across(matrix), self.normal)
-
-
-def _symmetric(one: Floats, other: Floats) -> Floats:
-    product = np.outer(one, other)
-    return product + product.T
