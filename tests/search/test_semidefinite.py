@@ -14,12 +14,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from provers import Bare, check_alone, prove
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import mwcis
 from mwcis.model.problem import Problem
 from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.stop import Stop
-from mwcis.search.semidefinite import _triangles, branching
+from mwcis.search.semidefinite import _triangles, blas, branching
 from mwcis.search.semidefinite.branching import Semidefinite
 from mwcis.search.semidefinite.certificate import Lagrangian, penalties
 from mwcis.search.semidefinite.relaxation import Relaxation
@@ -165,3 +166,16 @@ def test_it_needs_no_scipy():
         "sys.exit('scipy' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_blas_has_one_thread_until_the_last_of_two_solves_ends():
+    def threads():
+        return [each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"]
+
+    with threadpool_limits(2):
+        before, first, second = threads(), blas.one_thread(), blas.one_thread()
+        first.__enter__()
+        with second:
+            first.__exit__(None, None, None)
+            assert 1 in threads() or not before  # Apple's Accelerate cannot be limited.
+        assert threads() == before

@@ -5,10 +5,9 @@ The bound ignores connectivity, directions and overlap limits. Each set is check
 
 import math
 from bisect import bisect_left
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from mwcis.model.arrays import Floats, Indices
 from mwcis.model.problem import Problem
@@ -16,6 +15,7 @@ from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.stop import Stop
 from mwcis.runtime.team import run_tasks, task_counter
 from mwcis.search.prover import Prover, Shared
+from mwcis.search.semidefinite import blas
 from mwcis.search.semidefinite.relaxation import ITERATIONS, Relaxation, steps_of_iteration
 
 MOST_VERTICES, MOST_SIZES = 400, 30
@@ -57,8 +57,7 @@ class Semidefinite(Prover):
         began, until = counter.steps, counter.steps + steps
         if self.open is None:
             self.open = self._roots()
-        # The threads of BLAS would be more than `jobs` allows, and would change the sums.
-        with _libraries().limit(limits=1, user_api="blas"):
+        with blas.one_thread():
             while self.open and counter.steps < until and not counter.stopped:
                 self.open = self._after_batch(self.open, until - counter.steps)
                 if self.remaining == math.inf:
@@ -159,9 +158,3 @@ def _has_stalled(node: Relaxation, cutoff: float) -> bool:
         return False
     before, now = node.history[-2:]
     return PATIENCE * (before - now) < now - cutoff
-
-
-@cache
-def _libraries() -> ThreadpoolController:
-    """Finding them takes milliseconds."""
-    return ThreadpoolController()
