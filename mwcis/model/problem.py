@@ -393,6 +393,25 @@ class Problem:
         both, roots = np.full_like(ways, OUT | IN), np.ones(self.n, bool)
         return replace(self, rooted=False, ways=both, roots=roots, costs=costs, any_size=False)
 
+    def undirected_twin(self) -> Self | None:
+        """The same sets at the same values without directions, if those make no difference.
+
+        Where every arc has its opposite at the same cost, each vertex of a connected set is as good
+        a root as any other. So the set only has to hold an allowed root.
+        """
+        if not self.rooted or (self.ways != OUT | IN).any():
+            return None
+        if self.costs is not None and not np.array_equal(*self.costs):
+            return None
+        roots, included = self.roots & ~self.excluded, self.included
+        if roots.sum() == 1:
+            included = included | roots
+        elif not ((roots & included).any() or (roots | self.excluded).all()):
+            return None
+        if included.sum() > self.high:
+            return None
+        return replace(self.without_directions(), included=included).sized(self.low, self.high)
+
     def widest_rooted_part(self, vertices: Indices) -> tuple[Indices, int]:
         """The most of these that one allowed root reaches among them, and that root."""
         outside = np.ones(self.n, bool)

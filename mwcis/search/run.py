@@ -43,6 +43,7 @@ def with_reductions(
     hint: Indices | None,
 ) -> Answer:
     """Begin a run, after the reductions that it does not make itself, and let `method` end it."""
+    problem = problem.undirected_twin() or problem
 
     def solve(rest: Problem) -> Answer:
         return method(start_run(rest, stop, seed, hint if rest is problem else None))
