@@ -3,9 +3,9 @@
 import numpy as np
 from pyscipopt import Expr, Variable, quicksum
 
-from mwcis.ilp._cuts import starved_sets
 from mwcis.ilp.model import Part, Reader, SharedModel, Start, Values
 from mwcis.model.arrays import IN, OUT, Flags
+from mwcis.search.cuts._flow import starved_sets
 
 
 class Dcut(Part):

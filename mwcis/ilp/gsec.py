@@ -3,9 +3,9 @@
 import numpy as np
 from pyscipopt import Expr, quicksum
 
-from mwcis.ilp._cuts import starved_sets
 from mwcis.ilp.model import Part, Reader, SharedModel
 from mwcis.ilp.tree import SpanningEdges
+from mwcis.search.cuts._flow import starved_sets
 
 
 class Gsec(Part):

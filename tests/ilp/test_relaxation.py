@@ -14,7 +14,7 @@ from scipy.optimize import linprog
 import mwcis
 from mwcis import relaxation_bound
 from mwcis.ilp import FORMULATIONS
-from mwcis.ilp._cuts import starved_sets
+from mwcis.search.cuts._flow import starved_sets
 
 fewer = settings(max_examples=settings().max_examples // 3)
 sizes = st.one_of(st.integers(1, 6), st.sampled_from([(1, 3), (2, 5), (3, 7)]))
