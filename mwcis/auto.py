@@ -6,6 +6,7 @@ from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
+from mwcis.search.cuts.branching import BranchAndCut
 from mwcis.search.enumeration.cores import Cores
 from mwcis.search.prover import Prover
 from mwcis.search.run import Run, finish, goes_on, with_reductions
@@ -13,7 +14,7 @@ from mwcis.search.semidefinite.branching import Semidefinite
 from mwcis.search.steiner.branch_and_reduce import SteinerRun
 from mwcis.treewidth import dp
 
-PROVERS: tuple[type[Prover], ...] = (Cores, Semidefinite)
+PROVERS: tuple[type[Prover], ...] = (Cores, Semidefinite, BranchAndCut)
 # Measured on trees with extra edges and on thin grids: outside these limits the search won.
 _WIDEST, _SMALLEST_K = 6, 50
 _STEPS_ALONE = 10_000_000
