@@ -17,16 +17,14 @@ if TYPE_CHECKING:
 
 log = logger(__name__)
 
-DECIMAL_SEARCH_ROWS = 200
 # So many different numbers that all have a point are not all a thousand or more.
 FEWEST_ALL_MARKED = 20
 
 
 def read_numbers(table: Table, column: int) -> np.ndarray:
     cells = table.cells(column)
-    if cells.words.is_typed:
+    if cells.words.is_typed or not ((odd := cells.untyped()) or _may_use_commas(table)):
         return cells.words.plain_numbers[cells.codes]
-    odd = cells.untyped()
     mark = _decimal_mark(table, column, [*_telling_cells(cells), *odd.values()])
     if bounds := [cell for cell in odd.values() if cell.startswith(numerals.BOUND_MARKS)]:
         log.info(
@@ -38,6 +36,11 @@ def read_numbers(table: Table, column: int) -> np.ndarray:
     values = cells.words.plain_numbers.copy()
     values[list(odd)] = [numerals.value(numerals.bare(cell), mark) for cell in odd.values()]
     return values[cells.codes]
+
+
+def _may_use_commas(table: Table) -> bool:
+    """Only then can a point in a plain number mark its thousands."""
+    return table.decimal == "," or table.delimiter == ";" or table.decimal_marks == {","}
 
 
 def _telling_cells(cells: Column) -> list[str]:
@@ -82,8 +85,7 @@ def _mark_from_context(table: Table, column: int, cell: str, others: list[str]) 
     """The decimal mark where the column has nothing but the likes of 12 and 1,234."""
     mark = "," if "," in cell else "."
     other = numerals.OTHER_MARK[mark]
-    top = table.top(DECIMAL_SEARCH_ROWS)
-    shown = numerals.marks_shown(text for row in top for text in row.cells)
+    shown = table.decimal_marks
     if shown == {other} or any(other in text for text in others):
         raise _doubt(table, column, cell)
     # Semicolons separate the cells where commas mark the decimals.

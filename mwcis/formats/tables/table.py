@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain, tee
 from typing import Any
 
@@ -22,6 +23,7 @@ from mwcis.notes import logger
 log = logger(__name__)
 
 HEADER_SEARCH_ROWS = 30
+DECIMAL_SEARCH_ROWS, DECIMAL_SEARCH_CELLS = 200, 100_000
 MOST_PADDED_CELLS = 100
 
 Columns = Mapping[str, str | int]
@@ -229,6 +231,12 @@ class Table:
     def numbers(self, column: int) -> np.ndarray:
         """A column as numbers, with NaN for the missing ones. `<0.001` is read as 0.001."""
         return read_numbers(self, column)
+
+    @cached_property
+    def decimal_marks(self) -> set[str]:
+        """The marks that some cell near the top can only be using for decimals."""
+        top = self.top(min(DECIMAL_SEARCH_ROWS, 1 + DECIMAL_SEARCH_CELLS // len(self.columns)))
+        return numerals.marks_shown(cell for row in top for cell in row.cells)
 
     def finite_numbers(self, column: int) -> np.ndarray:
         numbers = self.numbers(column)

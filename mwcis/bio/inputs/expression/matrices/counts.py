@@ -5,7 +5,7 @@ Here a matrix has a row for each gene.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -57,7 +57,7 @@ def with_thousands(table: Table, columns: Sequence[int]) -> Table:
         return table
     for mark, decimal in OTHER_MARK.items():
         form, shapes = re.compile(rf"(\d{{1,3}})|[1-9]\d{{0,2}}([{mark}]\d{{3}})+"), set()
-        for cell in (cell for i in columns for cell in table.cells(i).counts()):
+        for cell in _distinct_cells(table, columns):
             if found := form.fullmatch(cell):
                 shapes.add(len(found[1]) if found[1] else mark * cell.count(mark))
             elif not is_missing(cell):
@@ -67,9 +67,16 @@ def with_thousands(table: Table, columns: Sequence[int]) -> Table:
             if {3, mark} <= shapes or 2 * mark in shapes:
                 log.info("%s: took %r for the mark of thousands", table.name, mark)
                 return replace(table, decimal=decimal)
-            if mark in shapes:
+            if "." in shapes:
                 _refuse_wide_decimals(table, columns)
     return table
+
+
+def _distinct_cells(table: Table, columns: Sequence[int]) -> Iterator[str]:
+    seen: set[str] = set()
+    for column in columns:
+        yield from (new := table.cells(column).counts().keys() - seen)
+        seen |= new
 
 
 def _refuse_wide_decimals(table: Table, columns: Sequence[int]) -> None:

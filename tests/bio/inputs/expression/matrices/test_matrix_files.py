@@ -7,6 +7,7 @@ import pytest
 from mwcis.bio.inputs.expression.matrices.matrix_columns import MOST_SAMPLES
 from mwcis.bio.inputs.read import ReadOptions, read_inputs
 from mwcis.errors import InputError
+from mwcis.formats.tables import numerals
 
 GENES = [f"G{i:03}" for i in range(200)]
 NETWORK = pd.DataFrame({"source": GENES[:-1], "target": GENES[1:]})
@@ -183,3 +184,10 @@ def test_counts_that_all_have_a_point_for_thousands(logs, changes):
     counts.iloc[5, 0] = 1_234_567
     assert changes(written(counts)).equals(changes(counts))
     assert changes(logs.to_csv(float_format="%.3f")).equals(changes(logs))
+
+
+def test_the_decimal_mark_is_not_sought_again_for_each_sample(logs, changes, monkeypatch):
+    searches = []
+    monkeypatch.setattr(numerals, "marks_shown", lambda cells: searches.append(cells) or set())
+    changes(logs.to_csv(float_format="%.3f"))
+    assert len(searches) == 1
