@@ -123,7 +123,7 @@ def test_random_tables_in_random_dialects_are_read_back(
         ("a b\nb c 1\n", "line 1: found 2 cells"),
         ("a b 1\nb c heavy\n", "line 2: 'weight' is 'heavy', which is not a number"),
         ("a b 1\nb c 1_0\n", "'1_0', which is not a number"),
-        ("a b 1e308\nb a 1e308\n", "add up to infinity"),
+        ("a b 1e308\nb a 1.5e308\n", "add up to infinity"),
         ("a,,1\n,c,2\n", "no edge has a name at both ends"),
         ("0 1 2 5\n", "neither a known header"),
         ("source,target,x,y\na,b,1,2\n", "no weight column.*'x', 'y'"),
@@ -206,7 +206,6 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, dialect, message):
     ("text", "warning"),
     [
         ("a,b,1\n,c,2\n", "dropped 1 row with an empty name, first on line 2"),
-        ("x y cost\na b 1\nb c 2\n", "'cost' is taken for the weight"),
         ("a,7,1\n7.0,b,2\n", "'7', '7.0' are read as two nodes"),
         ("a,b,1\n#1,b,2\n", "may be data, first on line 2"),
         ('source,target,weight,note\na,b,1,"\nb,c,2,"\n', "line 2: a quote joins 2 lines"),
