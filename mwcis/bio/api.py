@@ -55,7 +55,7 @@ def find_modules(
         is None, it is "string" for a CRISPR screen or an association study, and else "collectri".
     k : int, (int, int) or None
         The number of genes, a range from which the data choose, or None for any.
-    gene_sets : names, paths of GMT files or dicts of sets, optional
+    gene_sets : names, paths of GMT or GMX files or dicts of sets, optional
         Sets that describe each module: "hallmark", "reactome", "go", "wikipathways" or one's own.
         A named network of human or mouse brings the first two, unless this is ``[]``.
     modules, max_overlap : int

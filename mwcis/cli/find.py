@@ -43,7 +43,7 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
     "--gene-sets",
     multiple=True,
     metavar="NAME",
-    help=f"{', '.join(GENE_SETS)}, none or a GMT file, to describe the modules; repeatable.",
+    help=f"{', '.join(GENE_SETS)}, none, or a GMT or GMX file, to describe modules; repeatable.",
 )
 @click.option(
     "--scoring",

@@ -32,7 +32,8 @@ def cases(draw, weights=WEIGHTS):
     for u, v in combinations(range(n), 2):
         if draw(st.integers(0, n)) < 3:
             G.add_edge(u, v, weight=draw(weight))
-    include = draw(st.lists(st.sampled_from(range(n)), max_size=draw(st.sampled_from([0, 1, 3]))))
+    most = draw(st.sampled_from([0, 1, 3]))
+    include = draw(st.lists(st.sampled_from(range(n)), max_size=most, unique=True))
     objective = "chosen" if weights is COSTS else draw(st.sampled_from(["chosen", "induced"]))
     return G, {"objective": objective, "include": include}
 

@@ -13,7 +13,7 @@ from mwcis.model.problem import Problem
 @given(naive.problems(rooted=False, disconnected=False), st.booleans(), st.data())
 def test_arcs_both_ways_give_the_optimum_for_any_roots(problem, chosen, data):
     G, k, variant = problem
-    roots = data.draw(st.none() | st.lists(st.sampled_from(list(G)), min_size=1, max_size=3))
+    roots = data.draw(st.none() | st.sets(st.sampled_from(list(G)), min_size=1, max_size=3))
     variant = (
         variant | {"rooted": True, "roots": roots} | ({"objective": "chosen"} if chosen else {})
     )
