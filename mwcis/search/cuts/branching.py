@@ -20,7 +20,7 @@ SMALLEST_SIZE, LARGEST_SIZE, LARGEST_GRAPH = 40, 2000, 250_000
 # It uses one thread and is slow to start. This estimate holds it back until the tree has stalled.
 FIRST_FORECAST = 1.5e11
 # It is never taken to need over so many times its steps.
-LONGEST_FORECAST = 1000
+LONGEST_FORECAST = 300
 # A subproblem is split once a round of cuts closes less than this part of its gap.
 LEAST_GAIN = 0.15
 # For branching, an edge counts with its weight and with this part of a typical one.
@@ -62,9 +62,10 @@ class BranchAndCut(Prover):
             self.remaining = math.inf
             return
         self.spent += counter.steps - began
-        # Each doubling of its steps is taken to lower its bound as much as the last one did.
-        earlier = self.history[bisect_left(self.history, (self.spent // 2,))][1]
-        fall, gap = earlier - self.bound, self.bound - search.cutoff
+        # Each doubling of its steps is taken to lower its bound as much as the last two did on
+        # average. One is too few, since the bound stands still until both children are bounded.
+        earlier = self.history[bisect_left(self.history, (self.spent // 4,))][1]
+        fall, gap = (earlier - self.bound) / 2, self.bound - search.cutoff
         is_near = 0 < gap < fall * math.log2(LONGEST_FORECAST)
         factor = 2 ** (gap / fall) if is_near else LONGEST_FORECAST
         self.remaining = self.spent * (1 if self.bound == math.inf else factor)
