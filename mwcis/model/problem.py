@@ -250,12 +250,14 @@ class Problem:
         return potentials
 
     def simple_bound(self) -> float:
-        """No feasible set is worth more than its vertices' potentials."""
-        free = np.sort(self.potentials[~(self.included | self.excluded)])[::-1]
+        """No feasible set is worth more than its vertices' potentials, nor than a clique."""
+        in_clique = self.scores + (self.high - 1) / 2 * self.weights.max(initial=0)
+        potentials = np.minimum(self.potentials, in_clique)
+        free = np.sort(potentials[~(self.included | self.excluded)])[::-1]
         fixed = int(self.included.sum())
         count = np.clip((free > 0).sum(), max(self.low - fixed, 0), self.high - fixed)
-        bound = float(self.potentials[self.included].sum() + free[:count].sum())
-        positive = self.high * float((self.potentials - np.minimum(self.scores, 0)).max())
+        bound = float(potentials[self.included].sum() + free[:count].sum())
+        positive = self.high * float((potentials - np.minimum(self.scores, 0)).max())
         additions = self.high + int(np.diff(self.indptr).max())
         return bound + self.unit.tolerance.excess_error(additions, 2 * positive + abs(bound))
 
