@@ -48,6 +48,17 @@ def test_it_agrees_with_the_tree(kind, seed):
     check_against_tree(G, (6 - seed % 2 * 3, 6), **variant[seed % 4])
 
 
+@pytest.mark.parametrize("rooted", [False, True])
+@pytest.mark.parametrize("objective", ["induced", "chosen"])
+def test_it_joins_included_vertices_from_any_side(objective, rooted):
+    for seed in range(25):
+        G = naive.random_graph(16, 45 if rooted else 24, seed, directed=rooted)
+        include = Random(seed).sample(list(G), 1 + seed % 4)
+        check_against_tree(
+            G, (7 - seed % 3, 7), objective=objective, rooted=rooted, include=include
+        )
+
+
 @pytest.mark.parametrize("both_ways", [0, 0.9])
 @pytest.mark.parametrize("objective", ["induced", "chosen"])
 @pytest.mark.parametrize("seed", range(6))

@@ -5,7 +5,7 @@ Bounds of a few steps for each candidate thin them out, so deep levels have few.
 """
 
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 
@@ -59,6 +59,7 @@ cdef struct Level:
     # Those that may be next, in the same order; how many of these were tried, and of all so far.
     int32_t* branches
     int32_t branch_count, tried, all_tried
+    bint is_done  # No other branch can hold a better set.
     int32_t missing  # Included vertices outside the set.
     int64_t next_bound  # The step at which bounding it again is worth the cost.
     # Where a copy of links may go, and the number of candidates at the last one.
@@ -168,7 +169,7 @@ cdef class GrowthSearch:
         cdef Level* level
         for size in range(self.size, -1, -1):
             level = &self.levels[size]
-            left = level.branch_count - level.tried
+            left = 0 if level.is_done else level.branch_count - level.tried
             branches = max(left + level.all_tried, 1)
             without = (left / branches) ** (self.graph.high - size)
             with_present = ((left + 1) / branches) ** (self.graph.high - size)
@@ -198,7 +199,7 @@ cdef class GrowthSearch:
         cdef int32_t v, arc, first, end
         level.bound, level.missing = INFINITY, np.count_nonzero(self.graph.included)
         level.first = level.count = level.all_tried = level.next_bound = 0
-        level.tried = level.branch_count = 0
+        level.tried = level.branch_count = level.is_done = 0
         level.free_links, level.copied, level.owns_links = links + arcs, self.graph.n, True
         self.end_of_links = links + (1 + COPIES) * arcs
         with nogil:
@@ -225,9 +226,9 @@ cdef class GrowthSearch:
         cdef int32_t v, size = self.size + 1
         cdef bint is_found
         cdef double value
-        if self.counter.steps >= level.next_bound and not self._tighten():
-            level.tried = level.branch_count
-        if level.tried == level.branch_count:
+        if not level.is_done and self.counter.steps >= level.next_bound:
+            level.is_done = not self._tighten()
+        if level.is_done or level.tried == level.branch_count:
             self._close()
             return 0
         v = level.branches[level.tried]
@@ -236,9 +237,7 @@ cdef class GrowthSearch:
         level.candidates[v].is_next = False
         # The sets with v are done after this branch, unless it is only tried as their root.
         if self.size or not self.follows_arcs:
-            self.depth[v] = self.size - 1
-            if self.graph.included[v]:
-                level.tried, level.next_bound = level.branch_count, INT64_MAX
+            self.depth[v], level.is_done = self.size - 1, self.graph.included[v]
         value = level.value + level.candidates[v].gain if self.size else self.graph.scores[v]
         self._add(v)
         is_found = size >= self.graph.low and value > self.threshold and self._is_better(value)
@@ -361,7 +360,7 @@ cdef class GrowthSearch:
         if least == INFINITY:
             return False
         self._gather(v, least)
-        level.all_tried = level.tried = level.branch_count = level.next_bound = 0
+        level.all_tried = level.tried = level.branch_count = level.next_bound = level.is_done = 0
         level.free_links, level.copied, level.owns_links = parent.free_links, parent.copied, False
         return level.count > 0
 
