@@ -49,7 +49,6 @@ def test_excluded_vertices_against_the_dynamic_program(n, seed):
 @pytest.mark.parametrize("n", SIZES)
 @pytest.mark.parametrize("seed", range(4))
 def test_rooted_sets_against_an_integer_program(n, seed):
-    pytest.importorskip("pyscipopt")
     rng = Random(1000 * n + seed)
     G = nx.gnm_random_graph(n, 3 * n // 2, seed, directed=True)
     G.add_edges_from([(v, u) for u, v in G.edges if rng.random() < seed / 4])
