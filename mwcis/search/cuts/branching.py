@@ -17,6 +17,8 @@ from mwcis.search.prover import Prover, Shared
 
 # Around a smaller set the dual ascent is nearly as tight. Beyond the others, one round is too slow.
 SMALLEST_SIZE, LARGEST_SIZE, LARGEST_GRAPH = 40, 2000, 250_000
+# Above this mean degree, connectivity is nearly free and the LP no better than the tree's bound.
+LARGEST_DEGREE = 50
 # It uses one thread and is slow to start. This estimate holds it back until the tree has stalled.
 FIRST_FORECAST = 1.5e11
 # It is never taken to need over so many times its steps.
@@ -39,7 +41,7 @@ class Node(NamedTuple):
 class BranchAndCut(Prover):
     @staticmethod
     def suits(problem: Problem) -> bool:
-        fits = problem.n + len(problem.heads) <= LARGEST_GRAPH
+        fits = len(problem.heads) <= min(LARGEST_GRAPH - problem.n, LARGEST_DEGREE * problem.n)
         return problem.connected and fits and SMALLEST_SIZE <= problem.high <= LARGEST_SIZE
 
     def __init__(self, search: Shared) -> None:
@@ -71,7 +73,7 @@ class BranchAndCut(Prover):
         self.remaining = self.spent * (1 if self.bound == math.inf else factor)
 
     def _work(self) -> Iterator[None]:
-        """It pauses after each call of the solver, and ends early only if that fails."""
+        """It pauses around each call of the solver, and ends early only if that fails."""
         search, problem = self.search, self.search.problem
         outside = np.ones(problem.n, bool)
         if (best := search.local_search.best.vertices) is not None:
@@ -144,8 +146,10 @@ class BranchAndCut(Prover):
                 rows, before_cuts = formulation.with_cuts(rows, program.point), bound
             if not len(rows.sides):
                 return bound
+            yield
             program.drop_stale_rows()
             program.add(rows)
+            yield
 
     def _round(self, y: Floats) -> None:
         if len(likely := np.flatnonzero(y > 0.5 - NEGLIGIBLE).astype(np.int32)):

@@ -13,6 +13,8 @@ from mwcis.runtime._counter import WorkCounter
 
 # The steps for each row, column and nonzero: of a call of the solver, and of one iteration.
 CALL_STEPS, ITERATION_STEPS = 25, 0.4
+# Whatever the size, the arrays around a call cost so many.
+OVERHEAD_STEPS = 500_000
 # The steps to hand over one row, column or nonzero.
 ENTRY_STEPS = 100
 # The solver cannot be stopped, so one call gets about so many steps.
@@ -128,7 +130,8 @@ class Program:
             self.is_solved, self.is_stuck = False, True
             return math.inf
         iterations = self.solver.getNIterations()
-        self.counter.add(int((CALL_STEPS + ITERATION_STEPS * iterations) * self.size))
+        per_entry = CALL_STEPS + ITERATION_STEPS * iterations
+        self.counter.add(OVERHEAD_STEPS + int(per_entry * self.size))
         self.is_solved = bool(self.solver.isOptimal())
         self.is_stuck = not self.is_solved and iterations < most
         if self.is_stuck and (ray := self.solver.getDualRay()) is not None:
