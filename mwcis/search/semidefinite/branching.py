@@ -32,7 +32,9 @@ LEAST_FIXED = 0.05
 # It is split at the vertex whose z is nearest to this, on the side where fewer vertices end.
 AIM = 0.4
 # A proof is first taken to need so many iterations, and never over so many times its steps so far.
-FIRST_FORECAST, LONGEST_FORECAST = 3000, 3000
+FIRST_FORECAST, LONGEST_FORECAST = 3000, 1000
+# Before this part of the first forecast is spent, a bound that stands still says nothing.
+TRIAL = 0.04
 
 
 class Semidefinite(Prover):
@@ -112,11 +114,10 @@ class Semidefinite(Prover):
         """Each doubling of its steps is taken to lower the bound as much as the last one did."""
         spent, gap = self.spent[-1], self.bound - self.search.cutoff
         fall = self.bounds[max(bisect_left(self.spent, spent / 2) - 1, 0)] - self.bound
-        if fall == math.inf or self.bound == math.inf:
-            return self.forecast
-        if gap >= fall * math.log2(LONGEST_FORECAST):
-            return spent * LONGEST_FORECAST
-        return spent * 2 ** (gap / fall)
+        longest = self.forecast if spent < TRIAL * self.forecast else spent * LONGEST_FORECAST
+        if not 0 <= gap < fall * math.log2(LONGEST_FORECAST) < math.inf:
+            return longest
+        return min(spent * (2 ** (gap / fall) - 1), longest)
 
 
 def _work_on(
