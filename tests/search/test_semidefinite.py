@@ -24,6 +24,7 @@ from mwcis.search.semidefinite import _triangles, blas, branching
 from mwcis.search.semidefinite.branching import Semidefinite
 from mwcis.search.semidefinite.certificate import Lagrangian, penalties
 from mwcis.search.semidefinite.relaxation import Relaxation
+from mwcis.search.semidefinite.remainder import Remainder, peel
 
 WEIGHTS = {
     "unit": lambda rng: 1,
@@ -113,7 +114,7 @@ def test_each_round_bounds_each_set_in_exact_arithmetic(n, kind, seed, factor):
             bounds = node.improve(cutoff, counter)
             for S, value in worth.items():
                 limits = bounds[np.isin(node.free, S).astype(int), range(len(node.free))]
-                assert value <= Fraction(min(node.bound, limits.min()))
+                assert value <= float(min(node.bound, limits.min()))
         signs = np.zeros(len(node.free), np.int8)
         signs[place := rng.randrange(len(signs))] = rng.choice((-1, 1))
         worth = {S: worth[S] for S in worth if (node.free[place] in S) == (signs[place] > 0)}
@@ -137,6 +138,57 @@ def test_it_agrees_with_the_tree_on_dense_graphs(kind, k):
     )
 
 
+@given(st.sampled_from(list(WEIGHTS)), SEEDS, st.integers(1, 7), st.integers(0, 2))
+def test_some_root_of_a_remainder_bounds_each_set(kind, seed, low, width):
+    G, rng = dense(9, kind, seed, density=0.4), Random(seed)
+    nx.set_node_attributes(G, {v: WEIGHTS[kind](rng) * (seed % 2) for v in G}, "score")
+    problem = Problem.from_networkx(G, connected=False, include=range(seed % 3 // 2))
+    problem = problem.sized(low, low + width)
+    peeling = peel(problem, rng.choice(problem.potentials) * 1.5, WorkCounter(math.inf))
+    highest = max(
+        exact(root.values, [*root.chosen, *more])
+        for root in Remainder(problem, peeling).roots()
+        for more in combinations(root.free, root.room)
+    )
+    assert problem.value_of(best_set(problem)) <= float(highest)
+
+
+def best_set(problem):
+    sets = (S for k in range(problem.low, problem.high + 1) for S in combinations(range(9), k))
+    sets = (np.array(S, np.int32) for S in sets)
+    return max((S for S in sets if problem.fault_of(S) is None), key=problem.value_of)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_it_finds_the_optimum_beside_a_dense_part(seed, monkeypatch):
+    """Heavy edges outside make the profits matter, and may make it begin again on the whole."""
+    monkeypatch.setattr(branching, "LEAST_DEGREE", 0)
+    G, rng = dense(9, "unit", seed, density=0.8), Random(seed)
+    G.add_weighted_edges_from((v, rng.randrange(v), rng.choice((1, 1, 2))) for v in range(9, 24))
+    k = 5 + seed % 4
+    best = mwcis.solve(G, k, method="search").value
+    search = Bare(Problem.from_networkx(G).sized(k, k))
+    search.value, prover = best - 1, Semidefinite(search)
+    while prover.bound > search.cutoff:
+        prover.advance(100_000)
+        assert prover.bound >= best
+    assert search.value == best
+
+
+def test_the_default_proves_a_dense_part_of_a_large_graph():
+    G = nx.compose(nx.gnm_random_graph(1000, 2000, 0), nx.gnp_random_graph(60, 0.5, 0))
+    assert mwcis.solve(G, 20, weight=1, step_limit=400_000_000).status == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_it_finds_the_optimum_where_edges_cost(seed, monkeypatch):
+    monkeypatch.setattr(branching, "LEAST_DEGREE", 0)
+    G = dense(11, "normal", seed, density=0.4)
+    problem = Problem.from_networkx(G, objective="chosen").sized(7, 7)
+    best = mwcis.solve(G, 7, objective="chosen", method="search").value / problem.unit.size
+    assert prove(Semidefinite, problem, best, 1000) == pytest.approx(best)
+
+
 def test_it_goes_depth_first_once_its_memory_is_full(monkeypatch):
     monkeypatch.setattr(branching, "MOST_ENTRIES", 0)
     check_alone(Semidefinite, dense(11, "negative", density=0.3), 5, {})
@@ -148,7 +200,8 @@ def test_its_bound_holds_after_a_stop(steps):
     search = Bare(Problem.from_networkx(G).sized(4, 6))
     search.stop = Stop(steps=steps)
     prover = Semidefinite(search)
-    prover.advance(10**9)
+    for _ in range(2):
+        prover.advance(10**9)
     assert prover.bound >= naive.optimum(G, (4, 6))
 
 

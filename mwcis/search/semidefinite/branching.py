@@ -1,6 +1,6 @@
 """Branch and bound on the semidefinite relaxation, by the best bound first.
 
-The bound ignores connectivity, directions and overlap limits. Each set is checked for them.
+The bound ignores connectivity, its costs, directions and overlap limits. Each set is checked.
 """
 
 import math
@@ -17,8 +17,14 @@ from mwcis.runtime.team import run_tasks, task_counter
 from mwcis.search.prover import Prover, Shared
 from mwcis.search.semidefinite import blas
 from mwcis.search.semidefinite.relaxation import ITERATIONS, Relaxation, steps_of_iteration
+from mwcis.search.semidefinite.remainder import Remainder, peel, whole
 
-MOST_VERTICES, MOST_SIZES = 400, 30
+# Beyond this, one iteration would delay a stop.
+MOST_VERTICES = 600
+# A remainder is expected to have at most so many vertices, and needs this mean degree.
+USUAL_REMAINDER, LEAST_DEGREE = 300, 8
+# Where there is none, the next look comes after so many times the steps.
+POSTPONEMENT = 4
 # So many subproblems are bounded side by side.
 BATCH = 8
 # Once the open subproblems' matrices have so many entries, the deepest ones go first.
@@ -40,50 +46,66 @@ TRIAL = 0.04
 class Semidefinite(Prover):
     @staticmethod
     def suits(problem: Problem) -> bool:
-        is_small = (~problem.excluded).sum() <= MOST_VERTICES
-        return bool(is_small and problem.high - problem.low < MOST_SIZES and not problem.costs)
+        entries = (problem.high - problem.low + 1) * min(problem.n, MOST_VERTICES) ** 2
+        fits = problem.high <= MOST_VERTICES and entries <= MOST_ENTRIES
+        return fits and (problem.costs is None or _is_dense(problem))
 
     def __init__(self, search: Shared) -> None:
         super().__init__(search)
-        problem = search.problem
-        self.vertices = np.flatnonzero(~problem.excluded).astype(np.int32)
-        sizes = problem.high - problem.low + 1
-        self.forecast = FIRST_FORECAST * sizes * steps_of_iteration(len(self.vertices))
-        self.remaining = self.forecast
-        self.open: list[Relaxation] | None = None
-        # After each turn, the steps so far and the bound.
+        self.n = int((~search.problem.excluded).sum())
+        self.remaining = self.forecast = self._forecast(min(self.n, USUAL_REMAINDER), 0)
+        self.remainder: Remainder | None = None
+        self.peels = True
+        self.open: list[Relaxation] = []
+        # After each turn on this remainder, the steps so far and the bound.
         self.spent, self.bounds = [0], [math.inf]
 
     def advance(self, steps: int) -> None:
         search, counter = self.search, self.search.stop.counter
+        if self.remainder is None:
+            self._choose_remainder()
+            return
         began, until = counter.steps, counter.steps + steps
-        if self.open is None:
-            self.open = self._roots()
         with blas.one_thread():
             while self.open and counter.steps < until and not counter.stopped:
-                self.open = self._after_batch(self.open, until - counter.steps)
-                if self.remaining == math.inf:
+                self._bound_batch(self.remainder, until - counter.steps)
+                if self.remainder is None or self.remaining == math.inf:
                     return
-                self.bound = max([search.cutoff, *(node.bound for node in self.open)])
+                highest = max([search.cutoff, *(node.bound for node in self.open)])
+                self.bound = min(self.bound, highest)
         self.spent.append(self.spent[-1] + counter.steps - began)
         self.bounds.append(self.bound)
         self.remaining = self._remaining()
 
-    def _roots(self) -> list[Relaxation]:
-        """One for each size."""
-        problem = self.search.problem.restricted(~self.search.problem.excluded)
-        values = np.diag(problem.scores)
-        values[problem.tails, problem.heads] = problem.weights / 2
-        chosen, free = (
-            np.flatnonzero(flags).astype(np.int32)
-            for flags in (problem.included, ~problem.included)
-        )
-        sizes = range(problem.low, min(problem.high, problem.n) + 1)
-        return [Relaxation(values, chosen, free, size - len(chosen)) for size in sizes]
+    def _choose_remainder(self) -> None:
+        """A vertex that adds less than the best set's mean is peeled off, if that saves much."""
+        problem, counter = self.search.problem, self.search.stop.counter
+        if self.peels:
+            peeling = peel(problem, self.search.cutoff / problem.high, counter)
+            n = int(peeling.kept.sum())
+            if problem.high <= n <= min(self.n // 2, MOST_VERTICES):
+                remainder = Remainder(problem, peeling)
+                if _is_dense(remainder.part) and len(remainder.sizes) * n**2 <= MOST_ENTRIES:
+                    self._begin(remainder)
+                    return
+        if self.n <= MOST_VERTICES:
+            self._begin(Remainder(problem, whole(problem)))
+        else:  # A better set may peel off more.
+            self.remaining = POSTPONEMENT * self.remaining if self.peels else math.inf
 
-    def _after_batch(self, nodes: list[Relaxation], steps: int) -> list[Relaxation]:
-        stop, cutoff = self.search.stop, self.search.cutoff
-        if len(nodes) * len(self.vertices) ** 2 > MOST_ENTRIES:
+    def _begin(self, remainder: Remainder) -> None:
+        self.remainder, self.open = remainder, remainder.roots()
+        self.remaining = self.forecast = self._forecast(remainder.part.n, len(remainder.profits))
+        self.spent, self.bounds = [0], [math.inf]
+
+    def _forecast(self, n: int, others: int) -> float:
+        """The sizes that need other vertices are mostly pruned at once."""
+        sizes = self.search.problem.high - self.search.problem.low + 1
+        return FIRST_FORECAST * (sizes + others / 4) * steps_of_iteration(n)
+
+    def _bound_batch(self, remainder: Remainder, steps: int) -> None:
+        nodes, stop, cutoff = self.open, self.search.stop, self.search.cutoff
+        if len(nodes) * remainder.part.n**2 > MOST_ENTRIES:
             nodes.sort(key=lambda node: len(node.free))
         else:
             nodes.sort(key=lambda node: -node.bound)
@@ -91,13 +113,17 @@ class Semidefinite(Prover):
         batch, nodes = nodes[:count], nodes[count:]
         tasks = [partial(_work_on, node, cutoff, steps // count, stop) for node in batch]
         for node, result in zip(batch, run_tasks(tasks, stop), strict=True):
-            parts, spent = result or ([node], 0)
+            if result is None or stop.counter.stopped:
+                return  # The batch stays open.
+            parts, spent = result
             stop.counter.add(spent)
             nodes += [part for part in parts if len(part.free)]
             for part in [node, *(part for part in parts if not len(part.free))]:
-                self._try(self.vertices[part.rounded()])
+                self._try(remainder.vertices[members := part.rounded()])
+                if remainder.overrates(part, members, self.search.cutoff):
+                    self.remainder, self.peels = None, False
         cutoff = self.search.cutoff
-        return [node for node in nodes if node.bound > cutoff]
+        self.open = [node for node in nodes if node.bound > cutoff]
 
     def _try(self, vertices: Indices) -> None:
         """Even a set below the cutoff is a good start for the local search."""
@@ -118,6 +144,10 @@ class Semidefinite(Prover):
         if not 0 <= gap < fall * math.log2(LONGEST_FORECAST) < math.inf:
             return longest
         return min(spent * (2 ** (gap / fall) - 1), longest)
+
+
+def _is_dense(problem: Problem) -> bool:
+    return bool((problem.weights > 0).sum() >= LEAST_DEGREE * problem.n)
 
 
 def _work_on(

@@ -77,6 +77,8 @@ class Relaxation:
         multipliers = self.multipliers / penalty
         self._iterate(face, objective, dual, multipliers, counter)
         self.diagonal, self.multipliers = dual.diagonal() * penalty, multipliers * penalty
+        if counter.stopped:
+            return np.full((2, n), self.bound)
 
         rows = _triangles.weighted_sum(self.rows, multipliers, n + 1)
         constant = 2 * math.fsum(multipliers.tolist())
