@@ -161,7 +161,6 @@ def best_set(problem):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_it_finds_the_optimum_beside_a_dense_part(seed, monkeypatch):
-    """Heavy edges outside make the profits matter, and may make it begin again on the whole."""
     monkeypatch.setattr(branching, "LEAST_DEGREE", 0)
     G, rng = dense(9, "unit", seed, density=0.8), Random(seed)
     G.add_weighted_edges_from((v, rng.randrange(v), rng.choice((1, 1, 2))) for v in range(9, 24))
@@ -173,6 +172,22 @@ def test_it_finds_the_optimum_beside_a_dense_part(seed, monkeypatch):
         prover.advance(100_000)
         assert prover.bound >= best
     assert search.value == best
+
+
+def test_it_begins_again_on_the_whole_graph_if_the_profits_are_too_high(monkeypatch):
+    """The heavy leaves count as if they lay next to a clique."""
+    monkeypatch.setattr(branching, "LEAST_DEGREE", 0)
+    G = nx.barbell_graph(5, 10)
+    nx.set_edge_attributes(G, {(u, v): 1 if v < 5 or u > 14 else 0.1 for u, v in G.edges}, "weight")
+    G.add_weighted_edges_from((v, 20 + v, 1.2) for v in (8, 9, 10, 11))
+    search = Bare(Problem.from_networkx(G).sized(7, 7))
+    search.adopt(np.arange(7, dtype=np.int32), 0)
+    prover, kept = Semidefinite(search), set()
+    while prover.bound > search.cutoff:
+        prover.advance(100_000)
+        assert prover.bound >= search.value
+        kept.add(prover.remainder and prover.remainder.part.n)
+    assert kept == {10, None, 24}
 
 
 def test_the_default_proves_a_dense_part_of_a_large_graph():
