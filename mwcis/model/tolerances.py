@@ -115,7 +115,8 @@ def semidefinite_error(order: int, magnitude: float) -> float:
     What remains is one sum of products, whose sizes add up to `magnitude`. An entry of T(m) is in
     under 4 `order` rows, and one of F F' has `order` terms in whichever order BLAS takes them. The
     entries are added by columns, which is 2 `order` more additions. C's own error is added apart.
-    One `order` is left for the errors of second order, and for that of `magnitude` itself.
+    One `order` is left for the errors of second order, and for that of `magnitude` itself. The
+    division by ADMM's penalty and the product with it are among the spare operations.
 
     A vertex's penalty is (z' F g)^2 for a computed g of length 1. That sum has 2 `order` additions,
     and its terms are no larger than F's entries. The other 6 `order` cover the error of g's length

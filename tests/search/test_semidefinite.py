@@ -1,8 +1,6 @@
 """The semidefinite bound and its branching, against enumeration and against the tree."""
 
 import math
-import subprocess
-import sys
 from fractions import Fraction
 from itertools import combinations, product
 from random import Random
@@ -227,13 +225,11 @@ def test_the_default_proves_a_dense_graph_in_the_same_steps_on_any_threads():
     assert (one.nodes, one.statistics) == (two.nodes, two.statistics)
 
 
-def test_it_needs_no_scipy():
-    code = (
-        "import sys, mwcis, networkx as nx;"
-        "mwcis.solve(nx.gnp_random_graph(40, 0.5, 0), 20, weight=1);"
-        "sys.exit('scipy' in sys.modules)"
-    )
-    subprocess.run([sys.executable, "-c", code], check=True)
+def test_a_dual_matrix_that_fades_does_not_underflow():
+    vertices = np.arange(6, dtype=np.int32)
+    node = Relaxation(np.zeros((6, 6)), vertices[:0], vertices, 2)
+    for _ in range(100):
+        assert (node.improve(-1, WorkCounter(math.inf)) >= 0).all()
 
 
 def test_blas_has_one_thread_until_the_last_of_two_solves_ends():

@@ -93,7 +93,7 @@ class Relaxation:
         if self.bound > cutoff:
             self._separate()
         counter.add(3 * steps_of_iteration(n) + 40 * len(self.rows) + 50_000)
-        return np.minimum(bounds * penalty, self.bound)
+        return np.fmin(bounds * penalty, self.bound)
 
     def _iterate(
         self,
@@ -178,7 +178,7 @@ class Face:
         self.normal = self.size_row / self.lengths
 
     def penalty(self, dual: Floats, objective: Floats) -> float:
-        largest = max(np.abs(objective).max(), np.abs(dual).max()) or 1.0
+        largest = max(np.abs(objective).max(), np.abs(dual).max(), 2.0**-tolerances.KEPT_BITS)
         size = np.linalg.norm(within(dual / largest / self.scales, self.normal)[1:, 1:]) / len(dual)
         return float(largest * max(PENALTY * size / self.variance**1.25, LEAST_PENALTY))
 
