@@ -7,6 +7,7 @@ from mwcis.model.problem import Problem
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
 from mwcis.search.cuts.branching import BranchAndCut
+from mwcis.search.enumeration.components import Components
 from mwcis.search.enumeration.cores import Cores
 from mwcis.search.enumeration.growth import Growth
 from mwcis.search.prover import Prover
@@ -15,7 +16,7 @@ from mwcis.search.semidefinite.branching import Semidefinite
 from mwcis.search.steiner.branch_and_reduce import SteinerRun
 from mwcis.treewidth import dp
 
-PROVERS: tuple[type[Prover], ...] = (Cores, Growth, Semidefinite, BranchAndCut)
+PROVERS: tuple[type[Prover], ...] = (Cores, Components, Growth, Semidefinite, BranchAndCut)
 # Measured on trees with extra edges and on thin grids: outside these limits the search won.
 _WIDEST, _SMALLEST_K = 6, 50
 _STEPS_ALONE = 10_000_000
