@@ -19,8 +19,9 @@ from mwcis.search.prover import Prover, Shared
 SMALLEST_SIZE, LARGEST_SIZE, LARGEST_GRAPH = 40, 2000, 250_000
 # Above this mean degree, connectivity is nearly free and the LP no better than the tree's bound.
 LARGEST_DEGREE = 50
-# It uses one thread and is slow to start. This estimate holds it back until the tree has stalled.
-FIRST_FORECAST = 1.5e11
+# It uses one thread and is slow to start. The first estimate holds it back until the tree has
+# stalled. The second lets its share grow slowly, since the tree often ends without warning.
+FIRST_FORECAST, LEAST_FORECAST = 3e11, 5e10
 # It is never taken to need over so many times its steps.
 LONGEST_FORECAST = 300
 # A subproblem is split once a round of cuts closes less than this part of its gap.
@@ -70,7 +71,7 @@ class BranchAndCut(Prover):
         fall, gap = (earlier - self.bound) / 2, self.bound - search.cutoff
         is_near = 0 < gap < fall * math.log2(LONGEST_FORECAST)
         factor = 2 ** (gap / fall) if is_near else LONGEST_FORECAST
-        self.remaining = self.spent * (1 if self.bound == math.inf else factor)
+        self.remaining = max(self.spent * factor, LEAST_FORECAST)
 
     def _work(self) -> Iterator[None]:
         """It pauses around each call of the solver, and ends early only if that fails."""
