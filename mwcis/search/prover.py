@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from typing import Protocol
 
 from mwcis._heur import LocalSearch
@@ -55,3 +56,23 @@ class Prover(ABC):
         if search.cutoff <= before:
             self.remaining = math.inf
         return search.cutoff > before
+
+
+class Descent:
+    """How a method's bound has fallen with its steps."""
+
+    def __init__(self) -> None:
+        self.steps, self.bounds = [0], [math.inf]
+
+    def add(self, steps: int, bound: float) -> None:
+        self.steps.append(self.steps[-1] + steps)
+        self.bounds.append(bound)
+
+    def remaining(self, cutoff: float) -> float:
+        """Each doubling of the steps is taken to lower the bound as much as the last one did."""
+        spent, bound = self.steps[-1], self.bounds[-1]
+        if len(self.steps) < 3:
+            return math.inf
+        fall = self.bounds[max(bisect_left(self.steps, spent / 2) - 1, 1)] - bound
+        is_in_sight = 0 <= bound - cutoff < 60 * fall < math.inf
+        return spent * (2 ** ((bound - cutoff) / fall) - 1) if is_in_sight else math.inf

@@ -186,6 +186,8 @@ class Run:
 
     def _aspire(self) -> None:
         counter, aspiration = self.stop.counter, self.aspiration
+        if self.portfolio is not None and self.portfolio.bound <= self._exact_bound():
+            return
         while self.is_open() and aspiration.is_due(counter.steps - self.began, self._exact_bound()):
             reached = aspiration.advance(self.cutoff, self._exact_bound())
             self.limit(max(reached, self.cutoff))

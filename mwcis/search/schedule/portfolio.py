@@ -1,13 +1,12 @@
 """The tree and the other exact methods take turns, each by how near it seems to its proof."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable
 
 import numpy as np
 
 from mwcis.model.problem import Problem
-from mwcis.search.prover import Prover, Shared
+from mwcis.search.prover import Descent, Prover, Shared
 
 # An estimate may be far off, and the tree also improves the best set. So it keeps this share.
 LEAST_OF_TREE = 0.1
@@ -28,9 +27,7 @@ class Portfolio:
         self.spent = dict.fromkeys(provers, 0)
         self.began = search.stop.counter.steps
         self.head_start = 0 if _spreads(problem, search.cutoff) else HEAD_START * self.size
-        # After each of the tree's turns, its steps so far and its bound.
-        self.steps_of_tree: list[int] = []
-        self.bounds: list[float] = []
+        self.of_tree = Descent()
 
     @property
     def bound(self) -> float:
@@ -39,38 +36,31 @@ class Portfolio:
     def turn(self, turn_of_tree: Callable[[], float]) -> None:
         """`turn_of_tree` returns the tree's own bound."""
         counter = self.search.stop.counter
-        before = counter.steps
-        of_tree = before - self.began - sum(self.spent.values())
+        before, of_tree = counter.steps, self.of_tree.steps[-1]
         steps = int(max(LEAST_TURN * self.size, TURN_SHARE * (before - self.began)))
         if of_tree >= self.head_start and (prover := self._due(of_tree, steps)):
             prover.advance(steps)
             self.spent[prover] += max(counter.steps - before, 1)
         else:
-            self.bounds.append(turn_of_tree())
-            self.steps_of_tree.append(of_tree + counter.steps - before)
+            bound = turn_of_tree()
+            self.of_tree.add(counter.steps - before, bound)
 
     def _due(self, of_tree: int, steps: int) -> Prover | None:
         """The prover that is furthest behind its share, if that is by a whole turn."""
-        speeds = {prover: 1 / max(prover.remaining, 1) for prover in self.spent}
+        speeds = {prover: 1 / max(self._remaining(prover), 1) for prover in self.spent}
         # Before its first turn the tree counts as having had one, so that a prover can go first.
         of_tree = max(of_tree, steps)
-        speed_of_tree = max(
-            1 / self._remaining_of_tree(of_tree), sum(speeds.values()) * LEAST_OF_TREE
-        )
+        remaining = min(self.of_tree.remaining(self.search.cutoff), LONGEST_FORECAST * of_tree)
+        speed_of_tree = max(1 / max(remaining, 1), sum(speeds.values()) * LEAST_OF_TREE)
         behind = {p: of_tree * speeds[p] / speed_of_tree - self.spent[p] for p in speeds}
         prover = max(behind, key=behind.__getitem__)
         return prover if behind[prover] >= steps else None
 
-    def _remaining_of_tree(self, steps: int) -> float:
-        """Each doubling of its steps is taken to lower its bound as much as the last one did."""
-        longest = LONGEST_FORECAST * float(steps)
-        if len(self.bounds) < 2:
-            return longest
-        earlier = self.bounds[max(bisect_left(self.steps_of_tree, steps / 2) - 1, 0)]
-        fall, gap = earlier - self.bounds[-1], self.bounds[-1] - self.search.cutoff
-        if not 0 < gap < fall * math.log2(LONGEST_FORECAST):
-            return longest
-        return max(steps * (2 ** (gap / fall) - 1), 1)
+    def _remaining(self, prover: Prover) -> float:
+        """Even with no proof in sight, the lowest bound is worth lowering."""
+        if prover.bound == self.bound < self.of_tree.bounds[-1] and prover.remaining < math.inf:
+            return min(prover.remaining, LONGEST_FORECAST * self.spent[prover])
+        return prover.remaining
 
 
 def _spreads(problem: Problem, cutoff: float) -> bool:

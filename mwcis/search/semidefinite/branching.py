@@ -4,7 +4,6 @@ The bound ignores connectivity, its costs, directions and overlap limits. Each s
 """
 
 import math
-from bisect import bisect_left
 from functools import partial
 
 import numpy as np
@@ -14,7 +13,7 @@ from mwcis.model.problem import Problem
 from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.stop import Stop
 from mwcis.runtime.team import run_tasks, task_counter
-from mwcis.search.prover import Prover, Shared
+from mwcis.search.prover import Descent, Prover, Shared
 from mwcis.search.semidefinite import blas
 from mwcis.search.semidefinite.relaxation import ITERATIONS, Relaxation, steps_of_iteration
 from mwcis.search.semidefinite.remainder import Remainder, peel, whole
@@ -57,8 +56,7 @@ class Semidefinite(Prover):
         self.remainder: Remainder | None = None
         self.peels = True
         self.open: list[Relaxation] = []
-        # After each turn on this remainder, the steps so far and the bound.
-        self.spent, self.bounds = [0], [math.inf]
+        self.descent = Descent()
 
     def advance(self, steps: int) -> None:
         search, counter = self.search, self.search.stop.counter
@@ -73,8 +71,7 @@ class Semidefinite(Prover):
                     return
                 highest = max([search.cutoff, *(node.bound for node in self.open)])
                 self.bound = min(self.bound, highest)
-        self.spent.append(self.spent[-1] + counter.steps - began)
-        self.bounds.append(self.bound)
+        self.descent.add(counter.steps - began, self.bound)
         self.remaining = self._remaining()
 
     def _choose_remainder(self) -> None:
@@ -96,7 +93,7 @@ class Semidefinite(Prover):
     def _begin(self, remainder: Remainder) -> None:
         self.remainder, self.open = remainder, remainder.roots()
         self.remaining = self.forecast = self._forecast(remainder.part.n, len(remainder.profits))
-        self.spent, self.bounds = [0], [math.inf]
+        self.descent = Descent()
 
     def _forecast(self, n: int, others: int) -> float:
         """The sizes that need other vertices are mostly pruned at once."""
@@ -137,13 +134,9 @@ class Semidefinite(Prover):
             search.local_search.adopt(vertices, int(problem.roots_among(vertices)[0]))
 
     def _remaining(self) -> float:
-        """Each doubling of its steps is taken to lower the bound as much as the last one did."""
-        spent, gap = self.spent[-1], self.bound - self.search.cutoff
-        fall = self.bounds[max(bisect_left(self.spent, spent / 2) - 1, 0)] - self.bound
+        spent = self.descent.steps[-1]
         longest = self.forecast if spent < TRIAL * self.forecast else spent * LONGEST_FORECAST
-        if not 0 <= gap < fall * math.log2(LONGEST_FORECAST) < math.inf:
-            return longest
-        return min(spent * (2 ** (gap / fall) - 1), longest)
+        return min(self.descent.remaining(self.search.cutoff), longest)
 
 
 def _is_dense(problem: Problem) -> bool:
