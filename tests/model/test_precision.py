@@ -194,7 +194,8 @@ def test_an_optimum_at_or_near_zero_is_proved(method, problem, tiny, seed):
 
 def test_the_search_closes_what_scip_leaves_of_an_optimum_of_zero():
     G = two_paths([-(0.5**0.5), -1 / math.e], [1e-9 * math.pi, -1])
-    result = mwcis.solve(G, 1, method="backes", presolve=False)
+    G.nodes[1, 0]["score"] = -1
+    result = mwcis.solve(G, (1, 2), method="backes", presolve=False)
     assert (result.value, result.status) == (0, "optimal")
     assert "closing_branches" in result.statistics
 

@@ -28,7 +28,7 @@ def weighted(G, kind, seed=0):
     return nx.Graph((u, v, {"weight": WEIGHTS[kind](rng)}) for u, v in G.edges)
 
 
-@given(naive.problems(rooted=False, disconnected=False), st.sampled_from([1, 1e-200, 1e200]))
+@given(naive.problems(disconnected=False), st.sampled_from([1, 1e-200, 1e200]))
 def test_it_finds_the_optimum_alone(problem, factor):
     G, k, variant = problem
     check_alone(Cores, G, k, variant | {"include": []}, factor)
@@ -41,6 +41,16 @@ def test_it_agrees_with_the_tree_on_sparse_graphs(kind, seed):
     G, k = weighted(nx.gnm_random_graph(40, 44 + 4 * seed, seed), kind, seed), 13 - seed
     problem = Problem.from_networkx(G).sized(k - seed % 2 * 3, k)
     best = mwcis.solve(G, (problem.low, k), method="search").value / problem.unit.size
+    assert prove(Cores, problem, best, 1000) == pytest.approx(best)
+
+
+@pytest.mark.parametrize("kind", WEIGHTS)
+@pytest.mark.parametrize("seed", range(4))
+def test_it_passes_over_the_sets_that_no_root_reaches(kind, seed):
+    G, rng = weighted(nx.gnm_random_graph(50, 100, seed), kind, seed), Random(seed)
+    D = nx.DiGraph((*rng.sample((u, v), 2), data) for u, v, data in G.edges(data=True))
+    problem = Problem.from_networkx(D, rooted=True).sized(7, 7)
+    best = mwcis.solve(D, 7, rooted=True, method="search").value / problem.unit.size
     assert prove(Cores, problem, best, 1000) == pytest.approx(best)
 
 

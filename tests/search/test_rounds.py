@@ -187,7 +187,8 @@ def test_aspiration_lowers_a_stalled_bound_and_keeps_it_valid(haste):
     G = nx.gnp_random_graph(40, 0.4, seed=0)
     best = mwcis.solve(G, 9, weight=1).value
     haste()
-    stopped = [mwcis.solve(G, 9, weight=1, step_limit=2**power) for power in range(16, 25)]
+    limits = [2**power for power in range(16, 25)]
+    stopped = [mwcis.solve(G, 9, weight=1, method="search", step_limit=n) for n in limits]
     assert all(result.bound >= best for result in stopped)
     assert any(result.status == "step_limit" and result.bound < 36 for result in stopped)
 

@@ -15,6 +15,7 @@ from libcpp.algorithm cimport sort
 from libcpp.string cimport string
 from libcpp.unordered_set cimport unordered_set
 
+from mwcis.heuristics._selection cimport Selection
 from mwcis.model._graph cimport Graph
 from mwcis.runtime._counter cimport WorkCounter
 
@@ -36,10 +37,11 @@ cdef inline double best_split(const double* one, const double* other, int32_t to
 
 
 cdef class CoreSearch:
-    """For connected sets without directions, costs, included vertices or overlap limits."""
+    """For connected sets without costs. Directions and overlap limits only filter what it meets."""
 
     cdef Graph graph
     cdef WorkCounter counter
+    cdef Selection candidate
     # By size, the most that trees are worth which hang from a vertex; which hang from an arc's head
     # without going back along the arc; and which an arc leads into, with its weight and its head.
     cdef double[:, ::1] around, beyond, branch
@@ -73,6 +75,7 @@ cdef class CoreSearch:
         """`order` has the vertices that are not excluded. Each is deleted once it is done."""
         n, high = graph.n, graph.high
         self.graph, self.counter, self.order = graph, counter, order
+        self.candidate = Selection(graph, counter)
         rank = np.zeros(n, np.int32)
         rank[order] = np.arange(len(order))
         self.rank, self.is_taken = rank, np.array(graph.excluded)
@@ -364,7 +367,7 @@ cdef class CoreSearch:
             weight = self._weight_to_set(v)
         self.value[size] = self.value[self.size] + self.graph.scores[v] + weight
         self.members[self.size], self.positive_edges[size] = v, edges
-        if size >= self.graph.low and self.value[size] > self.threshold:
+        if size >= self.graph.low and self.value[size] > self.threshold and self._is_feasible(size):
             self.has_ended = True
             with gil:
                 self.found = np.array(self.members[:size])
@@ -387,6 +390,15 @@ cdef class CoreSearch:
         if as_trees + self._cycles_left(most_cycles) * self.heaviest > self.threshold:
             return True
         self._leave()
+        return False
+
+    cdef bint _is_feasible(self, int32_t size) noexcept nogil:
+        cdef int32_t i
+        self.candidate.assign(&self.members[0], size, self.members[0])
+        for i in range(size if self.candidate.feasible() else 0):
+            self.candidate.root = self.members[i]
+            if self.graph.roots[self.members[i]] and self.candidate.span():
+                return True
         return False
 
     cdef void _leave(self) noexcept nogil:
