@@ -28,19 +28,22 @@ def weighted(G, kind, seed=0):
     return nx.Graph((u, v, {"weight": WEIGHTS[kind](rng)}) for u, v in G.edges)
 
 
-@given(naive.problems(disconnected=False), st.sampled_from([1, 1e-200, 1e200]))
-def test_it_finds_the_optimum_alone(problem, factor):
+@given(naive.problems(disconnected=False), st.sampled_from([1, 1e-200, 1e200]), st.booleans())
+def test_it_finds_the_optimum_alone(problem, factor, chosen):
     G, k, variant = problem
-    check_alone(Cores, G, k, variant | {"include": []}, factor)
+    objective = "chosen" if chosen else variant["objective"]
+    check_alone(Cores, G, k, variant | {"include": [], "objective": objective}, factor)
 
 
+@pytest.mark.parametrize("objective", ["induced", "chosen"])
 @pytest.mark.parametrize("kind", WEIGHTS)
 @pytest.mark.parametrize("seed", range(8))
-def test_it_agrees_with_the_tree_on_sparse_graphs(kind, seed):
+def test_it_agrees_with_the_tree_on_sparse_graphs(objective, kind, seed):
     """Few edges leave long cycles, and cycles that only a path joins."""
     G, k = weighted(nx.gnm_random_graph(40, 44 + 4 * seed, seed), kind, seed), 13 - seed
-    problem = Problem.from_networkx(G).sized(k - seed % 2 * 3, k)
-    best = mwcis.solve(G, (problem.low, k), method="search").value / problem.unit.size
+    problem = Problem.from_networkx(G, objective=objective).sized(k - seed % 2 * 3, k)
+    best = mwcis.solve(G, (problem.low, k), objective=objective, method="search").value
+    best /= problem.unit.size
     assert prove(Cores, problem, best, 1000) == pytest.approx(best)
 
 

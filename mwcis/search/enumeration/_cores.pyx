@@ -37,11 +37,13 @@ cdef inline double best_split(const double* one, const double* other, int32_t to
 
 
 cdef class CoreSearch:
-    """For connected sets without costs. Directions and overlap limits only filter what it meets."""
+    """For connected sets. Directions and overlap limits only filter what it meets."""
 
     cdef Graph graph
     cdef WorkCounter counter
     cdef Selection candidate
+    # What an arc adds as an edge of the tree: its weight less its cost, the same both ways.
+    cdef const double[::1] weights
     # By size, the most that trees are worth which hang from a vertex; which hang from an arc's head
     # without going back along the arc; and which an arc leads into, with its weight and its head.
     cdef double[:, ::1] around, beyond, branch
@@ -76,6 +78,9 @@ cdef class CoreSearch:
         n, high = graph.n, graph.high
         self.graph, self.counter, self.order = graph, counter, order
         self.candidate = Selection(graph, counter)
+        self.weights = graph.weights
+        if graph.has_costs:
+            self.weights = np.subtract(graph.weights, graph.out_costs)
         rank = np.zeros(n, np.int32)
         rank[order] = np.arange(len(order))
         self.rank, self.is_taken = rank, np.array(graph.excluded)
@@ -164,7 +169,7 @@ cdef class CoreSearch:
                             &before[arc + v, 0], &after[arc + v + 1, 0], size
                         )
                         self.branch[back, size + 1] = -INFINITY if self.is_taken[v] else (
-                            self.graph.weights[back] + self.graph.scores[v]
+                            self.weights[back] + self.graph.scores[v]
                             + self.beyond[back, size]
                         )
                 self.counter.spend(<int64_t> arcs * (size + 2))
@@ -227,10 +232,10 @@ cdef class CoreSearch:
             for arc in range(self.graph.indptr[v], self.graph.indptr[v + 1]):
                 u = self.graph.heads[arc]
                 if self.distance[u] != FAR:
-                    if u != self.parent[v] and self.graph.weights[arc] > 0:
+                    if u != self.parent[v] and self.weights[arc] > 0:
                         self.is_on_cycle[u] = self.is_on_cycle[v] = True
                 elif 2 * depth <= self.girth and self.rank[u] > first:
-                    if self.graph.weights[arc] > 0 and self.is_in_two_core[u]:
+                    if self.weights[arc] > 0 and self.is_in_two_core[u]:
                         self.near[count], self.distance[u], self.parent[u] = u, depth, v
                         count += 1
             self.counter.spend(self.graph.indptr[v + 1] - self.graph.indptr[v])
@@ -248,13 +253,13 @@ cdef class CoreSearch:
         cdef int32_t arc, v
         for arc in range(self.graph.indptr[tip], self.graph.indptr[tip + 1]):
             v = self.graph.heads[arc]
-            if self.distance[v] > self.girth - self.size or self.graph.weights[arc] <= 0:
+            if self.distance[v] > self.girth - self.size or self.weights[arc] <= 0:
                 continue
             if self.positive_links[v] != 1 + closes or self.is_taken[v]:
                 continue
             if closes and v < self.members[1]:
                 continue
-            if self._enter(v, self.graph.weights[arc], &self.beyond[arc, 0], self.most_cycles):
+            if self._enter(v, self.weights[arc], &self.beyond[arc, 0], self.most_cycles):
                 if closes:
                     self._complete_core()
                 else:
@@ -275,6 +280,8 @@ cdef class CoreSearch:
             self.sorted_members[i] = self.members[i]
         sort(&self.sorted_members[0], &self.sorted_members[self.size])
         core.assign(<char*> &self.sorted_members[0], self.size * sizeof(int32_t))
+        if self.graph.has_costs:  # Another tree may join the same vertices for less.
+            core.append(<char*> &self.value[self.size], sizeof(double))
         self.counter.spend(10 * self.size)
         if self.finished_cores.count(core):
             return 0
@@ -294,7 +301,7 @@ cdef class CoreSearch:
         if not self._cycles_left(self.most_cycles):
             return 0
         for arc in range(self.graph.indptr[tip], self.graph.indptr[tip + 1]):
-            v, weight = self.graph.heads[arc], self.graph.weights[arc]
+            v, weight = self.graph.heads[arc], self.weights[arc]
             closed = self.positive_links[v] - (weight > 0)
             if (left == 1 and not closed) or self.is_taken[v] or not self.is_in_two_core[v]:
                 continue
@@ -323,13 +330,13 @@ cdef class CoreSearch:
             arc = self.frontier[i]
             v = self.graph.heads[arc]
             # A vertex with another positive edge into the set would close a cycle.
-            if self.is_taken[v] or self.positive_links[v] > (self.graph.weights[arc] > 0):
+            if self.is_taken[v] or self.positive_links[v] > (self.weights[arc] > 0):
                 continue
             best = -INFINITY
             for size in range(least, left + 1):
                 best = max(best, best_split(later, &self.branch[arc, 1], size - 1))
             if self.value[self.size] + best > self.threshold and self._enter(
-                v, self.graph.weights[arc], &self.beyond[arc, 0], FAR
+                v, self.weights[arc], &self.beyond[arc, 0], FAR
             ):
                 self._hang_trees(i + 1, self._add_arcs(v, end))
                 self._leave()
@@ -364,7 +371,7 @@ cdef class CoreSearch:
             self.has_ended = True
             return False
         if self.links[v] > 1:
-            weight = self._weight_to_set(v)
+            weight = self._weight_to_set(v) + (min(weight, 0) if self.graph.has_costs else 0)
         self.value[size] = self.value[self.size] + self.graph.scores[v] + weight
         self.members[self.size], self.positive_edges[size] = v, edges
         if size >= self.graph.low and self.value[size] > self.threshold and self._is_feasible(size):
@@ -382,7 +389,7 @@ cdef class CoreSearch:
         for i in range(self.positive_links[v]):
             self.linked_at_least[i + 1] -= 1
         for arc in range(self.graph.indptr[v], self.graph.indptr[v + 1]):
-            u, is_positive = self.graph.heads[arc], self.graph.weights[arc] > 0
+            u, is_positive = self.graph.heads[arc], self.weights[arc] > 0
             self.links[u] += 1
             self.positive_links[u] += is_positive
             self.linked_at_least[self.positive_links[u]] += is_positive & (self.is_taken[u] == 0)
@@ -405,7 +412,7 @@ cdef class CoreSearch:
         cdef int32_t v = self.members[self.size - 1], i, arc, u
         cdef bint is_positive
         for arc in range(self.graph.indptr[v], self.graph.indptr[v + 1]):
-            u, is_positive = self.graph.heads[arc], self.graph.weights[arc] > 0
+            u, is_positive = self.graph.heads[arc], self.weights[arc] > 0
             self.linked_at_least[self.positive_links[u]] -= is_positive & (self.is_taken[u] == 0)
             self.links[u] -= 1
             self.positive_links[u] -= is_positive

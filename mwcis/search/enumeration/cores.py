@@ -18,7 +18,7 @@ SIZE_OF_TABLES, LEAST_GROWTH = 7, 3
 class Cores(Prover):
     @staticmethod
     def suits(problem: Problem) -> bool:
-        is_plain = not (problem.costs or problem.included.any())
+        is_plain = not ((problem.costs and problem.rooted) or problem.included.any())
         fits = problem.high <= LARGEST_SIZE and problem.high * len(problem.heads) <= LARGEST_TABLE
         return problem.connected and is_plain and fits
 
