@@ -89,7 +89,7 @@ def solve(
         Seconds from the call, after which the best set so far is returned. Converting the graph
         and growing a first set are never cut short, so 0 also gives an answer.
     step_limit : int, optional
-        The same in steps of the method's work, which gives the same answer on any machine.
+        The same in steps of the method's work, which gives the same answer at any speed.
         The integer programs count no steps, and refuse it.
     gap : float
         Stop once the set is proved to be within this share of the optimum, from 0 to below 1.

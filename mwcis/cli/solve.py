@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 @options.reading_options("; ".join(map(", ".join, (EDGE_ROLES, NODE_ROLES))))
 @options.time_limit_option
 @click.option(
-    "--step-limit", type=int, metavar="N", help="Stop after N steps, the same on any machine."
+    "--step-limit", type=int, metavar="N", help="Stop after N steps, the same at any speed."
 )
 @click.option(
     "--jobs", type=int, metavar="N", help="Threads for a long search; all cores if unset."
