@@ -11,8 +11,7 @@ import numpy as np
 
 from mwcis.model.arrays import Flags, Floats
 from mwcis.model.problem import Problem
-from mwcis.search.cuts.formulation import NEGLIGIBLE, Formulation
-from mwcis.search.cuts.program import Program
+from mwcis.model.tolerances import ENFORCED_VIOLATION as NEGLIGIBLE
 from mwcis.search.prover import Prover, Shared
 
 # Around a smaller set the dual ascent is nearly as tight. Beyond the others, one round is too slow.
@@ -75,6 +74,10 @@ class BranchAndCut(Prover):
 
     def _work(self) -> Iterator[None]:
         """It pauses around each call of the solver, and ends early only if that fails."""
+        # These load SciPy and SCIP, which takes longer than most runs.
+        from mwcis.search.cuts.formulation import Formulation
+        from mwcis.search.cuts.program import Program
+
         search, problem = self.search, self.search.problem
         outside = np.ones(problem.n, bool)
         if (best := search.local_search.best.vertices) is not None:

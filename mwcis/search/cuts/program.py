@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from pyscipopt import LP, SCIP_BASESTAT, SCIP_LPPARAM
 from scipy.sparse import csr_array, vstack
 
 from mwcis.model import tolerances
@@ -65,8 +66,6 @@ class Program:
         self._load(first)
 
     def _load(self, rows: Rows) -> None:
-        from pyscipopt import LP, SCIP_LPPARAM  # Most runs end without loading SCIP.
-
         self.solver = LP()
         self.solver.setRealParam(SCIP_LPPARAM.DUALFEASTOL, tolerances.SCIP_EPSILON)
         self.solver.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
@@ -120,8 +119,6 @@ class Program:
         Afterwards `point` is optimal if `is_solved`. Otherwise another call goes on, unless the
         solver `is_stuck` on a numerical difficulty.
         """
-        from pyscipopt import SCIP_LPPARAM
-
         most = max(int(LONGEST_CALL / (ITERATION_STEPS * self.size)), 20)
         self.solver.setIntParam(SCIP_LPPARAM.LPITLIM, most)
         try:
@@ -165,8 +162,6 @@ class Program:
 
     def drop_stale_rows(self) -> None:
         """Load the program anew without them, at the same basis."""
-        from pyscipopt import SCIP_BASESTAT
-
         is_stale = (self.ages >= STALE_AGE) & ~self.is_equation
         is_stale[: self.lasting] = False
         if (np.diff(self.matrix.indptr) + 1)[is_stale].sum() < STALE_SHARE * self.size:
