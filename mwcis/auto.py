@@ -6,8 +6,8 @@ from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
+from mwcis.search.components import Components
 from mwcis.search.cuts.branching import BranchAndCut
-from mwcis.search.enumeration.components import Components
 from mwcis.search.enumeration.cores import Cores
 from mwcis.search.enumeration.growth import Growth
 from mwcis.search.prover import Prover

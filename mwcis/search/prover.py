@@ -10,6 +10,9 @@ from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
 
+# No run has more steps than 2 to this power.
+MOST_DOUBLINGS = 60
+
 
 class Shared(Protocol):
     """The run that a prover joins. The local search keeps the best set of all."""
@@ -68,11 +71,12 @@ class Descent:
         self.steps.append(self.steps[-1] + steps)
         self.bounds.append(bound)
 
-    def remaining(self, cutoff: float) -> float:
-        """Each doubling of the steps is taken to lower the bound as much as the last one did."""
+    def remaining(self, cutoff: float, doublings: int = 1) -> float:
+        """Each doubling of the steps is taken to lower the bound as much as the last ones did."""
         spent, bound = self.steps[-1], self.bounds[-1]
         if len(self.steps) < 3:
             return math.inf
-        fall = self.bounds[max(bisect_left(self.steps, spent / 2) - 1, 1)] - bound
-        is_in_sight = 0 <= bound - cutoff < 60 * fall < math.inf
+        earlier = self.bounds[max(bisect_left(self.steps, spent / 2**doublings) - 1, 1)]
+        fall = (earlier - bound) / doublings
+        is_in_sight = 0 <= bound - cutoff < MOST_DOUBLINGS * fall < math.inf
         return spent * (2 ** ((bound - cutoff) / fall) - 1) if is_in_sight else math.inf

@@ -12,7 +12,7 @@ from test_cores import weighted
 import mwcis
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
-from mwcis.search.enumeration.components import Components
+from mwcis.search.components import Components
 from mwcis.search.run import Run
 
 

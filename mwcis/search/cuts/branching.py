@@ -2,7 +2,6 @@
 
 import heapq
 import math
-from bisect import bisect_left
 from collections.abc import Generator, Iterator
 from itertools import count
 from typing import NamedTuple
@@ -12,7 +11,7 @@ import numpy as np
 from mwcis.model.arrays import Flags, Floats
 from mwcis.model.problem import Problem
 from mwcis.model.tolerances import ENFORCED_VIOLATION as NEGLIGIBLE
-from mwcis.search.prover import Prover, Shared
+from mwcis.search.prover import Descent, Prover, Shared
 
 # Around a smaller set the dual ascent is nearly as tight. Beyond the others, one round is too slow.
 SMALLEST_SIZE, LARGEST_SIZE, LARGEST_GRAPH = 40, 2000, 250_000
@@ -49,28 +48,23 @@ class BranchAndCut(Prover):
         self.remaining, self.work = FIRST_FORECAST, self._work()
         self.numbers = count()
         self.open = [(-math.inf, next(self.numbers), Node())]
-        # Its steps so far, and with its bound after each piece of work.
-        self.spent = 0
-        self.history: list[tuple[int, float]] = []
+        self.descent = Descent()
 
     def advance(self, steps: int) -> None:
         search, counter = self.search, self.search.stop.counter
-        began = counter.steps
+        before, until = counter.steps, counter.steps + steps
         for _ in self.work:
-            self.history.append((self.spent + counter.steps - began, self.bound))
-            if counter.steps >= began + steps or self.bound <= search.cutoff or search.stop.due():
+            self.descent.add(counter.steps - before, self.bound)
+            before = counter.steps
+            if counter.steps >= until or self.bound <= search.cutoff or search.stop.due():
                 break
         else:
             self.remaining = math.inf
             return
-        self.spent += counter.steps - began
-        # Each doubling of its steps is taken to lower its bound as much as the last two did on
-        # average. One is too few, since the bound stands still until both children are bounded.
-        earlier = self.history[bisect_left(self.history, (self.spent // 4,))][1]
-        fall, gap = (earlier - self.bound) / 2, self.bound - search.cutoff
-        is_near = 0 < gap < fall * math.log2(LONGEST_FORECAST)
-        factor = 2 ** (gap / fall) if is_near else LONGEST_FORECAST
-        self.remaining = max(self.spent * factor, LEAST_FORECAST)
+        # One doubling is too few, since the bound stands still until both children are bounded.
+        forecast = self.descent.remaining(search.cutoff, doublings=2)
+        longest = 0 if self.bound == math.inf else LONGEST_FORECAST * self.descent.steps[-1]
+        self.remaining = max(min(forecast, longest), LEAST_FORECAST)
 
     def _work(self) -> Iterator[None]:
         """It pauses around each call of the solver, and ends early only if that fails."""
