@@ -15,9 +15,9 @@ from mwcis.model.problem import Problem
 from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.stop import Stop
 from mwcis.runtime.team import run_tasks, task_counter
-from mwcis.search.schedule.neighbourhoods import Best
+from mwcis.search.schedule.neighbourhoods import SMALLEST_SET, Best
 
-SMALLEST_SET, LEAST_GAP = 20, 0.02
+LEAST_GAP = 0.02
 # One walk melts the best set, and the other keeps its core.
 FIRST_TEMPERATURES, LAST_TEMPERATURE = (0.6, 0.3), 0.04
 # A walk tries a move for so many of the steps so far. A move takes about ten.

@@ -57,8 +57,9 @@ class Portfolio:
         return prover if behind[prover] >= steps else None
 
     def _remaining(self, prover: Prover) -> float:
-        """Even with no proof in sight, the lowest bound is worth lowering."""
-        if prover.bound == self.bound < self.of_tree.bounds[-1] and prover.remaining < math.inf:
+        """Even with no proof in sight, a bound that halves the tree's gap is worth lowering."""
+        halfway = (self.of_tree.bounds[-1] + self.search.cutoff) / 2
+        if prover.bound == self.bound < halfway and prover.remaining < math.inf:
             return min(prover.remaining, LONGEST_FORECAST * self.spent[prover])
         return prover.remaining
 
