@@ -16,7 +16,16 @@ from test_cores import WEIGHTS, weighted
 
 import mwcis
 from mwcis.model.problem import Overlap, Problem
+from mwcis.search.enumeration import growth
 from mwcis.search.enumeration.growth import Growth
+
+
+@pytest.fixture(autouse=True, scope="module", params=["one lane", "several lanes"])
+def lanes(request):
+    with pytest.MonkeyPatch.context() as patch:
+        if request.param == "several lanes":
+            patch.setattr(growth, "STEPS_BEFORE_LANES", 500)
+        yield
 
 
 def check_against_tree(G, k, **variant):
@@ -74,6 +83,12 @@ def test_it_agrees_with_the_tree_on_rooted_sets(seed, objective, both_ways):
 def test_colours_cut_off_no_near_clique(seed):
     G = confidences(13, 0.6 + seed % 5 / 10, seed)
     check_alone(Growth, G, 4 + seed // 2, {})
+
+
+def test_threads_do_not_change_its_run():
+    G = weighted(nx.gnp_random_graph(60, 0.2, 0), "whole")
+    one, two = (mwcis.solve(G, 8, jobs=jobs) for jobs in (1, 2))
+    assert (one.nodes, one.statistics) == (two.nodes, two.statistics)
 
 
 def test_a_vertex_beyond_the_last_colour_counts_in_full():

@@ -123,6 +123,10 @@ cdef class GrowthSearch:
     # By size: the colourings that are earned or, if negative, the chances to let pass.
     cdef int64_t[::1] colourings
     cdef double magnitude, threshold
+    # Where several searches share the starts: their common order, and by vertex those of this one.
+    cdef bint is_shared
+    cdef const int32_t[::1] order
+    cdef const uint8_t[::1] is_own
 
     def __init__(
         self, Graph graph not None, WorkCounter counter not None, const uint8_t[::1] starts,
@@ -154,6 +158,22 @@ cdef class GrowthSearch:
             2 * np.max(graph.scores, initial=0) + graph.high * np.max(graph.weights, initial=0)
         )
         self._load(starts, entry_costs)
+
+    def take_share(self, GrowthSearch whole not None, int32_t lane, int32_t lanes):
+        """Take over one in so many of the starts that `whole` has not finished.
+
+        All lanes drop the starts in one order, so a set comes up in the lane of its first one.
+        """
+        cdef Level* level = whole.levels
+        cdef int32_t i, v, present = whole.members[0] if whole.size else -1
+        later = [level.branches[i] for i in range(level.tried, level.branch_count)]
+        order = np.array([present] * (present >= 0) + later, np.int32)
+        is_own = np.zeros(self.graph.n, np.uint8)
+        is_own[order[lane::lanes]] = True
+        self.is_shared, self.order, self.is_own = True, order, is_own
+        for v in range(self.graph.n):
+            if whole.depth[v] < 0 and v != present:
+                self.depth[v] = -1
 
     @property
     def bound(self):
@@ -238,6 +258,8 @@ cdef class GrowthSearch:
         # The sets with v are done after this branch, unless it is only tried as their root.
         if self.size or not self.follows_arcs:
             self.depth[v], level.is_done = self.size - 1, self.graph.included[v]
+        if self.is_shared and not self.size and not self.is_own[v]:
+            return 0
         value = level.value + level.candidates[v].gain if self.size else self.graph.scores[v]
         self._add(v)
         is_found = size >= self.graph.low and value > self.threshold and self._is_better(value)
@@ -453,8 +475,19 @@ cdef class GrowthSearch:
             level.branches[level.branch_count] = u
             level.branch_count += level.candidates[u].is_next
             included += self.graph.included[u]
+        if self.is_shared and not self.size:
+            self._order_starts()
         level.next_bound = self.counter.steps + BRANCHING_PER_BOUND * (self.counter.steps - began)
         return included == level.missing
+
+    cdef void _order_starts(self) noexcept nogil:
+        cdef int32_t count = 0, i, u
+        for i in range(self.order.shape[0]):
+            u = self.order[i]
+            if self.depth[u] == 0 and self.levels[0].candidates[u].is_next:
+                self.levels[0].branches[count] = u
+                count += 1
+        self.levels[0].branch_count = count
 
     cdef inline bint _has_settled(self, int32_t before) noexcept nogil:
         cdef int32_t dropped = before - self.levels[self.size].count

@@ -1,10 +1,17 @@
 """The search by growth as a prover: where its sets start, and how long it still needs."""
 
+from bisect import bisect_left
+from functools import partial
+from statistics import fmean
+from typing import NamedTuple
+
 import numpy as np
 
 from mwcis.model._graph import Graph
-from mwcis.model.arrays import IN, OUT, Flags, Floats
+from mwcis.model.arrays import IN, OUT, Flags, Floats, Indices
 from mwcis.model.problem import Problem
+from mwcis.runtime._counter import WorkCounter
+from mwcis.runtime.team import run_tasks, task_counter
 from mwcis.search.enumeration._growth import GrowthSearch
 from mwcis.search.prover import Prover, Shared
 
@@ -12,6 +19,18 @@ from mwcis.search.prover import Prover, Shared
 LARGEST_SIZE, LARGEST_TABLE, MOST_ARCS = 40, 2_000_000, 2_000_000
 # A better set may speed it up at once, so it is never taken to need over so many times its steps.
 LONGEST_FORECAST = 10_000
+# A long search is split into lanes for the threads. Together they may have tables of this size.
+STEPS_BEFORE_LANES, MOST_LANES, SIZE_OF_LANES = 30_000_000, 8, 1_000_000
+
+
+class Lane(NamedTuple):
+    kernel: GrowthSearch
+    counter: WorkCounter
+
+    def run(self, cutoff: float, steps: int) -> tuple[tuple[Indices | None, int], WorkCounter]:
+        before = self.counter.steps
+        found = self.kernel.run(cutoff, steps)
+        return (found, self.counter.steps - before), self.counter
 
 
 class Growth(Prover):
@@ -24,39 +43,64 @@ class Growth(Prover):
         super().__init__(search)
         problem = search.problem
         self.remaining = (problem.n + len(problem.heads)) * problem.high**2
-        self.kernel: GrowthSearch | None = None
-        self.spent, self.share_left = 0, 1.0
+        self.lanes: list[Lane] = []
+        self.spent = 0
+        # After each turn, its steps so far and the share of the search that seems to be left.
+        self.shares_left = [(0, 1.0)]
 
     def advance(self, steps: int) -> None:
-        search, counter = self.search, self.search.stop.counter
-        began, kernel = counter.steps, self.kernel or self._prepare()
-        until = counter.steps + steps
-        while (found := kernel.run(search.cutoff, until - counter.steps)) is not None:
-            if not self.offer(found):
+        search, stop = self.search, self.search.stop
+        began = stop.counter.steps
+        if not self.lanes:
+            self.lanes = [self._new_lane()]
+        elif len(self.lanes) == 1 and self.spent > STEPS_BEFORE_LANES:
+            self._split()
+        until = min(began + steps, stop.counter.step_limit)
+        while lanes := [lane for lane in self.lanes if lane.kernel.bound > search.cutoff]:
+            each = max(until - stop.counter.steps, steps // 10) // len(lanes) + 3
+            tasks = [partial(lane.run, search.cutoff, each) for lane in lanes]
+            outcomes = list(filter(None, run_tasks(tasks, stop)))
+            stop.counter.add(sum(spent for _, spent in outcomes))
+            finds = [found for found, _ in outcomes if found is not None]
+            if finds and not self.offer(max(finds, key=search.problem.value_of)):
                 return
-        self.bound = max(search.cutoff, kernel.bound)
-        self._forecast(counter.steps - began, kernel.share_left)
+            if stop.counter.steps >= until or stop.counter.stopped:
+                break
+        highest = max(lane.kernel.bound for lane in self.lanes)
+        self.bound = min(self.bound, max(search.cutoff, highest))
+        self.spent += stop.counter.steps - began
+        self._forecast()
 
-    def _prepare(self) -> GrowthSearch:
+    def _split(self) -> None:
         problem = self.search.problem
-        follows_arcs = _follows_arcs(problem)
-        starts = problem.roots if follows_arcs else _starts(problem)
-        self.kernel = GrowthSearch(
-            Graph(problem),
-            self.search.stop.counter,
-            starts.view(np.uint8),
-            _entry_costs(problem),
-            follows_arcs,
-        )
-        return self.kernel
+        size = problem.high * problem.n + len(problem.heads)
+        count = min(MOST_LANES, SIZE_OF_LANES // size, int(_starts(problem).sum()))
+        if count > 1:
+            whole, self.lanes = self.lanes[0].kernel, [self._new_lane() for _ in range(count)]
+            for number, lane in enumerate(self.lanes):
+                lane.kernel.take_share(whole, number, count)
+            self.shares_left = [(self.spent, 1.0)]
 
-    def _forecast(self, steps: int, share_left: float) -> None:
-        """At the pace of the last turn."""
-        done, self.share_left = self.share_left - share_left, share_left
-        self.spent += steps
+    def _new_lane(self) -> Lane:
+        problem, counter = self.search.problem, task_counter(self.search.stop)
+        starts = _starts(problem).view(np.uint8)
+        kernel = GrowthSearch(
+            Graph(problem), counter, starts, _entry_costs(problem), _follows_arcs(problem)
+        )
+        self.search.stop.counter.add(counter.steps)
+        return Lane(kernel, counter)
+
+    def _forecast(self) -> None:
+        """At the pace of the later half of its steps."""
+        left = fmean(lane.kernel.share_left for lane in self.lanes)
+        spent_then, left_then = self.shares_left[
+            max(bisect_left(self.shares_left, (self.spent // 2,)) - 1, 0)
+        ]
+        self.shares_left.append((self.spent, left))
         self.remaining = LONGEST_FORECAST * self.spent
-        if done > 0:
-            self.remaining = min(steps * share_left / done, self.remaining)
+        if left < left_then:
+            pace = (self.spent - spent_then) / (left_then - left)
+            self.remaining = min(pace * left, self.remaining)
 
 
 def _follows_arcs(problem: Problem) -> bool:
@@ -69,6 +113,8 @@ def _follows_arcs(problem: Problem) -> bool:
 
 
 def _starts(problem: Problem) -> Flags:
+    if _follows_arcs(problem):
+        return problem.roots
     if problem.connected and problem.included.any():
         return np.arange(problem.n) == problem.included.argmax()
     return np.ones(problem.n, bool)
