@@ -74,7 +74,7 @@ def _check_adjusted_p(selection: Selection, numbers: Numbers, notes: list[str]) 
     p, padj = p[known], padj[known]
     # Rounding puts a small adjusted p below its p, and Storey's method a large one, but not far.
     is_below = _share((padj < 0.9 * p)[padj > 0]) > 0.75 or _share((padj < p / 20)[p > 0.05]) > 0.2
-    is_unrelated = _correlation(p[padj < 1], padj[padj < 1]) < LEAST_CORRELATION
+    is_unrelated = _trend(p, padj) < LEAST_CORRELATION
     if not (is_below or is_unrelated) or "padj" in selection.named:
         return
     fault = (
@@ -190,7 +190,7 @@ def _check_statistic(selection: Selection, numbers: Numbers, notes: list[str]) -
     title = selection.title("stat")
     opposite = _opposite(fold, np.where(np.abs(stat) > CLEAR_STAT, stat, 0))
     inside = (p > 0) & (p < 1)
-    two_sided = _correlation(-np.abs(stat[inside]), p[inside])
+    two_sided = _trend(-np.abs(stat[inside]), p[inside])
     if opposite > MOST_OPPOSITE:
         if "log2fc" in selection.named or selection.layout.may_negate_stat:
             notes.append(f"left out {title}, whose signs are not those of the fold changes")
@@ -201,7 +201,7 @@ def _check_statistic(selection: Selection, numbers: Numbers, notes: list[str]) -
         else:
             raise _opposite_signs(selection, title, opposite, f" or {column_keyword(stat='NAME')}")
     # The p of a one-sided test follows the statistic itself.
-    elif two_sided < LEAST_CORRELATION and abs(_correlation(stat[inside], p[inside])) < 0.9:
+    elif two_sided < LEAST_CORRELATION and abs(_trend(stat[inside], p[inside])) < 0.9:
         role = "p" if "p" in numbers else "padj"
         if role not in selection.named:
             raise InputError(
@@ -231,6 +231,12 @@ def _opposite(first: np.ndarray, second: np.ndarray) -> float:
 
 def _share(flags: np.ndarray) -> float:
     return int(flags.sum()) / max(len(flags), 1)
+
+
+def _trend(values: np.ndarray, p: np.ndarray) -> float:
+    """Each p counts once. Where little has changed, nearly all genes share one adjusted p."""
+    medians = pd.Series(values).groupby(p).median()
+    return _correlation(medians.to_numpy(), medians.index.to_numpy())
 
 
 def _correlation(first: np.ndarray, second: np.ndarray) -> float:

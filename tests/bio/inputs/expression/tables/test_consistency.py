@@ -237,3 +237,16 @@ def test_each_of_two_one_sided_tests_may_have_its_own_fold_change():
 def test_signed_scores_side_by_side_are_comparisons():
     given = table({"a_score": Z, "a_pvalue": P, "b_score": -Z, "b_pvalue": P})
     assert list(bio.read_expression(given, contrast="b")["log2fc"]) == list(-Z)
+
+
+@pytest.mark.parametrize("raw", [True, False])
+@pytest.mark.parametrize("seed", range(12))
+def test_a_table_of_noise_is_read_though_its_adjusted_p_values_tie(seed, raw):
+    z = np.random.default_rng(seed).normal(scale=0.97, size=3000)
+    z[:8] = np.linspace(3.5, 6, 8)
+    p = 2 * stats.norm.sf(np.abs(z))
+    padj = stats.false_discovery_control(p)
+    genes = [f"G{i:04}" for i in range(len(z))]
+    columns = {"gene": genes, "logFC": z / 2, "stat": z, "padj": padj}
+    found = bio.read_expression(pd.DataFrame(columns | ({"p": p} if raw else {})))
+    assert found["padj"].to_numpy() == pytest.approx(padj)
