@@ -51,7 +51,7 @@ class Cores(Prover):
                 self.bound = max(cutoff, rest)
         self.spent += counter.steps - began
         # The hubs come first, and take far more than their share.
-        of_pass = self.spent_in_pass * math.sqrt(len(self.order) / (self.done + 1))
+        of_pass = self.spent_in_pass * (len(self.order) / (self.done + 1)) ** 0.8
         self.remaining = max(self.forecast - self.spent, of_pass)
 
     def _prepare(self) -> CoreSearch:

@@ -20,7 +20,7 @@ LARGEST_SIZE, LARGEST_TABLE, MOST_ARCS = 40, 2_000_000, 2_000_000
 # A better set may speed it up at once, so it is never taken to need over so many times its steps.
 LONGEST_FORECAST = 10_000
 # A long search is split into lanes for the threads. Together they may have tables of this size.
-STEPS_BEFORE_LANES, MOST_LANES, SIZE_OF_LANES = 30_000_000, 8, 1_000_000
+STEPS_BEFORE_LANES, MOST_LANES, SIZE_OF_LANES = 5_000_000, 8, 1_000_000
 
 
 class Lane(NamedTuple):
@@ -79,7 +79,7 @@ class Growth(Prover):
             whole, self.lanes = self.lanes[0].kernel, [self._new_lane() for _ in range(count)]
             for number, lane in enumerate(self.lanes):
                 lane.kernel.take_share(whole, number, count)
-            self.shares_left = [(self.spent, 1.0)]
+            self.shares_left = []
 
     def _new_lane(self) -> Lane:
         problem, counter = self.search.problem, task_counter(self.search.stop)
@@ -93,10 +93,12 @@ class Growth(Prover):
     def _forecast(self) -> None:
         """At the pace of the later half of its steps."""
         left = fmean(lane.kernel.share_left for lane in self.lanes)
-        spent_then, left_then = self.shares_left[
-            max(bisect_left(self.shares_left, (self.spent // 2,)) - 1, 0)
-        ]
         self.shares_left.append((self.spent, left))
+        # In their first turn, the lanes seem to gain by passing over each other's starts.
+        if len(self.shares_left) == 1:
+            return
+        halfway = max(bisect_left(self.shares_left, (self.spent // 2,)) - 1, 0)
+        spent_then, left_then = self.shares_left[halfway]
         self.remaining = LONGEST_FORECAST * self.spent
         if left < left_then:
             pace = (self.spent - spent_then) / (left_then - left)
