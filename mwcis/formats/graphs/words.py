@@ -66,6 +66,8 @@ def read_entries(
     parts = [f"two vertices from 1 to {n}"] * bool(vertices) + ["a finite number"] * has_value
     try:
         with warnings.catch_warnings(action="ignore"):  # Of a file with no entries.
+            # Older versions of NumPy only warn when they cut 2.5 down to the vertex 2.
+            warnings.simplefilter("error", DeprecationWarning)
             rows = np.loadtxt(text, fields, comment_mark, skiprows=header.number, ndmin=1)
     except ValueError:
         read = document.text[: text.tell()].rstrip().split("\n")
