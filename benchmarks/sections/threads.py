@@ -22,8 +22,7 @@ SIMULATED = 16
 def run(settings: Settings) -> None:
     cases = [
         generated(graphs.uniform, 85, "incident"),
-        generated(graphs.dense_ties, 10),
-        generated(graphs.dense, 18),
+        generated(graphs.hubs, 160, "incident"),
     ]
     if settings.data:
         cases.append(real(settings.data, "collectri/mov10", "ggea", 25))
