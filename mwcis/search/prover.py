@@ -49,13 +49,17 @@ class Prover(ABC):
     def advance(self, steps: int) -> None:
         """Work for about so many steps of the stop's counter, and renew `bound` and `remaining`."""
 
+    def adopt(self, vertices: Indices) -> None:
+        """Let the local search descend from a feasible set."""
+        self.search.local_search.adopt(vertices, int(self.search.problem.roots_among(vertices)[0]))
+
     def offer(self, vertices: Indices) -> bool:
         """Hand over a feasible set that seems to be above the cutoff, and return whether it is.
 
         If not, rounding errors hide the difference from this method, and it gives up.
         """
         search, before = self.search, self.search.cutoff
-        search.local_search.adopt(vertices, int(search.problem.roots_among(vertices)[0]))
+        self.adopt(vertices)
         if search.cutoff <= before:
             self.remaining = math.inf
         return search.cutoff > before

@@ -99,7 +99,7 @@ class BranchAndCut(Prover):
         lower[list(node.chosen)], upper[list(node.barred)] = True, False
         if lower.sum() in (problem.high, upper.sum()):  # Only one set is left.
             if problem.fault_of(vertices := np.flatnonzero(lower).astype(np.int32)) is None:
-                search.local_search.adopt(vertices, int(problem.roots_among(vertices)[0]))
+                self.adopt(vertices)
                 self.program.is_stuck = problem.value_of(vertices) > search.cutoff
             return
         self.program.restrict(lower, upper)

@@ -131,7 +131,7 @@ class Semidefinite(Prover):
         if problem.value_of(vertices) > search.cutoff:
             self.offer(vertices)
         else:
-            search.local_search.adopt(vertices, int(problem.roots_among(vertices)[0]))
+            self.adopt(vertices)
 
     def _remaining(self) -> float:
         spent = self.descent.steps[-1]
