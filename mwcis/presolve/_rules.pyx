@@ -90,7 +90,8 @@ def shorten_chains(ShrinkingGraph graph not None):
             graph.retire(v)
             graph.merged = True
         graph.counter.spend(2 * graph.n)
-        graph.rebuild()
+        if graph.merged:
+            graph.rebuild()
 
 
 def contract_edges(ShrinkingGraph graph not None):
@@ -124,7 +125,8 @@ def contract_edges(ShrinkingGraph graph not None):
         for v in range(graph.n):
             cheapest[v] = INFINITY
         graph.counter.spend(graph.n + 2 * graph.m)
-        graph.rebuild()
+        if graph.merged:
+            graph.rebuild()
 
 
 cdef inline bint follows(const Node* node, const Link* link) noexcept nogil:
@@ -162,10 +164,11 @@ def bypass_by_wedges(ShrinkingGraph graph not None):
     From either end, a search would have to scan all arcs of a hub.
     """
     cdef double* cost = graph.label
-    cdef int32_t apex, x, y, arc, other, most, steps
+    cdef int32_t turn, apex, x, y, arc, other, most, steps
     cdef Link* link
     with nogil:
-        for apex in range(graph.n):
+        for turn in range(graph.n):
+            apex = graph.in_turn(turn)
             if not is_attractive(&graph.nodes[apex]) or graph.nodes[apex].degree < 2:
                 continue
             label_neighbours(graph, apex, True)
@@ -185,7 +188,7 @@ def bypass_by_wedges(ShrinkingGraph graph not None):
                     ):
                         graph.drop_edge(graph.arcs[other].edge)
             label_neighbours(graph, apex, False)
-            if graph.counter.spend(steps):
+            if graph.overspends(steps):
                 break
 
 
@@ -205,10 +208,11 @@ def bypass_by_walks(ShrinkingGraph graph not None):
     then joins the two parts through new vertices alone, and replaces the edge at no loss. This is
     the bottleneck distance test (Duin and Volgenant, 1989), with prizes.
     """
-    cdef int32_t v
+    cdef int32_t turn, v
     with nogil:
-        for v in range(graph.n):
-            if graph.nodes[v].degree >= 2 and graph.counter.spend(walk_from(graph, v)):
+        for turn in range(graph.n):
+            v = graph.in_turn(turn)
+            if graph.nodes[v].degree >= 2 and graph.overspends(walk_from(graph, v)):
                 break
 
 
@@ -292,6 +296,8 @@ def bypass_by_regions(ShrinkingGraph graph not None):
     for level in sorted({costs[int(share * sampled)] for share in LEVELS if sampled}, reverse=True):
         with nogil:
             bypass_at_level(graph, level)
+        if graph.overspends(0):
+            break
 
 
 cdef void bypass_at_level(ShrinkingGraph graph, double level) noexcept nogil:
@@ -355,9 +361,10 @@ def drop_dominated(ShrinkingGraph graph not None):
     It has no weights and no positive score, and the other has an edge to each of its other
     neighbours at no higher cost. In any larger set, the other can take its place.
     """
-    cdef int32_t u, v, x, arc, other, most, steps
+    cdef int32_t turn, u, v, x, arc, other, most, steps
     with nogil:
-        for u in range(graph.n):
+        for turn in range(graph.n):
+            u = graph.in_turn(turn)
             if not is_attractive(&graph.nodes[u]) or graph.nodes[u].degree < 2:
                 continue
             label_neighbours(graph, u, True)
@@ -376,7 +383,7 @@ def drop_dominated(ShrinkingGraph graph not None):
                     graph.mark[v] = u
             label_neighbours(graph, u, False)
             graph.label[u] = INFINITY
-            if graph.counter.spend(steps):
+            if graph.overspends(steps):
                 break
         for v in range(graph.n):
             graph.mark[v] = -1
@@ -410,4 +417,5 @@ def settle_weights(ShrinkingGraph graph not None):
                     other = &graph.nodes[link.end[1 - side]]
                     other.score = graph.add(other.score, link.weight)
                     link.weight, graph.merged = 0, True
-        graph.rebuild()
+        if graph.merged:
+            graph.rebuild()

@@ -1,5 +1,5 @@
 from libc.math cimport fabs
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from mwcis.model._graph cimport Arc
 from mwcis.model._heap cimport Heap
@@ -52,12 +52,35 @@ cdef class ShrinkingGraph:
     cdef int32_t* queue
     cdef double* label
     cdef Heap heap
+    # How the rules have fared on this graph and on those that it was copied from.
+    cdef public object history
+    # The pass at hand may count up to `step_mark`, less `worth` for each vertex and edge left.
+    cdef double step_mark, worth
+    cdef int32_t passes
 
     cdef inline double add(self, double a, double b) noexcept nogil:
         """Each change of a score, weight or cost goes through here. The error is exact (TwoSum)."""
         cdef double total = a + b, b_part = total - a
         self.rounded_off += fabs((a - (total - b_part)) + (b - b_part))
         return total
+
+    cdef inline int32_t in_turn(self, int32_t turn) noexcept nogil:
+        """Each vertex once, so that the first few are a fair sample, and another in each pass.
+
+        Runs of 8 stay together for the cache. The factor is a prime above any number of runs.
+        """
+        cdef int64_t runs = self.n >> 3, run = turn >> 3
+        if run == runs:
+            return turn
+        return <int32_t> ((run + 61 * <int64_t> self.passes) % runs * 2654435761LL % runs) << 3 | (
+            turn & 7
+        )
+
+    cdef inline bint overspends(self, int64_t steps) noexcept nogil:
+        """Count the steps. Should the pass end?"""
+        return self.counter.spend(steps) or self.counter.steps > self.step_mark - self.worth * (
+            self.vertices_left + self.edges_left
+        )
 
     cdef object _allocate(self, int32_t n, int32_t m)
     cdef void join(self, Members* members, Members more) noexcept nogil

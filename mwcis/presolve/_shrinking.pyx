@@ -23,9 +23,11 @@ cdef class ShrinkingGraph:
     def __init__(self, Graph graph not None, WorkCounter counter not None):
         """The problem has to be connected, not rooted, and free of limits on size and overlap."""
         cdef int32_t v, u, arc, m = 0
+        cdef bint has_excluded = False
         cdef Link* link
         self.counter, self.originals = counter, graph.n
         self._allocate(graph.n, graph.heads.shape[0] // 2)
+        self.vertices_left, self.edges_left = self.n, self.m
         self.spare_value, self.spare = -INFINITY, NOBODY
         with nogil:
             for v in range(graph.n):
@@ -35,6 +37,7 @@ cdef class ShrinkingGraph:
                     not graph.excluded[v], graph.included[v], 0, 0,
                 )
                 self.included += graph.included[v]
+                has_excluded |= graph.excluded[v]
                 for arc in range(graph.indptr[v], graph.indptr[v + 1]):
                     u = graph.heads[arc]
                     if u > v:
@@ -43,23 +46,29 @@ cdef class ShrinkingGraph:
                         link.cost = graph.out_costs[arc] if graph.has_costs else 0
                         link.end[0], link.end[1] = v, u
                         m += 1
-            self._renumber()
+            if has_excluded:
+                self._renumber()
             self._link()
 
     cdef object _allocate(self, int32_t n, int32_t m):
+        """One block, with the widest types first so that each array is aligned."""
         cdef int32_t v
-        self.n, self.m, self.buffers = n, m, []
-        self.nodes = <Node*> allocate(self.buffers, n * sizeof(Node))
-        self.links = <Link*> allocate(self.buffers, m * sizeof(Link))
-        self.arcs = <Arc*> allocate(self.buffers, 2 * <size_t> m * sizeof(Arc))
-        self.first = <int32_t*> allocate(self.buffers, (4 * <size_t> n + 1) * sizeof(int32_t))
-        self.leader = self.first + n + 1
-        self.mark, self.queue = self.leader + n, self.leader + 2 * <size_t> n
-        self.next_member = <int32_t*> allocate(self.buffers, self.originals * sizeof(int32_t))
-        self.label = <double*> allocate(self.buffers, n * sizeof(double))
-        self.heap.entries = <HeapEntry*> allocate(
-            self.buffers, (2 * <size_t> m + n + 1) * sizeof(HeapEntry)
+        cdef size_t arcs = 2 * <size_t> m, entries = arcs + n + 1
+        self.n, self.m, self.buffers, self.step_mark = n, m, [], INFINITY
+        self.nodes = <Node*> allocate(
+            self.buffers,
+            n * (sizeof(Node) + sizeof(double)) + m * sizeof(Link) + entries * sizeof(HeapEntry)
+            + arcs * sizeof(Arc) + (4 * <size_t> n + 1 + self.originals) * sizeof(int32_t),
         )
+        self.links = <Link*> (self.nodes + n)
+        self.label = <double*> (self.links + m)
+        self.heap.entries = <HeapEntry*> (self.label + n)
+        self.arcs = <Arc*> (self.heap.entries + entries)
+        self.first = <int32_t*> (self.arcs + arcs)
+        self.leader = self.first + n + 1
+        self.mark = self.leader + n
+        self.queue = self.mark + n
+        self.next_member = self.queue + n
         for v in range(n):
             self.leader[v], self.mark[v], self.label[v] = v, -1, INFINITY
 
@@ -77,12 +86,24 @@ cdef class ShrinkingGraph:
         other.spare_value, other.spare = self.spare_value, self.spare
         other.included, other.infeasible = self.included, self.infeasible
         other.rounded_off, other.highest_cost = self.rounded_off, self.highest_cost
+        other.history, other.passes = self.history, self.passes
         counter.spend(self.n + self.m)
         return other
+
+    def allow(self, double trial, double worth):
+        """The next pass may take `trial` steps, and `worth` more for each thing that it removes."""
+        self.step_mark = self.counter.steps + trial + worth * (self.vertices_left + self.edges_left)
+        self.worth = worth
+        self.passes += 1
 
     @property
     def size(self):
         return self.vertices_left + self.edges_left
+
+    @property
+    def places(self):
+        """`size` with what is dead and not yet cleared away."""
+        return self.n + self.m
 
     @property
     def memory(self):
@@ -193,11 +214,11 @@ cdef class ShrinkingGraph:
 
     cdef void rebuild(self) noexcept nogil:
         """Leave a simple graph of what is alive."""
-        while self.merged or self.vertices_left < self.n or self.edges_left < self.m:
+        if self.merged or self.vertices_left < self.n or self.edges_left < self.m:
             self._renumber()
-            self._link()
             if self.merged:
                 self._merge_parallel()
+            self._link()
             self.merged = False
 
     cdef void _renumber(self) noexcept nogil:
@@ -251,25 +272,36 @@ cdef class ShrinkingGraph:
         self.counter.spend(self.n + 2 * self.m)
 
     cdef bint _merge_parallel(self) noexcept nogil:
-        """Their weights add up, and a tree needs only the cheapest."""
-        cdef int32_t u, v, arc
+        """Their weights add up, and a tree needs only the cheapest. It overwrites the arcs."""
+        cdef int32_t* head = self.queue
+        cdef int32_t* following = <int32_t*> self.arcs
+        cdef int32_t u, v, e, m = 0
         cdef Link* kept
         cdef Link* link
         for v in range(self.n):
-            for arc in range(self.first[v], self.first[v + 1]):
-                u, link = self.arcs[arc].head, &self.links[self.arcs[arc].edge]
-                if u < v:
-                    continue
-                if self.mark[u] < self.first[v]:
-                    self.mark[u] = arc
-                    continue
-                kept = &self.links[self.arcs[self.mark[u]].edge]
-                kept.weight = self.add(kept.weight, link.weight)
-                if link.cost < kept.cost:
-                    kept.cost, kept.members = link.cost, link.members
-                self.drop_edge(self.arcs[arc].edge)
+            head[v] = -1
+        for e in range(self.m - 1, -1, -1):
+            v = min(self.links[e].end[0], self.links[e].end[1])
+            following[e], head[v] = head[v], e
         for v in range(self.n):
-            self.mark[v] = -1
+            e = head[v]
+            while e >= 0:
+                link = &self.links[e]
+                u = link.end[0] ^ link.end[1] ^ v
+                if self.leader[u] != v:
+                    self.leader[u], self.mark[u] = v, e
+                else:
+                    kept, link.alive = &self.links[self.mark[u]], False
+                    kept.weight = self.add(kept.weight, link.weight)
+                    if link.cost < kept.cost:
+                        kept.cost, kept.members = link.cost, link.members
+                e = following[e]
+        for v in range(self.n):
+            self.leader[v], self.mark[v] = v, -1
+        for e in range(self.m):
+            self.links[m] = self.links[e]
+            m += self.links[e].alive
+        self.m = self.edges_left = m
         return self.counter.spend(self.n + self.m)
 
     cdef int32_t list_members(self, Members members, int32_t* into) noexcept nogil:

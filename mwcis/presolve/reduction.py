@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,25 @@ SLOW_RULES = (
 )
 # A pass costs the whole graph, so rounds end once one removes less than this share of it.
 LEAST_PROGRESS = 0.02
+# A slow rule gets so many steps for each vertex and edge of the graph, to show what it can do.
+TRIAL, LEAST_TRIAL = 0.5, 300
+# It earns so many for each that it removes. A graph that is reduced again has withstood a bound,
+# and so the price doubles each time.
+FIRST_WORTH, HIGHEST_WORTH = 50, 800
+# A rule that spent more than it earned sits out 1, 3, 7 and at most so many calls of `reduce`.
+LONGEST_PAUSE = 31
+
+
+class Pause(NamedTuple):
+    length: int = 0
+    last_call: int = -1
+
+
+class History(NamedTuple):
+    """A graph's copies share it, so it is never changed in place."""
+
+    calls: int
+    pauses: dict[Rule, Pause]
 
 
 def is_reducible(problem: Problem) -> bool:
@@ -38,18 +57,39 @@ def is_reducible(problem: Problem) -> bool:
 
 def reduce(graph: ShrinkingGraph, counter: WorkCounter, removed: Counter[str]) -> None:
     """Shrink it to about a fixed point. `removed` counts the vertices and edges of each rule."""
+    calls, pauses = graph.history or History(0, {})
+    pauses, worth = dict(pauses), min(FIRST_WORTH << min(calls, 16), HIGHEST_WORTH)
+    paid = set[Rule]()
 
-    def progress_of(rules: Sequence[Rule]) -> bool:
-        before = left = graph.size
-        for rule in rules:
-            rule(graph)
-            if 4 * graph.size < 3 * left:  # The next pass would scan too much that is dead.
-                graph.tidy()
-            removed[rule.__name__] += left - (left := graph.size)
-        return before - left > LEAST_PROGRESS * before and not counter.stopped
+    def apply(rule: Rule) -> int:
+        before = graph.size
+        rule(graph)
+        removed[rule.__name__] += (gone := before - graph.size)
+        if 4 * graph.size < 3 * graph.places:  # The next pass would scan too much that is dead.
+            graph.tidy()
+        return gone
 
-    while progress_of(QUICK_RULES) or (not counter.stopped and progress_of(SLOW_RULES)):
+    def apply_within_budget(rule: Rule) -> int:
+        pause, steps = pauses.get(rule, Pause()), counter.steps
+        if pause.last_call >= calls or counter.stopped:
+            return 0
+        graph.allow(max(TRIAL * graph.size, LEAST_TRIAL), worth)
+        gone = apply(rule)
+        if counter.steps - steps <= worth * gone:
+            pauses[rule] = Pause()
+            paid.add(rule)
+        else:  # One that has paid earlier in this call has only run dry.
+            length = min(2 * pause.length + 1, LONGEST_PAUSE) * (rule not in paid)
+            pauses[rule] = Pause(length, calls + length)
+        return gone
+
+    def progress_of(rules: Sequence[Rule], run: Callable[[Rule], int]) -> bool:
+        before = graph.size
+        return sum(map(run, rules)) > LEAST_PROGRESS * before and not counter.stopped
+
+    while progress_of(QUICK_RULES, apply) or progress_of(SLOW_RULES, apply_within_budget):
         pass
+    graph.history = History(calls + 1, pauses)
     graph.tidy()
 
 
