@@ -23,6 +23,7 @@ class Method(NamedTuple):
     """`run(problem, stop, seed, hint, *, options...)`; a hint is a good set of a like problem.
 
     A method that serves many sizes at once has `sweep(problems, stop, seed, *, options...)`.
+    An exact method also takes the option `presolve`, which reaches it as `problem.presolve`.
     `covers` lists which it takes of the objective "chosen", a "start" and a "callback".
     """
 
@@ -33,15 +34,9 @@ class Method(NamedTuple):
 
 
 def _integer_program(
-    formulation: str,
-    problem: Problem,
-    stop: Stop,
-    seed: int,
-    hint: Indices | None,
-    *,
-    presolve: bool = True,
+    formulation: str, problem: Problem, stop: Stop, seed: int, hint: Indices | None
 ) -> Answer:
-    return _cohen_program(formulation, problem, stop, seed, hint, presolve=presolve)
+    return _cohen_program(formulation, problem, stop, seed, hint)
 
 
 def _cohen_program(
@@ -51,19 +46,17 @@ def _cohen_program(
     seed: int,
     hint: Indices | None,
     *,
-    presolve: bool = True,
     strong: bool = True,
 ) -> Answer:
     from mwcis.ilp.method import solve_with  # This loads SCIP.
 
-    arguments.check_flag("presolve", presolve)
     arguments.check_flag("strong", strong)
 
     def solve(rest: Problem) -> Answer:
         own_hint = hint if rest is problem else None
-        return solve_with(formulation, rest, stop, seed, own_hint, presolve, strong)
+        return solve_with(formulation, rest, stop, seed, own_hint, strong)
 
-    return with_presolve(solve, problem, stop) if presolve else solve(problem)
+    return with_presolve(solve, problem, stop)
 
 
 def _vertex_score(

@@ -22,6 +22,7 @@ from mwcis.model.arrays import Indices
 from mwcis.model.convert import Weight
 from mwcis.model.labelled import node_flags
 from mwcis.model.problem import Problem, index_of
+from mwcis.presolve.reduction import removal_statistics
 from mwcis.result import Answer, Result, build_result
 from mwcis.runtime.budget import Budget
 from mwcis.runtime.stop import UNLIMITED, Stop
@@ -107,6 +108,8 @@ def solve(
     jobs : int or None
         The threads of a long search, or None for all cores. Any number gives the same answer.
         The methods release the GIL, so calls in separate threads run in parallel too.
+    **options
+        The method's own. Every exact method takes ``presolve=False``, which skips the reductions.
 
     Returns
     -------
@@ -234,7 +237,9 @@ class Solver:
     ) -> None:
         arguments.check_choice("method", method, METHODS)
         arguments.check_flag("progress", progress)
-        self.name, self.method, self.options = method, METHODS[method], options or {}
+        self.name, self.method, self.options = method, METHODS[method], dict(options or {})
+        self.presolve = self.options.pop("presolve", True) if self.method.exact else True
+        arguments.check_flag("presolve", self.presolve)
         self.seed = arguments.seed(seed)
         steps = UNLIMITED
         if step_limit is not None:
@@ -301,11 +306,12 @@ class Solver:
         self._check_covers(problem)
         stop = self.budget.stop_for(runs_left)
         watcher = Watcher(problem, stop, self.name, self.callback)
+        posed = problem if self.presolve else replace(problem, presolve=False)
         try:
             if start is not None:
                 hint = start
                 watcher.begin_with(start)
-            answer = self.method.run(problem, stop, self.seed, hint, **self.options)
+            answer = self.method.run(posed, stop, self.seed, hint, **self.options)
             result = self._finish(problem, watcher.settled(answer), stop)
             watcher.show_last(result)
             return result
@@ -353,6 +359,8 @@ class Solver:
     def _finish(self, problem: Problem, answer: Answer, stop: Stop) -> Result:
         if answer.vertices is None:
             raise Interrupted if stop.interrupted else self._no_set(answer)
+        if not self.presolve:
+            answer = answer._replace(statistics=removal_statistics() | answer.statistics)
         result = build_result(problem, answer, stop, self.name, self.method.exact)
         if stop.interrupted:
             raise Interrupted(result)
@@ -371,8 +379,8 @@ class Solver:
         )
 
     def _check_options(self) -> None:
-        own = _keywords(self.method.run)
-        for name in sorted(self.options.keys() - own.keys()):
+        own = ["presolve"] * self.method.exact + list(_keywords(self.method.run))
+        for name in sorted(self.options.keys() - set(own)):
             raise InputError(
                 f"Unknown option {name!r} for method {self.name!r}."
                 f"{arguments.suggestion(name, [*own, *_keywords(solve)])} "

@@ -25,7 +25,6 @@ def solve_with(
     stop: Stop,
     seed: int,
     hint: Indices | None,
-    presolve: bool,
     strong: bool,
 ) -> Answer:
     if problem.rooted and formulation not in ("backes", "dcut"):
@@ -47,7 +46,7 @@ def solve_with(
     with stop.watching(at_start):
         local_search.run(_START_STEPS * (problem.n + len(problem.heads)))
         stop.note(at_start(), lambda: local_search.best.vertices)
-        if presolve:
+        if problem.presolve:
             kept, found_bound = survivors(problem, local_search)
             known_bound = min(known_bound, found_bound)
     start, start_value = local_search.best.vertices, local_search.best.value

@@ -126,6 +126,8 @@ class Problem:
     costs: Costs | None = None
     # Whether `low` and `high` rule out no connected set.
     any_size: bool = False
+    # Whether a method may shrink the graph by reductions.
+    presolve: bool = True
 
     @classmethod
     def from_networkx(

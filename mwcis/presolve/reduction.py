@@ -50,8 +50,14 @@ class History(NamedTuple):
     pauses: dict[Rule, Pause]
 
 
+def removal_statistics(
+    vertices: int = 0, edges: int = 0, by_rule: Counter[str] | None = None
+) -> dict[str, Any]:
+    return {"removed_vertices": vertices, "removed_edges": edges, "reductions": dict(by_rule or {})}
+
+
 def is_reducible(problem: Problem) -> bool:
-    is_free = problem.any_size and not problem.overlaps
+    is_free = problem.presolve and problem.any_size and not problem.overlaps
     return is_free and problem.connected and not problem.rooted
 
 
@@ -102,11 +108,11 @@ class Presolve:
         reduce(self.graph, counter, self.removed)
         # Whoever reduces the graph or a copy further has to raise this.
         self.sum_error = self.graph.sum_error
-        self.statistics: dict[str, Any] = {
-            "removed_vertices": problem.n - self.graph.vertices_left,
-            "removed_edges": len(problem.heads) // 2 - self.graph.edges_left,
-            "reductions": dict(+self.removed),
-        }
+        self.statistics = removal_statistics(
+            problem.n - self.graph.vertices_left,
+            len(problem.heads) // 2 - self.graph.edges_left,
+            +self.removed,
+        )
 
     def solve(self, method: Callable[[Problem], Answer], stop: Stop) -> Answer:
         """The method's answer on the rest, for the given problem."""
