@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mwcis import auto
-from mwcis.heuristics.methods import annealing, greedy, local_search
+from mwcis.heuristics.methods import annealing, greedy
 from mwcis.model import arguments
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
@@ -15,6 +15,7 @@ from mwcis.presolve.reduction import with_presolve
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
 from mwcis.search.run import search
+from mwcis.search.steiner.heuristic import local_search
 from mwcis.treewidth import dp
 from mwcis.treewidth.heuristic import treewidth
 

@@ -53,7 +53,9 @@ def with_reductions(
 
 def start_run(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> "Run | SteinerRun":
     return (
-        SteinerRun(problem, stop, hint) if is_steiner(problem) else Run(problem, stop, seed, hint)
+        SteinerRun(problem, stop, hint, seed=seed)
+        if is_steiner(problem)
+        else Run(problem, stop, seed, hint)
     )
 
 
@@ -224,7 +226,7 @@ def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 
         cutoff = unit.tolerance.cutoff_above(math.ceil(target) - 1)
     until = stop.counter.steps + steps
     if is_steiner(problem):
-        run = SteinerRun(problem, stop, floor=cutoff)
+        run = SteinerRun(problem, stop, floor=cutoff, seed=seed)
         while run.value < target and run.is_open() and stop.counter.steps < until:
             run.turn()
         is_settled = run.value >= target or not (run.is_open() or stop.counter.stopped)

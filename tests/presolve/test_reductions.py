@@ -94,7 +94,7 @@ def test_the_bound_holds_and_its_fixing_keeps_the_optimum(case, turn):
     relaxation = SteinerBound(Graph(problem), graph)
     assert relaxation.ascend(graph, best - 0.5, turn, np.ones(problem.n, np.uint8)) >= best
     relaxation.grow_tree()
-    assert relaxation.tree_value <= problem.value_of(relaxation.tree_vertices())
+    assert relaxation.tree.value <= problem.value_of(relaxation.tree.vertices())
     relaxation.fix(best - 0.5)
     graph.tidy()
     assert not graph.infeasible

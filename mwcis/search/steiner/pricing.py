@@ -20,7 +20,8 @@ from mwcis.model import tolerances
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
-from mwcis.search.steiner.branch_and_reduce import SteinerRun, cutoff_within
+from mwcis.search.steiner.branch_and_reduce import SteinerRun
+from mwcis.search.steiner.subproblems import cutoff_within
 
 # For smaller sets, the best sets of any size lie too far apart in size.
 SMALLEST_SIZE = 50
