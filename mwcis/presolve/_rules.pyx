@@ -28,7 +28,6 @@ def fold_leaves(ShrinkingGraph graph not None):
     cdef Node* leaf
     cdef Link* link
     cdef Arc arc
-    cdef double gain
     with nogil:
         for v in range(graph.n):
             if graph.nodes[v].alive and graph.nodes[v].degree <= 1:
@@ -46,9 +45,8 @@ def fold_leaves(ShrinkingGraph graph not None):
                 continue
             arc = graph.arcs[graph.live_arc(v, -1)]
             u, link = arc.head, &graph.links[arc.edge]
-            gain = gain_of(graph, leaf, link)
-            if gain > 0 or leaf.included:
-                absorb(graph, u, v, link, gain)
+            if graph.add(leaf.score, link.weight) > link.cost or leaf.included:
+                graph.absorb(u, v, arc.edge)
             graph.drop_edge(arc.edge)
             graph.retire(v)
             if graph.nodes[u].degree == 1:
@@ -116,12 +114,8 @@ def contract_edges(ShrinkingGraph graph not None):
             if not link.alive or u == v or link.cost > max(cheapest[u], cheapest[v]):
                 continue
             if follows(&nodes[u], link) and follows(&nodes[v], link):
-                absorb(graph, u, v, link, gain_of(graph, &nodes[v], link))
-                nodes[u].repels |= nodes[v].repels
+                graph.contract(u, v, e)
                 cheapest[u] = min(cheapest[u], cheapest[v])
-                graph.drop_edge(e)
-                graph.retire(v)
-                graph.leader[v], graph.merged = u, True
         for v in range(graph.n):
             cheapest[v] = INFINITY
         graph.counter.spend(graph.n + 2 * graph.m)
@@ -131,22 +125,6 @@ def contract_edges(ShrinkingGraph graph not None):
 
 cdef inline bint follows(const Node* node, const Link* link) noexcept nogil:
     return node.included or (not node.repels and node.score + link.weight >= link.cost)
-
-
-cdef inline double gain_of(
-    ShrinkingGraph graph, const Node* node, const Link* link
-) noexcept nogil:
-    return graph.add(graph.add(node.score, link.weight), -link.cost)
-
-
-cdef inline void absorb(
-    ShrinkingGraph graph, int32_t u, int32_t v, Link* link, double gain
-) noexcept nogil:
-    graph.nodes[u].score = graph.add(graph.nodes[u].score, gain)
-    graph.join(&graph.nodes[u].members, link.members)
-    graph.join(&graph.nodes[u].members, graph.nodes[v].members)
-    if graph.nodes[v].included:
-        graph.fix_in(u)
 
 
 cdef inline double carried(const Node* node, double cost) noexcept nogil:

@@ -47,6 +47,7 @@ cdef class ShrinkingGraph:
     cdef readonly bint infeasible
     # What `add` has lost to rounding in all, and the highest cost that an edge has had.
     cdef double rounded_off, highest_cost
+    cdef bint began_whole
     # Room for a pass to work in. `mark` is -1 and `label` infinite between passes.
     cdef int32_t* mark
     cdef int32_t* queue
@@ -82,10 +83,20 @@ cdef class ShrinkingGraph:
             self.vertices_left + self.edges_left
         )
 
+    cdef inline void excuse(self, int64_t since) noexcept nogil:
+        """A rule's preparation does not count against its pass, whose trial grows by as much."""
+        self.step_mark += 2 * (self.counter.steps - since)
+
+    cdef inline bint is_whole(self) noexcept nogil:
+        """Are all scores and costs whole numbers that add up exactly?"""
+        return self.began_whole and self.rounded_off == 0
+
     cdef object _allocate(self, int32_t n, int32_t m)
     cdef void join(self, Members* members, Members more) noexcept nogil
     cdef void remember(self, int32_t v) noexcept nogil
     cdef void fix_in(self, int32_t v) noexcept nogil
+    cdef void absorb(self, int32_t u, int32_t v, int32_t e) noexcept nogil
+    cdef void contract(self, int32_t u, int32_t v, int32_t e) noexcept nogil
     cdef void drop_edge(self, int32_t e) noexcept nogil
     cdef void drop_vertex(self, int32_t v) noexcept nogil
     cdef void retire(self, int32_t v) noexcept nogil

@@ -27,7 +27,7 @@ cdef class ShrinkingGraph:
         cdef Link* link
         self.counter, self.originals = counter, graph.n
         self._allocate(graph.n, graph.heads.shape[0] // 2)
-        self.vertices_left, self.edges_left = self.n, self.m
+        self.vertices_left, self.edges_left, self.began_whole = self.n, self.m, graph.integral
         self.spare_value, self.spare = -INFINITY, NOBODY
         with nogil:
             for v in range(graph.n):
@@ -86,7 +86,7 @@ cdef class ShrinkingGraph:
         other.spare_value, other.spare = self.spare_value, self.spare
         other.included, other.infeasible = self.included, self.infeasible
         other.rounded_off, other.highest_cost = self.rounded_off, self.highest_cost
-        other.history, other.passes = self.history, self.passes
+        other.history, other.passes, other.began_whole = self.history, self.passes, self.began_whole
         counter.spend(self.n + self.m)
         return other
 
@@ -120,7 +120,11 @@ cdef class ShrinkingGraph:
 
     @property
     def is_weighted(self):
-        return any(self.links[e].alive and self.links[e].weight != 0 for e in range(self.m))
+        cdef int32_t e
+        for e in range(self.m):
+            if self.links[e].alive and self.links[e].weight != 0:
+                return True
+        return False
 
     def decide(self, int32_t v, bint chosen):
         if not 0 <= v < self.n:
@@ -183,6 +187,25 @@ cdef class ShrinkingGraph:
     cdef void fix_in(self, int32_t v) noexcept nogil:
         self.included += not self.nodes[v].included
         self.nodes[v].included = True
+
+    cdef void absorb(self, int32_t u, int32_t v, int32_t e) noexcept nogil:
+        """Let u stand for v and their edge e too."""
+        cdef Node* node = &self.nodes[u]
+        cdef Link* link = &self.links[e]
+        cdef double gain = self.add(self.add(self.nodes[v].score, link.weight), -link.cost)
+        node.score = self.add(node.score, gain)
+        self.join(&node.members, link.members)
+        self.join(&node.members, self.nodes[v].members)
+        if self.nodes[v].included:
+            self.fix_in(u)
+
+    cdef void contract(self, int32_t u, int32_t v, int32_t e) noexcept nogil:
+        """u and v are the leaders of its ends. The other edges of v go to u in `rebuild`."""
+        self.absorb(u, v, e)
+        self.nodes[u].repels |= self.nodes[v].repels
+        self.drop_edge(e)
+        self.retire(v)
+        self.leader[v], self.merged = u, True
 
     cdef void drop_edge(self, int32_t e) noexcept nogil:
         cdef Link* link = &self.links[e]

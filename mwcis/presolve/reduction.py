@@ -11,7 +11,7 @@ from mwcis.model._graph import Graph
 from mwcis.model._spanning import Spanner
 from mwcis.model.arrays import Arcs, Indices
 from mwcis.model.problem import Problem
-from mwcis.presolve import _rules
+from mwcis.presolve import _distances, _extension, _rules
 from mwcis.presolve._shrinking import ShrinkingGraph
 from mwcis.result import Answer
 from mwcis.runtime._counter import WorkCounter
@@ -27,13 +27,19 @@ SLOW_RULES = (
     _rules.drop_dominated,
     _rules.bypass_by_walks,
 )
+# These need distances over the whole graph, so they wait until a bound has failed.
+STRONG_RULES = (
+    _distances.bypass_by_terminals,
+    _distances.contract_short_links,
+    _extension.bypass_by_extension,
+)
 # A pass costs the whole graph, so rounds end once one removes less than this share of it.
 LEAST_PROGRESS = 0.02
 # A slow rule gets so many steps for each vertex and edge of the graph, to show what it can do.
 TRIAL, LEAST_TRIAL = 0.5, 300
 # It earns so many for each that it removes. A graph that is reduced again has withstood a bound,
-# and so the price doubles each time.
-FIRST_WORTH, HIGHEST_WORTH = 50, 800
+# and so the price rises fourfold each time.
+FIRST_WORTH, HIGHEST_WORTH = 50, 25_000
 # A rule that spent more than it earned sits out 1, 3, 7 and at most so many calls of `reduce`.
 LONGEST_PAUSE = 31
 
@@ -64,7 +70,7 @@ def is_reducible(problem: Problem) -> bool:
 def reduce(graph: ShrinkingGraph, counter: WorkCounter, removed: Counter[str]) -> None:
     """Shrink it to about a fixed point. `removed` counts the vertices and edges of each rule."""
     calls, pauses = graph.history or History(0, {})
-    pauses, worth = dict(pauses), min(FIRST_WORTH << min(calls, 16), HIGHEST_WORTH)
+    pauses, worth = dict(pauses), min(FIRST_WORTH * 4 ** min(calls, 16), HIGHEST_WORTH)
     paid = set[Rule]()
 
     def apply(rule: Rule) -> int:
@@ -93,7 +99,11 @@ def reduce(graph: ShrinkingGraph, counter: WorkCounter, removed: Counter[str]) -
         before = graph.size
         return sum(map(run, rules)) > LEAST_PROGRESS * before and not counter.stopped
 
-    while progress_of(QUICK_RULES, apply) or progress_of(SLOW_RULES, apply_within_budget):
+    while (
+        progress_of(QUICK_RULES, apply)
+        or progress_of(SLOW_RULES, apply_within_budget)
+        or (calls and progress_of(STRONG_RULES, apply_within_budget))
+    ):
         pass
     graph.history = History(calls + 1, pauses)
     graph.tidy()

@@ -18,7 +18,7 @@ from mwcis.presolve._shrinking import ShrinkingGraph
 from mwcis.runtime._counter import WorkCounter
 from mwcis.search.steiner._bound import SteinerBound
 
-RULES = reduction.QUICK_RULES + reduction.SLOW_RULES
+RULES = reduction.QUICK_RULES + reduction.SLOW_RULES + reduction.STRONG_RULES
 COSTS = st.just(0), st.integers(-3, 0)
 WEIGHTS = *COSTS, st.integers(-2, 2), st.sampled_from([0, 0, 0, -1, 1])
 

@@ -1,0 +1,3 @@
+from mwcis.presolve._shrinking import ShrinkingGraph
+
+def bypass_by_extension(graph: ShrinkingGraph) -> None: ...
