@@ -13,6 +13,7 @@ import mwcis
 from mwcis.methods import METHODS
 
 ANY_SIZE = ["auto", "search", "dp", "dcut"]
+CHOOSING = [*ANY_SIZE, "gsec", "cohen", "cohen+gsec"]
 
 
 def check_edges(G, result, variant):
@@ -104,7 +105,7 @@ def test_a_plain_steiner_tree_follows_from_include():
     assert (result.value, sorted(map(sorted, result.edges))) == (-8, [[0, v] for v in range(1, 5)])
 
 
-@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"auto", "search", "local-search"}))
+@pytest.mark.parametrize("method", sorted(METHODS.keys() - {*CHOOSING, "local-search"}))
 def test_the_other_methods_refuse_it_by_name(method):
     with pytest.raises(mwcis.InputError, match="does not cover objective='chosen'") as refusal:
         mwcis.solve(nx.path_graph(3), 2, weight=-1, objective="chosen", method=method)

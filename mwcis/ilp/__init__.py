@@ -4,4 +4,3 @@ Only a solve loads SCIP. It may import `search` and all below that.
 """
 
 FORMULATIONS = ("backes", "gsec", "dcut", "cohen", "cohen+gsec")
-MODEL_OBJECTIVES = ("induced", "incident")

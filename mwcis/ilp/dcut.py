@@ -21,9 +21,9 @@ class Dcut(Part):
         self.x: dict[tuple[int, int], Variable] = {}
         into = [[r] for r in self.r]
         for e, (u, v) in enumerate(model.edges):
-            arcs = [arc for arc, way in (((u, v), OUT), ((v, u), IN)) if model.ways[e] & way]
-            for arc in arcs:
-                self.x[arc] = model.spanning_variable(e)
+            arcs = {arc: way for arc, way in (((u, v), OUT), ((v, u), IN)) if model.ways[e] & way}
+            for arc, way in arcs.items():
+                self.x[arc] = model.spanning_variable(e, way)
                 into[arc[1]].append(self.x[arc])
             model.tie_to_ends(e, quicksum(self.x[arc] for arc in arcs))
         model.add(quicksum(self.r) == 1)
@@ -41,10 +41,7 @@ class Dcut(Part):
     def _break_symmetry(self) -> None:
         """A tree could hang from any vertex. Make that its first, in order of falling promise."""
         model, problem = self.model, self.model.problem
-        promise = problem.potentials
-        if model.tree_objective:
-            promise = np.full(problem.n, -np.inf)
-            np.maximum.at(promise, problem.tails, problem.weights)
+        promise = problem.potentials - problem.entry_costs()
         self.order = np.lexsort((-promise, ~problem.included)).tolist()
         before: Variable | int = 0
         for v in self.order:

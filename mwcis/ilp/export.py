@@ -7,11 +7,10 @@ from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from mwcis.errors import InputError, interruptible
-from mwcis.ilp import FORMULATIONS, MODEL_OBJECTIVES
+from mwcis.ilp import FORMULATIONS
 from mwcis.model import arguments
+from mwcis.model.arrays import Floats
 from mwcis.model.convert import Weight
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
@@ -51,18 +50,18 @@ def write_model(
     -------
     dict
         The node of each variable ``y_i``, which is 1 if that node is chosen. The others are named
-        by their letter in the paper and their ends, as in ``z_0_1``.
+        by their letter in the paper and their ends, as in ``z_0_1``. Under "chosen", the edges that
+        count are the positive ones among the nodes, and those of the tree, whose ``b`` is 1.
 
     Examples
     --------
     >>> write_model(nx.path_graph("abc"), 2, "model.lp", weight=1)
     {'y_0': 'a', 'y_1': 'b', 'y_2': 'c'}
     """
-    from mwcis.ilp.model import SharedModel
+    from mwcis.ilp.model import SharedModel, coefficient_sizes
     from mwcis.ilp.program import Program
 
     arguments.check_choice("formulation", formulation, FORMULATIONS)
-    arguments.check_choice("objective", objective, MODEL_OBJECTIVES)
     arguments.check_flag("strong", strong)
     if formulation != "cohen":
         raise InputError(
@@ -81,7 +80,7 @@ def write_model(
             include=include,
             exclude=exclude,
         ).sized(*arguments.sizes(k))
-        _check_range(problem)
+        _check_range(coefficient_sizes(problem) * problem.unit.size)
         model = SharedModel(problem, Stop(), scale=problem.unit.size)
         with Program(model) as program, tempfile.TemporaryDirectory() as folder:
             program.scip.setParam("numerics/epsilon", _SMALLEST)
@@ -93,8 +92,7 @@ def write_model(
             return {y.name: node for y, node in zip(model.y, problem.source.labels, strict=True)}
 
 
-def _check_range(problem: Problem) -> None:
-    sizes = np.abs(np.r_[problem.scores, problem.weights]) * problem.unit.size
+def _check_range(sizes: Floats) -> None:
     if (beyond := sizes[(sizes > 0) & ((sizes <= _SMALLEST) | (sizes >= _LARGEST))]).size:
         raise InputError(
             f"A weight or score of size {beyond[0]:.3g} does not fit a model file. "

@@ -9,8 +9,9 @@ from pyscipopt import Expr, Model, Variable, quicksum
 
 from mwcis.errors import InputError
 from mwcis.model import tolerances
-from mwcis.model._graph import spanning_tree
-from mwcis.model.arrays import Flags, Floats, Indices
+from mwcis.model._graph import Graph, spanning_tree
+from mwcis.model._spanning import Spanner
+from mwcis.model.arrays import OUT, Costs, Flags, Floats, Indices
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
 
@@ -51,8 +52,8 @@ class Part:
 class SharedModel:
     """Section 3 of the paper. Alone, it is the program for sets that need not be connected.
 
-    With `relaxed`, every variable is continuous. With `tree_objective`, only the spanning edges
-    count, so there is no z. `scale` turns the problem's unit into that of the objective.
+    The problem's costs go on the spanning edges, which a formulation adds. With `relaxed`, every
+    variable is continuous. `scale` turns the problem's unit into that of the objective.
     """
 
     def __init__(
@@ -61,20 +62,19 @@ class SharedModel:
         stop: Stop,
         *,
         relaxed: bool = False,
-        tree_objective: bool = False,
         scale: float | None = None,
     ) -> None:
-        self.problem, self.stop = problem, stop
-        self.relaxed, self.tree_objective = relaxed, tree_objective
+        self.problem, self.stop, self.relaxed = problem, stop, relaxed
         self.scale = _scale(problem) if scale is None else scale
         self.tails, self.heads, self.weights = problem.edges()
         self.edges: list[tuple[int, int]] = list(
             zip(self.tails.tolist(), self.heads.tolist(), strict=True)
         )
-        self.ways = problem.ways[problem.tails < problem.heads]
+        forward, free = problem.tails < problem.heads, np.zeros(len(self.edges))
+        self.ways = problem.ways[forward]
+        self.costs = problem.costs.at(forward) if problem.costs else Costs(free, free)
         self.y: list[Variable] = []
         self.z: dict[int, Variable] = {}
-        self.spanning: list[Expr] = []
         self.scip: Any = Model()
         self.scip.hideOutput()
         self.scip.setMaximize()
@@ -88,8 +88,6 @@ class SharedModel:
         self.add(problem.low <= (quicksum(y) <= problem.high))
         for overlap in problem.overlaps:
             self.add(quicksum(y[v] for v in overlap.vertices) <= overlap.limit)
-        if self.tree_objective:
-            return
         for e, weight in enumerate(self.weights.tolist()):
             # The objective presses z against the rows of one side, so the others are left out.
             u, v = self.edges[e]
@@ -113,13 +111,13 @@ class SharedModel:
             raise OutOfTime
         self.scip.addCons(row)
 
-    def spanning_variable(self, e: int) -> Variable:
+    def spanning_variable(self, e: int, way: int = OUT) -> Variable:
         u, v = self.edges[e]
-        return self.binary(self.weights[e] if self.tree_objective else 0.0, name=f"b_{u}_{v}")
+        costs = self.costs.outward if way == OUT else self.costs.inward
+        return self.binary(-costs[e], name=f"b_{u}_{v}")
 
     def tie_to_ends(self, e: int, b: Expr) -> None:
         """Row (4), for each edge in turn. Also b <= z, which binds only at a negative weight."""
-        self.spanning.append(b)
         for end in self.edges[e]:
             self.add(b <= self.y[end])
         if e in self.z and self.weights[e] < 0:
@@ -139,10 +137,14 @@ class SharedModel:
         problem = self.problem
         if not problem.connected:
             return Start(vertices, int(vertices[0]), np.zeros(len(self.edges), bool))
-        root = int(problem.roots_among(vertices)[0])
-        outside = np.ones(problem.n, np.uint8)
-        outside[vertices] = False
-        parent = spanning_tree(problem.indptr, problem.heads, problem.ways, outside, root)
+        if problem.costs is None:
+            root, outside = int(problem.roots_among(vertices)[0]), np.ones(problem.n, np.uint8)
+            outside[vertices] = False
+            parent = spanning_tree(problem.indptr, problem.heads, problem.ways, outside, root)
+        else:
+            order, parents, _ = Spanner(Graph(problem)).tree(vertices)
+            root, parent = int(order[0]), np.full(problem.n, -1, np.int32)
+            parent[order] = parents
         edges = (parent[self.heads] == self.tails) | (parent[self.tails] == self.heads)
         return Start(vertices, root, edges)
 
@@ -164,10 +166,13 @@ class SharedModel:
         yield from ((z, 1) for e, z in self.z.items() if chosen.issuperset(self.edges[e]))
 
 
+def coefficient_sizes(problem: Problem) -> Floats:
+    return np.abs(np.concatenate([problem.scores, problem.weights, *(problem.costs or ())]))
+
+
 def _scale(problem: Problem) -> float:
     """The factor from the problem's unit to SCIP's. Modest whole numbers stay as they are."""
-    unit = problem.unit
-    largest = max(np.abs(problem.scores).max(), np.abs(problem.weights).max(initial=0))
+    unit, largest = problem.unit, coefficient_sizes(problem).max()
     is_modest = unit.integral and unit.typical <= tolerances.LARGEST_NEAR_MULTIPLE
     scale = 1.0 if is_modest else tolerances.SCIP_TYPICAL_WEIGHT / unit.typical
     if largest * scale > tolerances.SCIP_LARGEST_COEFFICIENT:

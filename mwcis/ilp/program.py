@@ -20,7 +20,7 @@ from mwcis.ilp.handler import CutHandler, Standing, ask_to_stop
 from mwcis.ilp.model import Part, SharedModel, Start
 from mwcis.ilp.tree import SpanningEdges
 from mwcis.model import tolerances
-from mwcis.model.arrays import Flags, Indices
+from mwcis.model.arrays import Indices
 
 _POLL_SECONDS = 0.02
 
@@ -144,9 +144,6 @@ class Program:
         if not (self._began() and self.scip.getNSols()):
             return None
         return np.flatnonzero([self.scip.getVal(y) > 0.5 for y in self.model.y]).astype(np.int32)
-
-    def spanning_edges(self) -> Flags:
-        return np.array([self.scip.getVal(b) > 0.5 for b in self.model.spanning], bool)
 
     def _began(self) -> bool:
         return self.scip.getStage() > SCIP_STAGE.PROBLEM

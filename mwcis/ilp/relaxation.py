@@ -10,7 +10,7 @@ from typing import Any
 import networkx as nx
 
 from mwcis.errors import InputError, Interrupted, interruptible
-from mwcis.ilp import FORMULATIONS, MODEL_OBJECTIVES
+from mwcis.ilp import FORMULATIONS
 from mwcis.model import arguments
 from mwcis.model.convert import Weight
 from mwcis.model.labelled import node_flags
@@ -57,7 +57,11 @@ def relaxation_bound(
     arguments.check_flag("strong", strong)
     if not strong and "cohen" not in formulation:
         raise InputError(f"{formulation!r} has no weak form. Drop strong=False, or use 'cohen'.")
-    arguments.check_choice("objective", objective, MODEL_OBJECTIVES)
+    if (formulation, objective) == ("backes", "chosen"):
+        raise InputError(
+            "'backes' does not cover objective='chosen': it has no variables for the edges that "
+            "connect. Use another formulation, such as 'dcut'."
+        )
     low, high = arguments.sizes(k)
     with interruptible():
         problem = Problem.from_networkx(G, objective=objective, weight=weight, score=score)

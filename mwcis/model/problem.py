@@ -251,6 +251,14 @@ class Problem:
         potentials[has_arcs] += np.add.reduceat(positive, self.indptr[:-1][has_arcs]) / 2
         return potentials
 
+    def entry_costs(self) -> Floats:
+        """The cheapest arc into each vertex, or 0 if it has none."""
+        if self.costs is None:
+            return np.zeros(self.n)
+        cheapest, enters = np.full(self.n, np.inf), self.ways & IN > 0
+        np.minimum.at(cheapest, self.tails[enters], self.costs.inward[enters])
+        return np.where(cheapest < np.inf, cheapest, 0)
+
     def simple_bound(self) -> float:
         """No feasible set is worth more than its vertices' potentials, nor than a clique."""
         in_clique = self.scores + (self.high - 1) / 2 * self.weights.max(initial=0)

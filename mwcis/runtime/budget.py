@@ -22,6 +22,7 @@ class Budget:
         jobs: int = 1,
     ) -> None:
         self.gap, self.progress, self.jobs = gap, progress, jobs
+        self.sign = 1  # As in `Stop`.
         self._last_run_ended = time.perf_counter()
         self._deadline, self._steps = self._last_run_ended + seconds, min(steps, UNLIMITED)
 
@@ -30,7 +31,7 @@ class Budget:
         shares = min(runs_left, round(1 / LEAST_SHARE))
         seconds = max(self._deadline - time.perf_counter(), 0) / shares
         steps = UNLIMITED if self._steps == UNLIMITED else max(self._steps, 0) // shares
-        stop = Stop(seconds, self.gap, self.progress, steps=steps, jobs=self.jobs)
+        stop = Stop(seconds, self.gap, self.progress, steps=steps, sign=self.sign, jobs=self.jobs)
         stop.began = self._last_run_ended
         return stop
 

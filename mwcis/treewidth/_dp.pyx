@@ -2,7 +2,8 @@
 
 Vertices are named by their rank in the elimination order. Each has one *slot* in all its bags.
 A vertex's score, size and edges are counted when it is forgotten, which happens once, so a join
-has nothing to subtract. docs/explanation/treewidth.md derives the bound that drops entries.
+has nothing to subtract. An edge with a cost connects its ends only in the entries that pay for it.
+docs/explanation/treewidth.md derives the bound that drops entries.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -35,13 +36,14 @@ cdef class Tables:
     cdef Store store
     cdef WorkCounter counter
     cdef bint connected, one_answer
-    cdef int32_t n, low, high, included_count
+    # An entry's size is counted up to `size_cap`, and stays there.
+    cdef int32_t n, low, high, size_cap, included_count
     # The edges of v are first[v] to first[v + 1], and lead to later vertices.
     cdef const int32_t[::1] first, heads
-    cdef const double[::1] weights, own_multipliers, head_multipliers, edge_limits
-    cdef const double[::1] scores, excess, best_prizes
+    cdef const double[::1] weights, costs, own_multipliers, head_multipliers, edge_limits
+    cdef const double[::1] scores, excess, entry_costs, best_prizes
     cdef const uint8_t[::1] included
-    cdef double size_multiplier, all_prizes, all_edge_limits, margin
+    cdef double size_multiplier, all_prizes, all_edge_limits, root_refund, margin
     cdef int32_t[::1] slot, children, first_child
     cdef double[::1] cutoffs, threshold, values
     cdef int32_t[::1] traces, by_mask, next_by_mask
@@ -51,6 +53,7 @@ cdef class Tables:
     cdef double linear[SLOTS]
     cdef double between[SLOTS][SLOTS]
     cdef uint32_t adjacent[SLOTS]
+    cdef uint32_t adjacent_for_free[SLOTS]
     cdef double outside_prizes, outside_edges
     cdef int32_t outside
     cdef double[::1] bag_worth
@@ -66,7 +69,8 @@ cdef class Tables:
         self.first, self.heads, self.weights = plan.first, plan.heads, plan.weights
         self.own_multipliers, self.head_multipliers = plan.own_multipliers, plan.head_multipliers
         self.scores, self.excess = plan.scores, plan.excess
-        self.size_multiplier = plan.size_multiplier
+        self.costs, self.entry_costs = plan.costs, plan.entry_costs
+        self.size_multiplier, self.root_refund = plan.size_multiplier, plan.root_refund
         self.edge_limits, self.included = plan.edge_limits, plan.included.view(np.uint8)
         self.n, self.included_count = len(plan.scores), plan.included.sum()
         self.cutoffs, self.threshold = np.tile(plan.cutoffs, (2, 1))
@@ -74,7 +78,9 @@ cdef class Tables:
         self.values = np.full(self.high + 1, -INFINITY)
         self.traces = np.full(self.high + 1, NOTHING, np.int32)
         prizes = np.sort(np.maximum(plan.excess, 0))[::-1]
-        self.best_prizes = np.r_[0, np.cumsum(prizes)]
+        self.size_cap, self.best_prizes = self.n, np.r_[0, np.cumsum(prizes)]
+        if plan.any_size:
+            self.size_cap, self.best_prizes = self.high, np.full(self.high + 1, INFINITY)
         self.all_prizes, self.all_edge_limits = prizes.sum(), plan.edge_limits.sum()
         self.margin = plan.margin
         self.by_mask = np.full(2 << bags.widest, -1, np.int32)
@@ -155,10 +161,13 @@ cdef class Tables:
     cdef int _close(self, Frame* frame) except -1 nogil:
         """Forget the frame's vertex, and hand its table to the parent."""
         cdef Frame* parent = frame - 1
-        cdef int32_t i, v = frame.vertex, next_child = parent.next_child, above = parent.vertex
+        cdef int32_t i, e, v = frame.vertex, next_child = parent.next_child, above = parent.vertex
         self._introduce(frame, v)
         for i in range(self.bags.count[v]):
             self._introduce(frame, self.bags.later[v, i])
+        for e in range(self.first[v], self.first[v + 1]):
+            if self.costs[e]:
+                self._buy(frame, e)
         self._forget(frame)
         if parent.forgotten:
             for i in range(self.bags.count[v]):
@@ -189,12 +198,30 @@ cdef class Tables:
             if self.connected:
                 entry.partition |= <uint64_t> (slot + 1) << 4 * slot
                 for other in range(self.bags.widest + 1):
-                    if (entry.chosen & self.adjacent[slot]) >> other & 1:
+                    if (entry.chosen & self.adjacent_for_free[slot]) >> other & 1:
                         entry.partition = unite(entry.partition, slot, other)
             else:
                 entry.partition |= <uint64_t> 1 << 4 * slot
             entry.chosen |= 1u << slot
             self._keep(&entry)
+        return self.store.replace(&frame.table)
+
+    cdef int _buy(self, Frame* frame, int32_t e) except -1 nogil:
+        """Where this edge of the frame's vertex joins two blocks, add an entry that pays for it."""
+        cdef int32_t i, slot = self.slot[frame.vertex], other = self.slot[self.heads[e]]
+        cdef uint64_t ours, theirs
+        cdef Entry entry
+        self._prepare(frame)
+        for i in range(frame.table.size):
+            if self.counter.spend(6):
+                break
+            entry = frame.table.entries[i]
+            self.store.put(entry)
+            ours, theirs = label_of(entry.partition, slot), label_of(entry.partition, other)
+            if ours and theirs and ours != theirs:
+                entry.partition = unite(entry.partition, slot, other)
+                self._add(&entry, -self.costs[e])
+                self._keep(&entry)
         return self.store.replace(&frame.table)
 
     cdef int _forget(self, Frame* frame) except -1 nogil:
@@ -217,7 +244,7 @@ cdef class Tables:
             label = label_of(entry.partition, slot)
             if label:
                 entry.chosen ^= 1u << slot
-                entry.size, entry.extra = entry.size + 1, -2 - v
+                entry.size, entry.extra = min(entry.size + 1, self.size_cap), -2 - v
                 self._add(&entry, self.scores[v])
                 for e in range(self.first[v], self.first[v + 1]):
                     if entry.chosen >> self.slot[self.heads[e]] & 1:
@@ -258,7 +285,8 @@ cdef class Tables:
             while j >= 0:
                 entry = ours[0]
                 self._add(&entry, theirs[j].value)
-                entry.size, entry.extra = entry.size + theirs[j].size, theirs[j].trace
+                entry.size = min(entry.size + theirs[j].size, self.size_cap)
+                entry.extra = theirs[j].trace
                 if self._may_win(&entry):
                     if self.connected:
                         entry.partition = self._merge(entry.partition, theirs[j].partition)
@@ -287,10 +315,10 @@ cdef class Tables:
         self.outside_prizes = self.all_prizes - frame.prizes
         self.outside_edges = self.all_edge_limits - frame.edge_limits + self.margin
         for slot in range(slots):
-            self.adjacent[slot] = 0
+            self.adjacent[slot] = self.adjacent_for_free[slot] = 0
             if frame.present >> slot & 1:
                 v = frame.members[slot]
-                self.linear[slot] = self.excess[v] - frame.counted[slot]
+                self.linear[slot] = self.excess[v] + self.entry_costs[v] - frame.counted[slot]
                 self.outside_prizes -= max(self.excess[v], 0.0)
                 self.outside -= 1
         for slot in range(slots):
@@ -302,6 +330,9 @@ cdef class Tables:
                 if frame.present >> other & 1 and frame.members[other] == self.heads[e]:
                     self.adjacent[slot] |= 1u << other
                     self.adjacent[other] |= 1u << slot
+                    if not self.costs[e]:
+                        self.adjacent_for_free[slot] |= 1u << other
+                        self.adjacent_for_free[other] |= 1u << slot
                     self.between[slot][other] = self.between[other][slot] = self.weights[e]
                     self.linear[slot] -= self.own_multipliers[e]
                     self.linear[other] -= self.head_multipliers[e]
@@ -321,6 +352,7 @@ cdef class Tables:
         cdef int32_t size = entry.size
         while rest:
             rest, size = rest & (rest - 1), size + 1
+        size = min(size, self.size_cap)
         if size > self.high or size + self.outside < self.low:
             return False
         if self.bag_worth_of[entry.chosen] != self.preparation:
@@ -332,7 +364,7 @@ cdef class Tables:
 
     cdef void _value_bag(self, uint32_t chosen) noexcept nogil:
         cdef int32_t slot, other
-        cdef double worth = 0
+        cdef double worth = 0 if chosen else self.root_refund
         for slot in range(self.bags.widest + 1):
             if chosen >> slot & 1:
                 worth += self.linear[slot]

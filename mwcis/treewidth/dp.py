@@ -39,18 +39,24 @@ class Plan(NamedTuple):
     # By size: a set has to be worth more than this. With `one_answer`, the sizes compete.
     cutoffs: Floats
     one_answer: bool
+    # Whether the last cutoff is for all larger sizes too. The size multiplier is then 0.
+    any_size: bool
     scores: Floats
     included: Flags
     first: Indices
     heads: Indices
     weights: Floats
+    costs: Floats
     # The Lagrangian bound. An edge adds at most its limit beyond the multipliers at its chosen
-    # ends. `excess` is a vertex's reduced profit less the size multiplier.
+    # ends. `excess` is a vertex's reduced profit less the size multiplier and its entry cost.
     own_multipliers: Floats
     head_multipliers: Floats
     edge_limits: Floats
     size_multiplier: float
     excess: Floats
+    # A tree pays at least a vertex's cheapest edge to enter it, unless that is its root.
+    entry_costs: Floats
+    root_refund: float
     # The rounding error that the bound may have.
     margin: float
 
@@ -220,16 +226,23 @@ class Run:
         middle = len(self.problems) // 2
         low, high = self.problems[middle].low, self.problems[middle].high
         nobody = np.zeros(rest.n, bool)
+        entry_costs = rest.entry_costs()
         free = replace(rest, low=low, high=high, connected=False, included=nobody)
+        free = replace(free, scores=rest.scores - entry_costs, costs=None)
         multipliers, size_multiplier = edge_multipliers(
             Graph(free), self.stop.counter, self.values[middle]
         )
+        if any_size := len(self.problems) == 1 and _allows_any_size(rest):
+            size_multiplier = 0.0
         tails, heads, weights = rest.edges()
-        excess = rest.scores - size_multiplier
+        costs = rest.costs.outward[rest.tails < rest.heads] if rest.costs else 0 * weights
+        excess = free.scores - size_multiplier
         excess += np.bincount(np.r_[tails, heads], multipliers.ravel(), rest.n)
         limits = np.max([0 * weights, *-multipliers, weights - multipliers.sum(axis=0)], axis=0)
-        constant = np.maximum(excess, 0).sum() + limits.sum()
+        root_refund = float((entry_costs + np.minimum(excess, 0)).max(initial=0))
+        constant = np.maximum(excess, 0).sum() + limits.sum() + root_refund
         positive = np.maximum(rest.scores, 0).sum() + np.abs(multipliers).sum() + constant
+        positive += entry_costs.sum()
         margin = tolerances.rounding_error(
             rest.n + len(weights), 2 * (positive + abs(size_multiplier) * rest.high)
         )
@@ -240,6 +253,8 @@ class Run:
             self.bounds[i] = min(self.bounds[i], float(constant + size_term + margin))
             cutoff = problem.unit.tolerance.cutoff_above(self.values[i])
             cutoffs[problem.low : problem.high + 1] = cutoff
+        if any_size:  # Only without connectivity can the empty set reach the last table.
+            cutoffs = np.array([cutoff] if rest.connected else [math.inf, cutoff])
 
         rank = np.argsort(order).astype(np.int32)
         ends = np.array([rank[tails], rank[heads]])
@@ -249,18 +264,28 @@ class Run:
             connected=rest.connected,
             cutoffs=cutoffs,
             one_answer=len(self.problems) == 1,
+            any_size=any_size,
             scores=rest.scores[order],
             included=rest.included[order],
             first=np.searchsorted(ends.min(axis=0)[edges], np.arange(rest.n + 1)).astype(np.int32),
             heads=ends.max(axis=0)[edges],
             weights=weights[edges],
+            costs=costs[edges],
             own_multipliers=multipliers[earlier[edges], edges],
             head_multipliers=multipliers[1 - earlier[edges], edges],
             edge_limits=limits[edges],
             size_multiplier=size_multiplier,
             excess=excess[order],
+            entry_costs=entry_costs[order],
+            root_refund=root_refund,
             margin=margin,
         )
+
+
+def _allows_any_size(problem: Problem) -> bool:
+    """For a problem without excluded vertices."""
+    is_open_below = problem.low <= max(problem.included.sum(), 1)
+    return problem.any_size or bool(is_open_below and problem.high >= problem.n)
 
 
 class TablesTooLarge(InputError):

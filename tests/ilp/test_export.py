@@ -4,16 +4,19 @@ import naive
 import networkx as nx
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from pyscipopt import Model
 
 import mwcis
 
 
 @pytest.mark.parametrize("name", ["model.lp", "model.MPS"])
+@pytest.mark.parametrize("objective", [{}, {"objective": "chosen"}])
 @settings(max_examples=30)
-@given(case=naive.problems(rooted=False, most=6))
-def test_the_model_has_the_optimum(tmp_path, name, case):
+@given(case=naive.problems(rooted=False, most=6), any_size=st.booleans())
+def test_the_model_has_the_optimum(tmp_path, name, objective, case, any_size):
     G, k, variant = case
+    k, variant = None if any_size else k, variant | objective
     if (best := naive.optimum(G, k, **variant)) is None:
         return
     taken = {key: value for key, value in variant.items() if key not in ("rooted", "roots")}
@@ -32,7 +35,7 @@ def test_the_model_has_the_optimum(tmp_path, name, case):
     [
         ("a.txt", {}, r"\.lp or \.mps"),
         ("a.lp", {"formulation": "gsec"}, "exponentially many"),
-        ("a.lp", {"objective": "chosen"}, "chosen"),
+        ("a.lp", {"objective": "chosen", "weight": -1e30}, "does not fit"),
         ("a.lp", {"weight": 1e30}, "does not fit"),
     ],
 )

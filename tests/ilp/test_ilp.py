@@ -17,6 +17,7 @@ import mwcis
 from mwcis.ilp import FORMULATIONS, program
 from mwcis.ilp.backes import Backes
 
+CHOOSING = [name for name in FORMULATIONS if name != "backes"]
 DIRECTED = ("backes", "dcut")
 WITH_CUTS = ("backes", "gsec", "dcut", "cohen+gsec")
 each_formulation = pytest.mark.parametrize("method", FORMULATIONS)
@@ -38,6 +39,31 @@ def test_any_variant_matches_enumeration(method, presolve, data, factor):
     G, k, variant = data.draw(naive.problems(rooted=method in DIRECTED))
     options = {"strong": data.draw(st.booleans())} if "cohen" in method else {}
     naive.check_exact(G, k, variant, factor, method=method, presolve=presolve, **options)
+
+
+@pytest.mark.parametrize("method", CHOOSING)
+@fewer
+@given(data=st.data(), factor=st.sampled_from([1, 1e-9, 1e9]), presolve=st.booleans())
+def test_chosen_edges_match_enumeration(method, data, factor, presolve):
+    G, k, variant = data.draw(naive.problems(rooted=method in DIRECTED, most=8))
+    k, variant = data.draw(st.sampled_from([k, None])), variant | {"objective": "chosen"}
+    naive.check_exact(G, k, variant, factor, method=method, presolve=presolve)
+
+
+@pytest.mark.parametrize("method", CHOOSING)
+@pytest.mark.parametrize("seed", range(6))
+def test_scip_chooses_the_edges_with_no_start(method, seed, monkeypatch):
+    monkeypatch.setattr(program.Program, "offer", lambda *_: None)
+    rooted = method in DIRECTED and seed % 2 == 1
+    G, k = naive.random_graph(14, 22 + 30 * rooted, seed, directed=rooted), [7, None][seed % 3 == 0]
+    nx.set_edge_attributes(G, {(u, v): w - 1 for u, v, w in G.edges(data="weight")}, "weight")
+    nx.set_node_attributes(G, dict.fromkeys(range(0, 14, 3), 2), "score")
+    variant = {"objective": "chosen", "rooted": rooted}
+    result = mwcis.solve(G, k, method=method, presolve=False, **variant)
+    assert result.status == "optimal"
+    assert "closing_branches" not in result.statistics
+    assert result.statistics["root_bound"] >= result.value - 1e-6
+    assert result.value == pytest.approx(mwcis.solve(G, k, **variant).value)
 
 
 @each_formulation

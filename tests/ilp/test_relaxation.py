@@ -134,3 +134,24 @@ def test_one_flow_gives_the_back_the_front_and_nested_cuts():
     capacities, ends = np.array([0.2, 1, 0.4, 0.3, 0.2]), np.eye(6)
     found = starved_sets(tails, heads, capacities, ends[0], ends[5], 0.01)
     assert [int(S.argmax()) for _, S in found][:3] == [5, 1, 1]
+
+
+@fewer
+@given(naive.graphs(most=6), sizes)
+def test_the_bounds_on_chosen_edges_hold_and_are_ordered(G, k):
+    bound = {f: relaxation_bound(G, k, f, objective="chosen") for f in FORMULATIONS[1:]}
+    assert bound["gsec"] == pytest.approx(bound["dcut"], abs=1e-5)
+    assert bound["cohen+gsec"] <= min(bound["cohen"], bound["gsec"]) + 1e-5
+    if (best := naive.optimum(G, k, "chosen")) is not None:
+        assert bound["cohen+gsec"] >= best - 1e-5
+
+
+def test_with_all_nodes_the_bound_on_chosen_edges_is_the_spanning_tree():
+    G = naive.random_graph(9, 25, 0)
+    bound = relaxation_bound(G, 9, "dcut", objective="chosen")
+    assert bound == pytest.approx(naive.value(G, G, "chosen"))
+    G = nx.Graph((u, v, {"weight": -abs(w)}) for u, v, w in G.edges(data="weight"))
+    bound = relaxation_bound(G, 9, "dcut", objective="chosen")
+    assert bound == pytest.approx(nx.maximum_spanning_tree(G).size("weight"))
+    with pytest.raises(mwcis.InputError, match="'backes' does not cover objective='chosen'"):
+        relaxation_bound(G, 9, "backes", objective="chosen")

@@ -49,6 +49,35 @@ def test_any_variant_matches_enumeration(start, problem, factor):
     naive.check_exact(*problem, factor, method="dp")
 
 
+@given(naive.problems(rooted=False), st.booleans(), st.sampled_from([1, 1e-9, 1e9]))
+def test_chosen_edges_match_enumeration(start, problem, any_size, factor):
+    G, k, variant = problem
+    k, variant = None if any_size else k, variant | {"objective": "chosen"}
+    naive.check_exact(G, k, variant, factor, method="dp", presolve=False)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_chosen_edges_match_the_search(start, seed):
+    G = narrow_graph(seed, n=60, extra=4)
+    nx.set_edge_attributes(G, {(u, v): w - 1 for u, v, w in G.edges(data="weight")}, "weight")
+    variant = {"objective": "chosen", "include": [5, 9][: seed % 3]}
+    found = mwcis.sweep(G, [8, 15, 40], method="dp", **variant)
+    found[None] = mwcis.solve(G, None, method="dp", presolve=False, **variant)
+    assert len(found) == 4
+    for k, result in found.items():
+        assert result.status == "optimal"
+        assert result.value == pytest.approx(mwcis.solve(G, k, method="search", **variant).value)
+
+
+@pytest.mark.parametrize("connected", [True, False])
+def test_any_size_needs_no_entry_for_each_size(start, connected):
+    G = nx.path_graph(300)
+    nx.set_node_attributes(G, {v: (-1) ** v * (v % 7) for v in G}, "score")
+    result = mwcis.solve(G, None, weight=1, connected=connected, method="dp", presolve=False)
+    assert result.value == mwcis.solve(G, None, weight=1, connected=connected).value
+    assert result.statistics["largest_table"] <= 8
+
+
 @given(naive.problems(rooted=False), st.booleans())
 def test_a_users_decomposition_gives_the_optimum(start, problem, nice):
     G, k, variant = problem

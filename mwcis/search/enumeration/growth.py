@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mwcis.model._graph import Graph
-from mwcis.model.arrays import IN, OUT, Flags, Floats, Indices
+from mwcis.model.arrays import OUT, Flags, Indices
 from mwcis.model.problem import Problem
 from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.team import run_tasks, task_counter
@@ -85,7 +85,7 @@ class Growth(Prover):
         problem, counter = self.search.problem, task_counter(self.search.stop)
         starts = _starts(problem).view(np.uint8)
         kernel = GrowthSearch(
-            Graph(problem), counter, starts, _entry_costs(problem), _follows_arcs(problem)
+            Graph(problem), counter, starts, problem.entry_costs(), _follows_arcs(problem)
         )
         self.search.stop.counter.add(counter.steps)
         return Lane(kernel, counter)
@@ -120,12 +120,3 @@ def _starts(problem: Problem) -> Flags:
     if problem.connected and problem.included.any():
         return np.arange(problem.n) == problem.included.argmax()
     return np.ones(problem.n, bool)
-
-
-def _entry_costs(problem: Problem) -> Floats:
-    """The cheapest arc into each vertex, or 0 if it has none."""
-    if problem.costs is None:
-        return np.zeros(problem.n)
-    cheapest, enters = np.full(problem.n, np.inf), problem.ways & IN > 0
-    np.minimum.at(cheapest, problem.tails[enters], problem.costs.inward[enters])
-    return np.where(cheapest < np.inf, cheapest, 0)

@@ -1,0 +1,117 @@
+"""Lightest trees: the objective "chosen" on negated weights, with results in the user's sign."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
+from typing import Any, Self
+
+import networkx as nx
+import numpy as np
+
+from mwcis.errors import Interrupted
+from mwcis.methods import METHODS
+from mwcis.model import arguments
+from mwcis.model._graph import Graph
+from mwcis.model._spanning import Spanner
+from mwcis.model.arrays import IN, OUT, Arcs, Costs, Indices
+from mwcis.model.convert import Weight, constant_weight, read_arcs
+from mwcis.model.folding import distinct_pairs
+from mwcis.model.matrices import listed
+from mwcis.model.problem import Constraints, LazyIndex, Problem
+from mwcis.model.sources import Appraisal, ArraySource, Choice, Edge, GraphSource, Source
+from mwcis.result import Result, TreeResult
+from mwcis.solver import Solver
+
+TreeCallback = Callable[[TreeResult], object]
+
+
+class TreeProblem(Problem):
+    """A set is worth minus the weight of its lightest tree.
+
+    The costs are the user's weights. The caller has to shift or refuse negative ones.
+    """
+
+    @classmethod
+    def from_graph(
+        cls, G: Any, weight: Weight, include: Iterable[Hashable], exclude: Iterable[Hashable] = ()
+    ) -> Self:
+        """Directions, loops and scores play no part. Of parallel edges the lightest counts."""
+        source: Source
+        if (given := listed(G, weight, None)) is None:
+            arguments.check_graph(G)
+            source, arcs = GraphSource(G, list(G), "chosen", weight, None), read_arcs(G, weight)
+        else:
+            source, arcs = ArraySource(given, given.labels, "chosen"), given.edges
+        n, (u, v, weights) = len(source.labels), arcs.at(arcs.tails != arcs.heads)
+        tails, heads, pair_of = distinct_pairs(u, v, n)
+        edges = Arcs(tails, heads, np.full(len(tails), -np.inf))
+        np.maximum.at(edges.weights, pair_of, -weights)
+        ways = np.full(len(tails), OUT | IN, np.uint8)
+        rules = Constraints.checked(LazyIndex(source.labels), include=include, exclude=exclude)
+        problem = cls.from_edges(source.labels, edges, ways, np.zeros(n), rules)
+        costs = 0.0 - problem.weights
+        return replace(
+            problem, source=source, weights=np.zeros(len(costs)), costs=Costs(costs, costs)
+        )
+
+    def appraise(self, vertices: Indices) -> tuple[Appraisal, int]:
+        source = self.source
+        if isinstance(source, ArraySource):
+            source = GraphSource(source.around(vertices), source.labels, "chosen", "weight", None)
+        order, parents, _ = Spanner(Graph(self)).tree(vertices)
+        pairs = sorted(np.sort([parents[1:], order[1:]], axis=0).T.tolist())
+        G, labels = source.graph, source.labels
+        tree = [_lightest_edge(G, labels[u], labels[v], source.weight) for u, v in pairs]
+        nodes = source.appraise(vertices, Choice((), (), rooted=False))
+        value, edges = -math.fsum(cost for cost, _ in tree), [edge for _, edge in tree]
+        return nodes._replace(value=value, edges=edges), int(order[0])
+
+
+def _lightest_edge(G: nx.Graph, u: Hashable, v: Hashable, weight: Weight) -> tuple[float, Edge]:
+    """Its weight, and the edge as G names it, with a copy of its attributes."""
+    constant, found = constant_weight(weight), list[tuple[Any, Any]]()
+    for ends in filter(lambda ends: G.has_edge(*ends), [(u, v), (v, u)]):
+        data = G.get_edge_data(*ends)
+        found += (
+            [((*ends, key), data[key]) for key in data] if G.is_multigraph() else [(ends, data)]
+        )
+    weighed = (
+        (float(data[weight] if constant is None else constant), (*edge, dict(data)))
+        for edge, data in found
+    )
+    return min(weighed, key=lambda pair: pair[0])
+
+
+class TreeSolver(Solver):
+    """Its results, its callback and its progress line give a tree's weight, and not minus that."""
+
+    def __init__(self, method: str, options: dict[str, Any], **settings: Any) -> None:
+        able = [name for name in METHODS if "chosen" in METHODS[name].covers]
+        arguments.check_choice("method", method, able)
+        super().__init__(method, options, **settings)
+        self.budget.sign = -1
+        if (callback := settings.get("callback")) is not None:
+            self.callback = lambda result: callback(tree_result(result))
+
+    def lightest(self, problem: Problem, sizes: tuple[int, int]) -> TreeResult:
+        try:
+            return tree_result(self.solve(problem, sizes))
+        except Interrupted as stop:
+            raise Interrupted(stop.result and tree_result(stop.result)) from None
+
+
+def tree_result(result: Result) -> TreeResult:
+    """The answer to a run on negated weights. Subtracting from 0 avoids -0."""
+    statistics = dict(result.statistics)
+    if "root_bound" in statistics:
+        statistics["root_bound"] = 0.0 - statistics["root_bound"]
+    return TreeResult(
+        nodes=result.nodes,
+        edges=result.edges,
+        value=0.0 - result.value,
+        bound=0.0 - result.bound,
+        status=result.status,
+        method=result.method,
+        seconds=result.seconds,
+        statistics=statistics,
+    )
