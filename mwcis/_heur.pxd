@@ -26,6 +26,9 @@ cdef class LocalSearch:
 
     cdef void _round(self) noexcept nogil
     cdef bint _start_afresh(self) noexcept nogil
+    cdef void _plant(self) noexcept nogil
+    cdef bint _drop_part(self, double noise) noexcept nogil
+    cdef void _trim(self) noexcept nogil
     cdef void descend(self, int32_t patience) noexcept nogil
     cdef void polish(self, int32_t patience) noexcept nogil
     cdef void swap(self, int32_t patience) noexcept nogil
@@ -33,6 +36,7 @@ cdef class LocalSearch:
     cdef int32_t _best_removal(self) noexcept nogil
     cdef void _remove(self, int32_t v) noexcept nogil
     cdef bint _regrow(self, double noise) noexcept nogil
+    cdef void _choose_within_budget(self) noexcept nogil
     cdef void _span_set(self, double noise) noexcept nogil
     cdef void _span_surroundings(self, double price, double noise) noexcept nogil
     cdef void _enter_cheaply(self, int32_t v) noexcept nogil

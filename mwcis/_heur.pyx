@@ -1,6 +1,6 @@
 """The heuristics: the paper's greedy growth, and a local search."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, pow
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from mwcis.model._graph cimport IN, OUT, Graph
@@ -15,6 +15,9 @@ import numpy as np
 # Counting this many moves lifts every tabu.
 cdef int64_t LONGEST_TENURE = 10
 cdef int32_t KICKS_PER_BASE = 40
+# Where the size binds as well as the budget, so many prices of the budget are tried on one tree.
+cdef int32_t PRICES_PER_TREE = 10
+cdef double DEAREST = 1e30
 
 
 def grow_from_each(
@@ -56,12 +59,15 @@ cdef class LocalSearch:
         self.graph, self.counter, self.starts, self.random = graph, counter, starts, seed
         self.current = Selection(graph, counter)
         self.best, self.local, self.base = Incumbent(graph), Incumbent(graph), Incumbent(graph)
-        self.tree = Subtree(n, counter)
+        self.tree = Subtree(n + 1, counter)  # The search may give a forest a root of its own.
         self.tabu_until = np.zeros(n, np.int64)
         self.tree_vertex, self.via = np.empty((2, n), np.int32)
         self.tree_node = np.full(n, -1, np.int32)
         self.distance, self.worth = np.full(n, INFINITY), np.empty(n)
         self.needed = np.zeros(n, np.uint8)
+        if graph.has_budget:
+            mean_score, mean_cost = np.abs(graph.scores).mean(), np.mean(graph.vertex_costs)
+            self.current.price = (mean_score + 1) / (mean_cost + 1)
 
     def reseed(self, uint64_t seed):
         self.random = seed
@@ -70,16 +76,13 @@ cdef class LocalSearch:
         grow_from_each(self.current, self.best, starts)
 
     def adopt(self, const int32_t[::1] vertices not None, int32_t root):
-        """Descend from a connected set that `root` reaches; it may be of any size."""
-        cdef int32_t poorest
+        """Descend from a connected set that `root` reaches; it may break any limit."""
         with nogil:
             self.current.assign(&vertices[0], vertices.shape[0], root)
             self.best.offer(self.current)
-            while self.current.size > self.graph.high and not self.counter.stopped:
-                poorest = self._best_removal()
-                if poorest < 0:
-                    break
-                self._remove(poorest)
+            if self.graph.has_budget and self.graph.connected and not self.current.keeps_budget():
+                self._regrow(0)
+            self._trim()
             self.current.grow()
             self.descend(5)
 
@@ -121,12 +124,61 @@ cdef class LocalSearch:
         self.next_start = (self.next_start + 1) % self.starts.shape[0]
         if not self.current.start_at(start):
             return False
+        if self.graph.components > 1:
+            self._plant()
         if not (
-            self.graph.connected and (self.rounds % 4 == 0 or self.graph.has_costs)
+            self.graph.connected
+            and (self.rounds % 4 == 0 or self.graph.has_costs or self.graph.has_budget)
             and self._regrow(0)
         ):
             self.current.grow()
         return True
+
+    cdef void _plant(self) noexcept nogil:
+        """Give a forest all the parts that it may have. The best starts are the likeliest."""
+        cdef int32_t v, _, spare
+        self.current.span()
+        spare = self.graph.components - self.current.parts
+        for _ in range(8 * spare):
+            v = self.starts[<int32_t> pow(self.starts.shape[0] + 0.9, uniform(&self.random)) - 1]
+            if spare and self.current.position[v] < 0:
+                self.current.add(v)
+                spare -= not self.current.neighbours[v]
+
+    cdef bint _drop_part(self, double noise) noexcept nogil:
+        """After `span`, remove the poorest part of several that holds no included vertex."""
+        cdef int32_t* order = &self.current.order[0]
+        cdef int32_t i, v, first = 0, begin = 0, end = 0, size = self.current.size
+        cdef double worth = 0, least = INFINITY
+        for i in range(size):
+            v = order[i]
+            worth += INFINITY if self.graph.included[v] else self.graph.scores[v]
+            worth += self.current.gain[v]
+            if i + 1 == size or not self.current.supporters[order[i + 1]]:
+                worth /= 1 + noise * pow(uniform(&self.random), 4)
+                if worth < least:
+                    least, begin, end = worth, first, i + 1
+                worth, first = 0, i + 1
+        if not 0 < end - begin < size:
+            return False
+        for i in range(begin, end):
+            self.current.remove(order[i])
+        self.current.root = order[0 if begin else end]
+        return True
+
+    cdef void _trim(self) noexcept nogil:
+        """Remove the poorest parts and members, until the set is within its upper limits."""
+        cdef int32_t poorest
+        while self.graph.components > 1 and not (self.counter.stopped or self.current.span()):
+            if not self._drop_part(0):
+                break
+        while not self.counter.stopped and self.current.size > 1 and (
+            self.current.size > self.graph.high or not self.current.keeps_budget()
+        ):
+            poorest = self._best_removal()
+            if poorest < 0:
+                break
+            self._remove(poorest)
 
     cdef void descend(self, int32_t patience) noexcept nogil:
         """Improve the current set until neither move helps. `local` ends as the best of it."""
@@ -145,6 +197,10 @@ cdef class LocalSearch:
         """Swap, and descend further only if that gives the best set yet."""
         cdef double before = self.best.value
         self.local.size, self.local.value = 0, -INFINITY
+        if self.graph.has_budget or self.graph.components > 1:
+            self._trim()
+            if self.current.size < self.graph.low or not self.graph.has_costs:
+                self.current.grow()
         if self._record():
             self.swap(patience)
             if self.best.value > before:
@@ -187,28 +243,28 @@ cdef class LocalSearch:
         for i in range(self.current.frontier_size):
             v = self.current.frontier[i]
             if (
-                self.current.gain[v] > most and self.tabu_until[v] <= self.moves
+                self.current.merit(v) > most and self.tabu_until[v] <= self.moves
                 and (anywhere or self.current.arcs_in[v]) and self.current.may_add(v)
             ):
-                best, most = v, self.current.gain[v]
+                best, most = v, self.current.merit(v)
         for i in range(self.current.by_score.shape[0]):
             v = self.current.by_score[i]
             if self.graph.scores[v] <= most:
                 break
             if (
-                self.current.gain[v] > most and self.tabu_until[v] <= self.moves
+                self.current.merit(v) > most and self.tabu_until[v] <= self.moves
                 and self.current.may_add(v)
             ):
-                best, most = v, self.current.gain[v]
+                best, most = v, self.current.merit(v)
         if self.graph.rooted:  # A vertex with an arc to the root can take over from it.
             for arc in range(self.graph.indptr[root], self.graph.indptr[root + 1]):
                 v = self.graph.heads[arc]
                 if (
-                    self.current.gain[v] > most and self.tabu_until[v] <= self.moves
+                    self.current.merit(v) > most and self.tabu_until[v] <= self.moves
                     and self.graph.ways[arc] & IN and self.graph.roots[v]
                     and self.current.may_add(v)
                 ):
-                    best, most = v, self.current.gain[v]
+                    best, most = v, self.current.merit(v)
         self.counter.spend(self.current.frontier_size // 2)
         return best
 
@@ -226,13 +282,18 @@ cdef class LocalSearch:
             self.current.span()
             for i in range(1, self.current.size):
                 v = self.current.order[i]
-                # The second vertex needs no supporter if it may be the root itself.
-                if self.current.supporters[v] == 1 and not (i == 1 and self.graph.roots[v]):
+                # A part's second vertex needs no supporter if it may be the root itself.
+                if self.current.supporters[v] == 1 and (
+                    self.current.supporters[self.current.order[i - 1]] or not self.graph.roots[v]
+                ):
                     self.needed[self.current.supporter[v]] = True
         for i in range(self.current.size):
             v = self.current.members[i]
-            if gain[v] < least and self.tabu_until[v] <= self.moves and not self.needed[v]:
-                best, least = v, gain[v]
+            if (
+                self.current.merit(v) < least and self.tabu_until[v] <= self.moves
+                and not self.needed[v]
+            ):
+                best, least = v, self.current.merit(v)
         return best
 
     cdef void _remove(self, int32_t v) noexcept nogil:
@@ -249,13 +310,21 @@ cdef class LocalSearch:
         """
         cdef int32_t i, count = 0
         cdef double mean = 0, bonus = 1
+        if self.graph.components > 1 and not self.current.span():
+            return False
         if self.best.size:
             mean = self.best.value / self.best.size
         self._span_set(noise * fabs(mean))
-        if self.graph.low < self.current.size < self.graph.high:
+        # The subtree will keep the budget, so a vertex need not fit beside the present set.
+        self.current.spent = 0
+        if self.graph.low < self.current.size < self.graph.high or (
+            self.graph.low == 1 and (self.graph.has_budget or self.graph.components > 1)
+            and self.current.size < self.graph.high
+        ):
             self._span_surroundings(0, noise)
         else:
             self._span_surroundings(mean * (0.5 + 0.7 * uniform(&self.random)), noise)
+        self.current.keeps_budget()
         for i in range(self.tree.size):
             self.tree_node[self.tree_vertex[i]] = -1
             bonus += fabs(self.tree.worth[i])
@@ -264,12 +333,40 @@ cdef class LocalSearch:
         for i in range(self.current.size):
             if self.graph.included[self.tree_vertex[i]]:
                 self.tree.worth[i] += bonus
-        self.tree.choose(self.graph.low, self.graph.high)
+        if self.graph.has_budget:
+            self._choose_within_budget()
+        else:
+            self.tree.choose(self.graph.low, self.graph.high)
         for i in range(self.tree.size):
             self.via[count] = self.tree_vertex[i]
             count += self.tree.kept[i]
         self.current.assign(&self.via[0], count, self.via[0])
         return True
+
+    cdef void _choose_within_budget(self) noexcept nogil:
+        """Choose a subtree, and renew the price of the budget."""
+        cdef int32_t i, _, count = 0
+        cdef double charged = 0, first = self.current.price, price = max(0.7 * first, 1 / DEAREST)
+        for i in range(self.tree.size):
+            self.tree.cost[i] = self.graph.vertex_costs[self.tree_vertex[i]]
+        self.tree.choose_within(self.graph.budget)
+        for i in range(self.tree.size):
+            count += self.tree.kept[i]
+        if self.graph.low <= count <= self.graph.high:
+            if self.best.size and self.best.value:
+                price = fabs(self.best.value) / (self.graph.budget + 1)
+                self.current.price = price * (0.1 + uniform(&self.random))
+            return
+        for _ in range(PRICES_PER_TREE):
+            for i in range(self.tree.size):
+                self.tree.worth[i] -= (price - charged) * self.tree.cost[i]
+            self.tree.choose(self.graph.low, self.graph.high)
+            self.current.price = charged = price
+            if self.tree.kept_cost() <= self.graph.budget or self.counter.stopped:
+                return
+            price *= 1.5
+        if self.best.size or price > DEAREST:  # This tree is to blame, and not the price.
+            self.current.price = first
 
     cdef void _span_set(self, double noise) noexcept nogil:
         cdef int32_t i, u, v, arc, parent
@@ -291,7 +388,8 @@ cdef class LocalSearch:
             self.tree_vertex[i] = v
             self.tree_node[v] = i
             parent = self.current.supporter[v] if i else v
-            self.tree.parent[i] = self.tree_node[parent]
+            # Below the first root, the other roots of a forest are free to stay or go.
+            self.tree.parent[i] = 0 if parent == v else self.tree_node[parent]
             # A tree edge goes with its child. Any other edge is shared between its ends.
             worth = self.graph.scores[v] - noise * uniform(&self.random)
             if self.graph.has_costs:
@@ -321,7 +419,7 @@ cdef class LocalSearch:
                 self.worth[u] = self.current.gain[u]
                 if self.graph.has_costs:
                     self._enter_cheaply(u)
-                distance = max(price - self.worth[u], 0.0)
+                distance = max(price + self.current.charge(u) - self.worth[u], 0.0)
                 self.distance[u] = distance * (1 + noise * uniform(&self.random))
                 heap_push(heap, self.distance[u], u)
         while heap.size and self.tree.size < most:
@@ -341,7 +439,7 @@ cdef class LocalSearch:
                 worth = self.current.gain[u] + self.graph.weights[arc]
                 if self.graph.has_costs:
                     worth -= self.graph.out_costs[arc]
-                distance = top.key + max(price - worth, 0.0)
+                distance = top.key + max(price + self.current.charge(u) - worth, 0.0)
                 if (
                     distance < self.distance[u] and self.graph.ways[arc] & OUT
                     and self.current.may_add(u)
@@ -370,6 +468,14 @@ cdef class LocalSearch:
     cdef void _kick(self) noexcept nogil:
         """Leave the present optimum: regrow with noise, or swap some vertices at random."""
         cdef int32_t v, _
+        if self.graph.components > 1 and below(&self.random, 4):
+            self.current.span()
+            if self.current.parts == self.graph.components and self._drop_part(100):
+                if below(&self.random, 2):  # The others may take in what was dropped.
+                    self._regrow(0)
+            self._plant()
+            self._regrow(0)
+            return
         if self.graph.connected and (self.rounds % 8 != 7 or self.graph.has_costs):
             self._regrow(1.5 * uniform(&self.random))
             return

@@ -48,7 +48,7 @@ def _suits_dp(problem: Problem) -> bool:
     return (
         few_edges
         and problem.high >= _SMALLEST_K
-        and not (problem.rooted or problem.overlaps or problem.costs)
+        and not (problem.rooted or problem.overlaps or problem.has_side_limits or problem.costs)
     )
 
 

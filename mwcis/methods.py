@@ -25,7 +25,8 @@ class Method(NamedTuple):
 
     A method that serves many sizes at once has `sweep(problems, stop, seed, *, options...)`.
     An exact method also takes the option `presolve`, which reaches it as `problem.presolve`.
-    `covers` lists which it takes of the objective "chosen", a "start" and a "callback".
+    `covers` lists which it takes of the objective "chosen", a "start", a "callback",
+    "components" and a "budget".
     """
 
     run: Callable[..., Answer]
@@ -77,10 +78,11 @@ def _vertex_score(
 
 _WATCHED = ("start", "callback")
 _EVERYTHING = ("chosen", *_WATCHED)
+_WITH_SIDE_LIMITS = (*_EVERYTHING, "components", "budget")
 
 METHODS: dict[str, Method] = {
-    "auto": Method(auto.auto, exact=True, covers=_EVERYTHING),
-    "search": Method(search, exact=True, covers=_EVERYTHING),
+    "auto": Method(auto.auto, exact=True, covers=_WITH_SIDE_LIMITS),
+    "search": Method(search, exact=True, covers=_WITH_SIDE_LIMITS),
     "backes": Method(partial(_integer_program, "backes"), exact=True, covers=_WATCHED),
     "gsec": Method(partial(_integer_program, "gsec"), exact=True, covers=_EVERYTHING),
     "dcut": Method(partial(_integer_program, "dcut"), exact=True, covers=_EVERYTHING),
@@ -91,5 +93,5 @@ METHODS: dict[str, Method] = {
     "greedy": Method(greedy, exact=False, covers=("callback",)),
     "annealing": Method(annealing, exact=False, covers=_WATCHED),
     "treewidth": Method(treewidth, exact=False),
-    "local-search": Method(local_search, exact=False, covers=_EVERYTHING),
+    "local-search": Method(local_search, exact=False, covers=_WITH_SIDE_LIMITS),
 }

@@ -19,9 +19,10 @@ from mwcis.errors import (
 from mwcis.methods import METHODS
 from mwcis.model import arguments
 from mwcis.model.arrays import Indices
+from mwcis.model.constraints import index_of
 from mwcis.model.convert import Weight
 from mwcis.model.labelled import node_flags
-from mwcis.model.problem import Problem, index_of
+from mwcis.model.problem import Problem
 from mwcis.presolve.reduction import removal_statistics
 from mwcis.result import Answer, Result, build_result
 from mwcis.runtime.budget import Budget
@@ -42,6 +43,9 @@ def solve(
     exclude: Iterable[Hashable] = (),
     rooted: bool = False,
     roots: Iterable[Hashable] | None = None,
+    components: int = 1,
+    budget: float | None = None,
+    cost: Any = "cost",
     time_limit: float | None = None,
     step_limit: int | None = None,
     gap: float = 0.0,
@@ -86,6 +90,14 @@ def solve(
         Whether one chosen node has to reach all others along arcs inside the set.
     roots : collection of nodes, optional
         The nodes that may be that root. By default all.
+    components : int
+        The most connected parts that the set may have. Under "chosen" it is a forest of at most so
+        many trees. It goes with neither `rooted` nor ``connected=False``.
+    budget : float, optional
+        The most that the nodes' costs may add up to. Whole numbers count exactly, and others up to
+        their own rounding, so 0.1 and 0.2 fit a budget of 0.3.
+    cost : str, Series, dict or array
+        The nodes' costs, given as `score` is. No cost is negative, and a node without one is free.
     time_limit : float, optional
         Seconds from the call, after which the best set so far is returned. Converting the graph
         and growing a first set are never cut short, so 0 also gives an answer.
@@ -122,7 +134,8 @@ def solve(
     InfeasibleError
         If it is proved that no set is feasible.
     NoSolutionFound
-        If a stop or a heuristic leaves no feasible set. Only `include` can cause that.
+        If a stop or a heuristic leaves no feasible set. Only `include`, or a smallest size beside
+        `components` or `budget`, can cause that.
     Interrupted
         On Ctrl-C. Its `result` is the best answer so far, or None.
 
@@ -158,6 +171,9 @@ def solve(
             exclude=exclude,
             rooted=rooted,
             roots=roots,
+            components=components,
+            budget=budget,
+            cost=cost,
         )
         return solver.solve(problem, sizes)
 
@@ -253,17 +269,18 @@ class Solver:
             self._check_options()
 
     def solve(self, problem: Problem, sizes: tuple[int, int]) -> Result:
-        problem = problem.sized(*sizes)
-        return self._run(problem, start=self._start_in(problem))
+        self._check_covers(problem)
+        sized = problem.sized(*sizes)
+        return self._run(sized, start=self._start_in(sized, problem))
 
     def sweep(self, problem: Problem, sizes: Sequence[int]) -> Iterator[tuple[int, Result]]:
         """Each feasible size of the rising `sizes`, with its result."""
         sizes = arguments.sizes_up_to(problem.n, sizes)
+        self._check_covers(problem)
         if self.method.sweep and self.start is None and self.callback is None:
-            self._check_covers(problem)
             yield from self._sweep_in_one_run(problem, sizes)
             return
-        hint, start = None, self._start_in(replace(problem, low=1, high=problem.n))
+        hint, start = None, self._start_in(replace(problem, low=1, high=problem.n), problem)
         if start is not None and len(start) not in sizes:
             raise InputError(f"start has {len(start)} nodes, which is none of the sizes in ks.")
         for done, k in enumerate(sizes):
@@ -278,11 +295,12 @@ class Solver:
     def top(
         self, problem: Problem, sizes: tuple[int, int], n: int, max_overlap: int
     ) -> list[Result]:
+        self._check_covers(problem)
         results: list[Result] = []
         while len(results) < n:
             try:
                 sized = problem.sized(*sizes)
-                start = None if results else self._start_in(sized)
+                start = None if results else self._start_in(sized, problem)
                 result = self._run(sized, None, n - len(results), start)
             except Interrupted as stop:
                 raise Interrupted(results[0] if results else stop.result) from None
@@ -303,7 +321,6 @@ class Solver:
         runs_left: int = 1,
         start: Indices | None = None,
     ) -> Result:
-        self._check_covers(problem)
         stop = self.budget.stop_for(runs_left)
         watcher = Watcher(problem, stop, self.name, self.callback)
         posed = problem if self.presolve else replace(problem, presolve=False)
@@ -319,18 +336,21 @@ class Solver:
             self.cancelled = stop.cancelled
             self.budget.settle(stop)
 
-    def _start_in(self, problem: Problem) -> Indices | None:
+    def _start_in(self, problem: Problem, given: Problem) -> Indices | None:
+        """Sizing may turn the `given` budget into a size, which would misname the fault."""
         if self.start is None:
             return None
         flags = node_flags("start", self.start, index_of(problem.source.labels))
         vertices = np.flatnonzero(flags).astype(np.int32)
-        if fault := problem.fault_of(vertices):
+        if fault := replace(problem, budget=given.budget).fault_of(vertices):
             raise InputError(f"start is not feasible: it {fault}. Correct it, or leave it out.")
         return vertices
 
     def _check_covers(self, problem: Problem) -> None:
         asked = {
             "chosen": ("objective", "chosen") * (problem.source.objective == "chosen"),
+            "components": ("components",) * (problem.components > 1),
+            "budget": ("budget",) * (problem.budget is not None),
             "start": ("start",) * (self.start is not None),
             "callback": ("callback",) * (self.callback is not None),
         }
@@ -358,7 +378,7 @@ class Solver:
 
     def _finish(self, problem: Problem, answer: Answer, stop: Stop) -> Result:
         if answer.vertices is None:
-            raise Interrupted if stop.interrupted else self._no_set(answer)
+            raise Interrupted if stop.interrupted else self._no_set(problem, answer)
         if not self.presolve:
             answer = answer._replace(statistics=removal_statistics() | answer.statistics)
         result = build_result(problem, answer, stop, self.name, self.method.exact)
@@ -366,13 +386,24 @@ class Solver:
             raise Interrupted(result)
         return result
 
-    def _no_set(self, answer: Answer) -> Exception:
+    def _no_set(self, problem: Problem, answer: Answer) -> Exception:
+        remedy = "Allow more time" if self.method.exact else "Use method='auto'"
+        if problem.has_side_limits:
+            limits = ["components"] * (problem.components > 1) + ["budget"] * bool(problem.budget)
+            named = " and ".join(map(keyword, limits))
+            wanted = f"of an allowed size keeps to {named}"
+            wanted += " and holds all the included nodes" * bool(problem.included.any())
+            if answer.proved:
+                return InfeasibleError(f"No set {wanted}. Raise {named}, or allow other sizes.")
+            return NoSolutionFound(
+                f"Method {self.name!r} ended before it found whether a set {wanted}. "
+                f"{remedy}, raise {named}, or allow other sizes."
+            )
         if answer.proved:
             return InfeasibleError(
                 "No connected set of an allowed size holds all the included nodes: "
                 "they lie too far apart. Choose a larger k, or include fewer nodes."
             )
-        remedy = "Allow more time" if self.method.exact else "Use method='auto'"
         return NoSolutionFound(
             f"Method {self.name!r} ended without a set that holds all the included nodes, "
             f"although one may exist. {remedy}, choose a larger k, or include fewer nodes."

@@ -14,10 +14,11 @@ from mwcis.model import arguments
 from mwcis.model._graph import Graph
 from mwcis.model._spanning import Spanner
 from mwcis.model.arrays import IN, OUT, Arcs, Costs, Indices
+from mwcis.model.constraints import Constraints, LazyIndex
 from mwcis.model.convert import Weight, constant_weight, read_arcs
 from mwcis.model.folding import distinct_pairs
 from mwcis.model.matrices import listed
-from mwcis.model.problem import Constraints, LazyIndex, Problem
+from mwcis.model.problem import Problem
 from mwcis.model.sources import Appraisal, ArraySource, Choice, Edge, GraphSource, Source
 from mwcis.result import Result, TreeResult
 from mwcis.solver import Solver

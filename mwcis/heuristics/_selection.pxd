@@ -11,6 +11,8 @@ cdef class Selection:
     cdef WorkCounter counter
     cdef int32_t size, root, frontier_size, missing, excess
     cdef double value  # Without the costs of a tree.
+    # Of the budget: what the set has spent, and what a unit of it is taken to be worth.
+    cdef double spent, price
     cdef Spanner spanner  # None unless the graph has costs.
     cdef int32_t[::1] members, position
     # The frontier holds every vertex, chosen or not, that has a chosen neighbour.
@@ -20,11 +22,20 @@ cdef class Selection:
     cdef int32_t[::1] used, by_score
     # The output of `span`.
     cdef int32_t[::1] order, rank, supporters, supporter
+    cdef int32_t parts
     cdef Heap heap
     cdef object heap_buffer
 
+    cdef inline double charge(self, int32_t v) noexcept nogil:
+        """What the vertex's share of the budget is taken to be worth."""
+        return self.price * self.graph.vertex_costs[v] if self.graph.has_budget else 0
+
+    cdef inline double merit(self, int32_t v) noexcept nogil:
+        return self.gain[v] - self.charge(v) if self.graph.has_budget else self.gain[v]
+
     cdef bint may_add(self, int32_t v) noexcept nogil
     cdef bint feasible(self) noexcept nogil
+    cdef bint keeps_budget(self) noexcept nogil
     cdef void add(self, int32_t v) noexcept nogil
     cdef void remove(self, int32_t v) noexcept nogil
     cdef void clear(self) noexcept nogil
@@ -34,6 +45,7 @@ cdef class Selection:
     cdef bint span(self) noexcept nogil
     cdef bint start_at(self, int32_t start) noexcept nogil
     cdef bint _join_nearest_included(self) noexcept nogil
+    cdef void _start_forest(self) noexcept nogil
     cdef void grow(self) noexcept nogil
 
 

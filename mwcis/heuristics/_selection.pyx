@@ -42,6 +42,8 @@ cdef class Selection:
         cdef int32_t i, limit
         if self.position[v] >= 0 or self.graph.excluded[v]:
             return False
+        if self.graph.has_budget and self.spent + self.graph.vertex_costs[v] > self.graph.budget:
+            return False
         if not self.used.shape[0]:
             return True
         for i in range(self.graph.limit_indptr[v], self.graph.limit_indptr[v + 1]):
@@ -51,7 +53,21 @@ cdef class Selection:
         return True
 
     cdef bint feasible(self) noexcept nogil:
-        return self.graph.low <= self.size <= self.graph.high and self.missing == self.excess == 0
+        """Connectivity aside."""
+        return (
+            self.graph.low <= self.size <= self.graph.high and self.missing == self.excess == 0
+            and self.keeps_budget()
+        )
+
+    cdef bint keeps_budget(self) noexcept nogil:
+        """It adds up `spent` anew, since a sum far beyond the budget may have been rounded."""
+        cdef int32_t i
+        if not self.graph.has_budget:
+            return True
+        self.spent = 0
+        for i in range(self.size):
+            self.spent += self.graph.vertex_costs[self.members[i]]
+        return self.spent <= self.graph.budget
 
     cdef void add(self, int32_t v) noexcept nogil:
         cdef int32_t arc, u, i, limit
@@ -60,6 +76,8 @@ cdef class Selection:
         self.size += 1
         self.value += self.gain[v]
         self.missing -= self.graph.included[v]
+        if self.graph.has_budget:
+            self.spent += self.graph.vertex_costs[v]
         for i in range(self.graph.limit_indptr[v], self.graph.limit_indptr[v + 1]):
             limit = self.graph.limit_ids[i]
             self.used[limit] += 1
@@ -84,6 +102,8 @@ cdef class Selection:
         self.position[v] = -1
         self.value -= self.gain[v]
         self.missing += self.graph.included[v]
+        if self.graph.has_budget:
+            self.spent -= self.graph.vertex_costs[v]
         for i in range(self.graph.limit_indptr[v], self.graph.limit_indptr[v + 1]):
             limit = self.graph.limit_ids[i]
             self.excess -= self.used[limit] > self.graph.limits[limit]
@@ -113,7 +133,7 @@ cdef class Selection:
         for i in range(self.used.shape[0]):
             self.used[i] = 0
         self.size = self.frontier_size = self.excess = 0
-        self.value = 0
+        self.value = self.spent = 0
 
     cdef void assign(self, const int32_t* vertices, int32_t count, int32_t root) noexcept nogil:
         cdef int32_t i
@@ -147,16 +167,24 @@ cdef class Selection:
 
         `supporters[v]` counts the earlier vertices with an arc to v, and `supporter[v]` is the
         first. The set stays connected without any vertex that is nobody's only supporter.
-        Returns whether the root reaches the whole set.
+        In a forest each further part follows from a root of its own, which supports itself.
+        Returns whether the set has no more parts than it may.
         """
-        cdef int32_t i, u, v, arc, done = 0, steps = 0
+        cdef int32_t i, u, v, arc, done = 0, steps = 0, unreached = 0
         for i in range(self.size):
             v = self.members[i]
             self.rank[v] = -1
             self.supporters[v] = 0
-        self.heap.size = 0
+        self.heap.size, self.parts = 0, 1
         heap_push(&self.heap, 0, self.root)
-        while self.heap.size:
+        while self.heap.size or (self.graph.components > 1 and done < self.size):
+            if not self.heap.size:
+                while self.rank[self.members[unreached]] >= 0:
+                    unreached += 1
+                v = self.members[unreached]
+                self.supporter[v] = v
+                self.parts += 1
+                heap_push(&self.heap, 0, v)
             v = heap_pop(&self.heap).item
             self.rank[v] = done
             self.order[done] = v
@@ -170,7 +198,7 @@ cdef class Selection:
                         heap_push(&self.heap, -self.gain[u], u)
                     self.supporters[u] += 1
         self.counter.spend(steps)
-        return done == self.size
+        return done == self.size and self.parts <= self.graph.components
 
     cdef bint start_at(self, int32_t start) noexcept nogil:
         """Become `start` plus the included vertices, joined by shortest paths, if they fit."""
@@ -184,10 +212,22 @@ cdef class Selection:
             for v in range(self.graph.n):
                 if self.graph.included[v] and self.position[v] < 0:
                     self.add(v)
+        if self.graph.components > 1:
+            self._start_forest()
         while self.missing and self.size < self.graph.high:
             if not self._join_nearest_included():
                 return False
         return self.missing == self.excess == 0 and self.size <= self.graph.high
+
+    cdef void _start_forest(self) noexcept nogil:
+        """Join the nearest included vertices, until each of the others can be a part."""
+        cdef int32_t v = 0, spare = self.graph.components - 1
+        while self.missing and spare:
+            if self.missing <= spare or not self._join_nearest_included():
+                while not self.graph.included[v] or self.position[v] >= 0:
+                    v += 1
+                self.add(v)
+                spare -= 1
 
     cdef bint _join_nearest_included(self) noexcept nogil:
         cdef int32_t u, v, arc, done = 0, size = self.size
@@ -221,7 +261,7 @@ cdef class Selection:
         cdef HeapEntry top
         self.heap.size = 0
         for i in range(self.frontier_size):
-            heap_push(&self.heap, -self.gain[self.frontier[i]], self.frontier[i])
+            heap_push(&self.heap, -self.merit(self.frontier[i]), self.frontier[i])
         while self.size < self.graph.high:
             if anywhere:
                 while outsider < self.graph.n and (
@@ -230,13 +270,13 @@ cdef class Selection:
                 ):
                     outsider += 1
                 if outsider < self.graph.n:
-                    heap_push(&self.heap, -self.gain[self.by_score[outsider]],
+                    heap_push(&self.heap, -self.merit(self.by_score[outsider]),
                               self.by_score[outsider])
             v = -1
             while self.heap.size and v < 0:
                 top = heap_pop(&self.heap)
                 u = top.item
-                if top.key == -self.gain[u] and (anywhere or self.arcs_in[u]) and self.may_add(u):
+                if top.key == -self.merit(u) and (anywhere or self.arcs_in[u]) and self.may_add(u):
                     v = u
             if v < 0:
                 break
@@ -244,7 +284,7 @@ cdef class Selection:
             for arc in range(self.graph.indptr[v], self.graph.indptr[v + 1]):
                 u = self.graph.heads[arc]
                 if self.position[u] < 0:
-                    heap_push(&self.heap, -self.gain[u], u)
+                    heap_push(&self.heap, -self.merit(u), u)
             self.counter.spend(self.graph.indptr[v + 1] - self.graph.indptr[v])
             if self.size >= self.graph.low and not self.value <= best_value:
                 best_value, best_size = self.value, self.size
@@ -277,11 +317,13 @@ cdef class Incumbent:
     cdef bint offer(self, Selection selection) noexcept nogil:
         cdef int32_t i
         cdef double value
-        if not selection.feasible() or selection.value <= self.value:
+        if selection.value <= self.value or not selection.feasible():
             return False
         value = selection.value = selection.exact_value()
         if selection.graph.has_costs:
             value -= selection.tree_cost()
+        elif selection.graph.components > 1 and not selection.span():
+            return False
         if value == -INFINITY or (
             self.size and value <= self.value + selection.graph.tie * fabs(self.value)
         ):

@@ -28,7 +28,12 @@ cdef inline int32_t find_leader(int32_t* leader, int32_t v) noexcept nogil:
 
 cdef class Graph:
     cdef readonly int32_t n, low, high
-    cdef bint connected, rooted, integral, has_costs
+    cdef bint connected, rooted, integral, has_costs, has_budget
+    # A `connected` set may have so many parts.
+    cdef int32_t components
+    # Whole numbers, so a sum is exact as long as it is within the budget.
+    cdef const double[::1] vertex_costs
+    cdef double budget
     cdef const int32_t[::1] indptr, heads
     cdef const double[::1] weights, scores, out_costs, in_costs
     cdef const uint8_t[::1] ways, included, excluded, roots

@@ -26,6 +26,9 @@ cdef class Graph:
         self.weights, self.scores = problem.weights, problem.scores
         self.has_costs = problem.costs is not None
         self.out_costs, self.in_costs = problem.costs or np.empty((2, 0))
+        self.components, self.has_budget = problem.components, problem.budget is not None
+        if self.has_budget:
+            self.vertex_costs, self.budget = problem.budget
         self.included = problem.included.view(np.uint8)
         self.excluded = problem.excluded.view(np.uint8)
         self.roots = problem.roots.view(np.uint8)

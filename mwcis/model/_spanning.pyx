@@ -3,6 +3,7 @@
 Without directions that is a minimum spanning tree, by Prim's method. With them it is a minimum
 arborescence: Edmonds' contraction picks the arcs, and Prim's method then takes them in the order
 in which they were picked. It finishes each contracted cycle before it can enter that again.
+A set that may have several parts gets a minimum spanning forest, less the dearest edges.
 """
 
 from libc.math cimport INFINITY
@@ -36,7 +37,7 @@ cdef class Spanner:
         self, const int32_t* members, int32_t count, const int32_t* position, int32_t root
     ) noexcept nogil:
         """The cost, or infinity. `position` is -1 outside the set; a root of -1 takes the best."""
-        cdef int32_t i, u, v, arc, back, done = 0
+        cdef int32_t i, u, v, arc, back, done = 0, unreached = 0, spare = self.graph.components - 1
         cdef double key, total = 0
         cdef HeapEntry top
         self.steps = 0
@@ -46,7 +47,13 @@ cdef class Spanner:
             self.priority[members[i]] = INFINITY
         self.heap.size, self.parent[root], self.paid[root] = 0, root, 0
         heap_push(&self.heap, 0, root)
-        while self.heap.size:
+        while self.heap.size or (spare and done < count):
+            if not self.heap.size:
+                while self.priority[members[unreached]] == -INFINITY:
+                    unreached += 1
+                v, spare = members[unreached], spare - 1
+                self.parent[v], self.paid[v] = v, 0
+                heap_push(&self.heap, 0, v)
             top = heap_pop(&self.heap)
             v = top.item
             if self.priority[v] == -INFINITY:
@@ -67,7 +74,23 @@ cdef class Spanner:
                     self.priority[u], self.parent[u] = key, v
                     self.paid[u] = self.graph.out_costs[arc]
                     heap_push(&self.heap, key, u)
-        return total if done == count else INFINITY
+        if done < count:
+            return INFINITY
+        return self._cut_dearest(count, spare) if spare else total
+
+    cdef double _cut_dearest(self, int32_t count, int32_t cuts) noexcept nogil:
+        """Return the cost of the rest."""
+        cdef int32_t i, v, _
+        cdef double total = 0
+        for i in range(count):
+            if self.paid[self.order[i]] > 0:
+                heap_push(&self.heap, -self.paid[self.order[i]], self.order[i])
+        for _ in range(min(cuts, self.heap.size)):
+            v = heap_pop(&self.heap).item
+            self.parent[v], self.paid[v] = v, 0
+        for i in range(count):
+            total += self.paid[self.order[i]]
+        return total
 
     cdef int32_t _contract(
         self, const int32_t* members, int32_t count, const int32_t* position

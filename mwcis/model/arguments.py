@@ -54,6 +54,21 @@ def check_connectivity(is_directed: bool, connected: Any, rooted: Any, roots: An
         )
 
 
+def components(value: Any, connected: bool, rooted: bool) -> int:
+    most = whole_number("components", value, 1)
+    if most > 1 and not connected:
+        raise InputError(
+            f"{keyword('components', most)} contradicts {keyword('connected', False)}, which "
+            "allows any number of parts. Drop one of them."
+        )
+    if most > 1 and rooted:
+        raise InputError(
+            f"{keyword('components', most)} contradicts {keyword('rooted', True)}: one root "
+            "reaches only one part. Drop one of them."
+        )
+    return most
+
+
 def whole_number(name: str, value: Any, least: int) -> int:
     return _whole(keyword(name, value), value, least)
 

@@ -78,7 +78,8 @@ def read_arcs(G: nx.Graph, weight: Weight) -> Arcs:
     return Arcs(tails, heads, as_floats(values, place))
 
 
-def read_scores(G: nx.Graph, score: Hashable | None) -> Floats:
+def read_scores(G: nx.Graph, score: Hashable | None, spoken_for: str | None = None) -> Floats:
+    """`spoken_for` is an attribute that has another use, and so is no overlooked score."""
     if score is None:
         return np.zeros(len(G))
     if not isinstance(score, Hashable):
@@ -93,7 +94,7 @@ def read_scores(G: nx.Graph, score: Hashable | None) -> Floats:
                 f"No node has the attribute {score!r}; {_attributes(records)}. "
                 "Name one that exists, or pass score=None for no scores."
             )
-        check_unused_numbers(records)
+        check_unused_numbers(records, spoken_for)
         return np.zeros(len(records))
     if (scores := read_plain_scores(records, score, LARGEST_WEIGHT)) is not None:
         return scores
@@ -101,9 +102,9 @@ def read_scores(G: nx.Graph, score: Hashable | None) -> Floats:
     return as_floats(values, lambda v: f"The {score!r} of node {list(G)[v]!r}")
 
 
-def check_unused_numbers(records: list[Any]) -> None:
+def check_unused_numbers(records: list[Any], spoken_for: str | None = None) -> None:
     """For nodes without a "score": they may hold their scores under another name."""
-    if not (names := unused_numbers(records)):
+    if not (names := [name for name in unused_numbers(records) if name != spoken_for]):
         return
     likely = [name for name in names if SCORE.search(words_of(name))]
     remedy = f"Pass score={(likely or names)[0]!r} to count that, or score=None for no scores."

@@ -17,26 +17,26 @@ def is_labelled(values: Any) -> bool:
     return isinstance(values, Mapping) or (hasattr(values, "items") and np.ndim(values) == 1)
 
 
-def scores_by_label(scores: Any, labels: Sequence[Hashable]) -> Floats:
-    """A node that is not listed scores 0."""
+def scores_by_label(scores: Any, labels: Sequence[Hashable], name: str = "score") -> Floats:
+    """A node that is not listed gets 0. `name` is that of the argument."""
     keys, values = _keys_and_values(scores)
     if isinstance(labels, range) and keys == list(labels):
-        return as_floats(values, lambda v: f"The score of node {v}")
+        return as_floats(values, lambda v: f"The {name} of node {v}")
     index = dict(zip(labels, range(len(labels)), strict=True))
     if unknown := [key for key in keys if key not in index]:
         raise InputError(
-            f"score is matched by its index, which holds {unknown[0]!r}, but the nodes are "
+            f"{name} is matched by its index, which holds {unknown[0]!r}, but the nodes are "
             f"{', '.join(map(repr, labels[:3]))} and so on. Index it by the nodes, and drop any "
             "other rows."
         )
     places = np.fromiter(map(index.__getitem__, keys), np.intp, len(keys))
     if (counts := np.bincount(places)).max(initial=0) > 1:
         raise InputError(
-            f"The index of score holds {labels[int(counts.argmax())]!r} more than once. "
-            "Keep one score for each node."
+            f"The index of {name} holds {labels[int(counts.argmax())]!r} more than once. "
+            f"Keep one {name} for each node."
         )
     found = np.zeros(len(labels))
-    found[places] = as_floats(values, lambda i: f"The score of node {keys[i]!r}")
+    found[places] = as_floats(values, lambda i: f"The {name} of node {keys[i]!r}")
     return found
 
 

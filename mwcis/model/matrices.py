@@ -44,7 +44,7 @@ class Numbering(Mapping[Hashable, int]):
         return self.n
 
 
-def listed(G: Any, weight: Weight, score: Any) -> Listed | None:
+def listed(G: Any, weight: Weight, score: Any, spoken_for: str | None = None) -> Listed | None:
     """None unless G is a reader's arrays, a sparse array or an igraph graph."""
     if isinstance(G, Listed):
         return _checked(G)
@@ -53,7 +53,7 @@ def listed(G: Any, weight: Weight, score: Any) -> Listed | None:
     if sparse is not None and sparse.issparse(G):
         return _from_sparse(G, weight, score)
     if igraph is not None and isinstance(G, igraph.Graph):
-        return _from_igraph(G, weight, score)
+        return _from_igraph(G, weight, score, spoken_for)
     return None
 
 
@@ -99,13 +99,13 @@ def _from_sparse(G: Any, weight: Weight, score: Any) -> Listed:
     values = np.ascontiguousarray(values)
     is_symmetric = equals_transpose(rows.indptr.astype(np.int32), heads, values)
     weights = values if constant is None else np.full(len(values), constant)
-    scores = _given_scores(score, range(n))
+    scores = node_numbers(G, score, range(n))
     return Listed(
         range(n), Arcs(tails, heads, weights), scores, not is_symmetric, False, is_symmetric
     )
 
 
-def _from_igraph(G: Any, weight: Weight, score: Any) -> Listed:
+def _from_igraph(G: Any, weight: Weight, score: Any, spoken_for: str | None) -> Listed:
     """Nodes go by their names if all have one of their own, and otherwise by their numbers."""
     if not (n := G.vcount()):
         raise InputError("The graph is empty. Add nodes to it, or check how it was read.")
@@ -121,25 +121,25 @@ def _from_igraph(G: Any, weight: Weight, score: Any) -> Listed:
             f"The edges have no attribute {weight!r}. Give every edge one, name another with "
             "weight=, or pass a number such as weight=1."
         )
-    if isinstance(score, str) and score in G.vs.attributes():
-        values = [0.0 if value is None else value for value in G.vs[score]]
-        scores = as_floats(values, lambda v: f"The {score!r} of node {labels[v]!r}")
-    else:
-        if isinstance(score, str) and score == "score":
-            present = ((a, x) for a in G.vs.attributes() for x in G.vs[a] if x is not None)
-            check_unused_numbers([dict(present)])
-        # igraph's own tables are indexed by the vertices' numbers, even if those have names.
-        is_numbered = is_labelled(score) and set(score.keys()).isdisjoint(labels)
-        scores = _given_scores(score, range(n) if is_numbered else labels)
+    if isinstance(score, str) and score == "score" and score not in G.vs.attributes():
+        present = ((a, x) for a in G.vs.attributes() for x in G.vs[a] if x is not None)
+        check_unused_numbers([dict(present)], spoken_for)
+    scores = node_numbers(G, score, labels)
     return Listed(labels, Arcs(tails, heads, weights), scores, G.is_directed(), G.has_multiple())
 
 
-def _given_scores(score: Any, labels: Sequence[Hashable]) -> Floats:
-    n = len(labels)
-    if score is None or (isinstance(score, str) and score == "score"):
+def node_numbers(G: Any, score: Any, labels: Sequence[Hashable], name: str = "score") -> Floats:
+    """The argument `name`, for a graph that is not of NetworkX."""
+    n, is_igraph = len(labels), hasattr(G, "vs")
+    if is_igraph and isinstance(score, str) and score in G.vs.attributes():
+        values = [0.0 if value is None else value for value in G.vs[score]]
+        return as_floats(values, lambda v: f"The {score!r} of node {labels[v]!r}")
+    if score is None or (isinstance(score, str) and score == name == "score"):
         return np.zeros(n)
     if is_labelled(score):
-        return scores_by_label(score, labels)
+        # igraph's own tables are indexed by the vertices' numbers, even if those have names.
+        is_numbered = is_igraph and set(score.keys()).isdisjoint(labels)
+        return scores_by_label(score, range(n) if is_numbered else labels, name)
     try:
         scores = np.asarray(score)
     except ValueError:
@@ -147,11 +147,11 @@ def _given_scores(score: Any, labels: Sequence[Hashable]) -> Floats:
     if scores.shape != (n,) or scores.dtype.kind not in "biuf":
         found = repr(score) if isinstance(score, str) else f"{scores.dtype} of shape {scores.shape}"
         raise InputError(
-            f"score is {found}, which gives the {n:,} nodes no scores. "
+            f"{name} is {found}, which gives the {n:,} nodes no {name}s. "
             "Pass an array with one real number for each."
         )
     scores = scores.astype(float)
-    _check_finite(scores, lambda v: f"The score of node {v}")
+    _check_finite(scores, lambda v: f"The {name} of node {v}")
     return scores
 
 

@@ -1,98 +1,30 @@
 """The problem that every method solves: checked once, and held as arrays."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mwcis.errors import InfeasibleError, InputError
-from mwcis.model import arguments
-from mwcis.model._graph import Graph, spanning_tree, spread, widest_source
+from mwcis.model import arguments, sizing
+from mwcis.model._graph import Graph, joining_edges, spanning_tree, spread, widest_source
 from mwcis.model._spanning import Spanner
 from mwcis.model.arrays import IN, OUT, Arcs, Costs, Flags, Floats, Indices, Ways
+from mwcis.model.budgets import CostLimit, read_budget
+from mwcis.model.constraints import Constraints, LazyIndex, Overlap
 from mwcis.model.convert import Weight, read_arcs, read_scores
 from mwcis.model.folding import fold, fold_costs, with_opposites
-from mwcis.model.labelled import is_labelled, node_flags, scores_by_label
-from mwcis.model.matrices import Listed, Numbering, listed
+from mwcis.model.labelled import is_labelled, scores_by_label
+from mwcis.model.matrices import Listed, listed
 from mwcis.model.meanings import check_more_is_better
 from mwcis.model.sources import Appraisal, ArraySource, Choice, GraphSource, Source
 from mwcis.model.units import Unit, find_unit
 
 OBJECTIVES = ("induced", "incident", "chosen")
-
-
-def index_of(labels: Sequence[Hashable]) -> Mapping[Hashable, int]:
-    if isinstance(labels, range):
-        return Numbering(len(labels))
-    return dict(zip(labels, range(len(labels)), strict=True))
-
-
-class LazyIndex(Mapping[Hashable, int]):
-    """`index_of`, built at the first look-up. Most problems name no node."""
-
-    def __init__(self, labels: Sequence[Hashable]) -> None:
-        self.labels = labels
-
-    @cached_property
-    def _index(self) -> Mapping[Hashable, int]:
-        return index_of(self.labels)
-
-    def __getitem__(self, label: Hashable) -> int:
-        return self._index[label]
-
-    def __iter__(self) -> Iterator[Hashable]:
-        return iter(self.labels)
-
-    def __len__(self) -> int:
-        return len(self.labels)
-
-
-class Overlap(NamedTuple):
-    """A set may hold at most `limit` of these vertices."""
-
-    vertices: Indices
-    limit: int
-
-
-class Constraints(NamedTuple):
-    """What a set must be, apart from its size."""
-
-    connected: bool
-    rooted: bool
-    included: Flags
-    excluded: Flags
-    roots: Flags
-
-    @classmethod
-    def checked(
-        cls,
-        index: Mapping[Hashable, int],
-        *,
-        connected: bool = True,
-        rooted: bool = False,
-        include: Iterable[Hashable] = (),
-        exclude: Iterable[Hashable] = (),
-        roots: Iterable[Hashable] | None = None,
-    ) -> Self:
-        """From the user's labels. `index` has each label's vertex."""
-        included = node_flags("include", include, index)
-        excluded = node_flags("exclude", exclude, index)
-        allowed_roots = np.ones(len(index), bool)
-        if roots is not None:
-            allowed_roots = node_flags("roots", roots, index)
-            if not allowed_roots.any():
-                raise InputError("roots is empty. Name a node, or pass roots=None to allow all.")
-        if (both := np.flatnonzero(included & excluded)).size:
-            raise InputError(
-                f"Node {list(index)[both[0]]!r} is in both include and exclude. "
-                "Remove it from one of them."
-            )
-        return cls(bool(connected), bool(rooted), included, excluded, allowed_roots)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +35,8 @@ class Problem:
     `indptr[v]:indptr[v + 1]`. Loops are folded into `scores`, and so is the incident objective.
     Weights and scores are in multiples of `unit.size`. `ways` says in which directions an arc
     connects; it is `OUT | IN` throughout unless `rooted`. With `costs`, a set also pays for the
-    cheapest tree that spans it, and no weight is negative.
+    cheapest tree that spans it, and no weight is negative. A `connected` set may have as many parts
+    as `components`, and the tree is then a forest of no more trees.
     """
 
     source: Source
@@ -118,6 +51,8 @@ class Problem:
     included: Flags
     excluded: Flags
     roots: Flags
+    components: int = 1
+    budget: CostLimit | None = None
     low: int = 1
     high: int = 1
     overlaps: tuple[Overlap, ...] = ()
@@ -142,20 +77,31 @@ class Problem:
         exclude: Iterable[Hashable] = (),
         rooted: bool = False,
         roots: Iterable[Hashable] | None = None,
+        components: int = 1,
+        budget: float | None = None,
+        cost: Any = "cost",
     ) -> Self:
         """Check and convert the input. `sized` then makes it ready for a method.
 
         G may also be a sparse array or an igraph graph.
         """
         arguments.check_choice("objective", objective, OBJECTIVES)
-        if (given := listed(G, weight, score)) is None:
+        spoken_for = cost if budget is not None and isinstance(cost, str) else None
+        if (given := listed(G, weight, score, spoken_for)) is None:
             arguments.check_graph(G)
         is_directed = G.is_directed() if given is None else given.is_directed
         arguments.check_connectivity(is_directed, connected, rooted, roots)
         labels = list(G) if given is None else given.labels
         index = LazyIndex(labels)
         constraints = Constraints.checked(
-            index, connected=connected, rooted=rooted, include=include, exclude=exclude, roots=roots
+            index,
+            connected=connected,
+            rooted=rooted,
+            include=include,
+            exclude=exclude,
+            roots=roots,
+            components=components,
+            budget=read_budget(G, labels, cost, budget),
         )
         source: Source
         if given is None:
@@ -164,7 +110,7 @@ class Problem:
                 scores = scores_by_label(score, labels)
                 source = GraphSource(G, labels, objective, weight, "score", scores)
             else:
-                scores = read_scores(G, score)
+                scores = read_scores(G, score, spoken_for)
                 source = GraphSource(G, labels, objective, weight, score)
             simple = both_ways and not G.is_multigraph()
         else:
@@ -233,6 +179,11 @@ class Problem:
         return len(self.scores)
 
     @property
+    def has_side_limits(self) -> bool:
+        """Whether it is a forest or has a budget, which only the tree and the local search know."""
+        return self.components > 1 or self.budget is not None
+
+    @property
     def tails(self) -> Indices:
         return np.repeat(np.arange(self.n, dtype=np.int32), np.diff(self.indptr))
 
@@ -286,12 +237,16 @@ class Problem:
         """Why this is no feasible set, as a predicate; None if it is one."""
         chosen, labels = np.zeros(self.n, bool), self.source.labels
         chosen[vertices] = True
+        if self.budget is not None and not self.budget.is_kept_by(vertices):
+            return "costs more than the budget"
         if not self.low <= chosen.sum() == len(vertices) <= self.high:
             sizes = self.low if self.low == self.high else f"{self.low} to {self.high}"
             return f"has {len(vertices)} nodes, not {sizes}"
         if (missing := np.flatnonzero(self.included & ~chosen)).size:
             return f"lacks the included node {labels[missing[0]]!r}"
         if not len(self.roots_among(vertices)):
+            if self.components > 1:
+                return f"has more than {self.components} components"
             return (
                 "has no allowed root that reaches all its nodes"
                 if self.rooted
@@ -311,18 +266,19 @@ class Problem:
         outside = np.ones(self.n, bool)
         outside[vertices] = False
         order, parents = vertices[:0], vertices[:0]
+        tails, heads = self.tails, self.heads
+        is_free = (tails < heads) & ~outside[tails] & ~outside[heads]
         if self.costs is not None:
             order, parents, _ = Spanner(Graph(self)).tree(vertices)
             root = int(order[0])
+        elif self.components > 1:
+            joins = joining_edges(self.n, tails[is_free], heads[is_free])
+            order, parents = heads[is_free][joins], tails[is_free][joins]
         elif self.connected:
             graph = self.indptr, self.heads, self.ways, outside.view(np.uint8)
             order, parents = vertices, spanning_tree(*graph, root)[vertices]
-        tree = [
-            pair for pair in zip(parents.tolist(), order.tolist(), strict=True) if pair[1] != root
-        ]
+        tree = [(u, v) for u, v in zip(parents.tolist(), order.tolist(), strict=True) if u != v]
         # Rounding may have turned a tiny weight into 0, but never into a cost.
-        tails, heads = self.tails, self.heads
-        is_free = (tails < heads) & ~outside[tails] & ~outside[heads]
         if self.costs is not None:
             is_free &= (self.costs.outward == 0) | (self.costs.inward == 0)
         positive = zip(tails[is_free].tolist(), heads[is_free].tolist(), strict=True)
@@ -343,29 +299,9 @@ class Problem:
         limits = np.array([overlap.limit for overlap in self.overlaps], np.int32)
         return indptr, ids[np.argsort(vertices, kind="stable")], limits
 
-    def sized(self, low: int, high: int) -> Self:
+    def sized(self, low: int, high: int) -> "Problem":
         """The problem for these sizes, without the vertices that no feasible set can hold."""
-        wanted = f"k={low}" if low == high else f"k=({low}, {high})"
-        if self.excluded.all():
-            raise InfeasibleError("Every node is excluded. Exclude fewer nodes.")
-        if (fixed := int(self.included.sum())) > high:
-            raise InfeasibleError(
-                f"{wanted} is too small: include has {fixed} nodes. "
-                f"Choose k >= {fixed}, or include fewer."
-            )
-        problem = replace(self, low=max(low, fixed), high=high)
-        if self.connected:
-            problem = problem._in_large_components(wanted)
-        elif (left := int((~self.excluded).sum())) < low:
-            raise InfeasibleError(
-                f"{wanted} is too large: the graph has {left} nodes{self._if_excluding()}. "
-                f"Choose k <= {left}."
-            )
-        if self.rooted:
-            return problem._below_some_root(wanted)
-        usable = np.flatnonzero(self.included if fixed else ~problem.excluded)
-        high = min(high, int((~problem.excluded).sum()))
-        return replace(problem, high=high, safe_start=int(usable[0]))
+        return sizing.sized(self, low, high)
 
     def reweighted(self, weights: Floats, scores: Floats) -> Self:
         """The same arrays and constraints with other numbers, in the user's unit.
@@ -388,7 +324,7 @@ class Problem:
         return Problem(
             ArraySource(Listed(range(n), edges, scores, is_directed=False), range(n)),
             *(indptr, arcs.heads[order], arcs.weights[order], ways, scores, self.unit),
-            *Constraints(True, False, included, np.zeros(n, bool), np.ones(n, bool)),
+            **Constraints(True, False, included, np.zeros(n, bool), np.ones(n, bool))._asdict(),
             costs=None if both is None else Costs(both, both),
         )
 
@@ -405,7 +341,7 @@ class Problem:
         both, roots = np.full_like(ways, OUT | IN), np.ones(self.n, bool)
         return replace(self, rooted=False, ways=both, roots=roots, costs=costs, any_size=False)
 
-    def undirected_twin(self) -> Self | None:
+    def undirected_twin(self) -> "Problem | None":
         """The same sets at the same values without directions, if those make no difference.
 
         Where every arc has its opposite at the same cost, each vertex of a connected set is as good
@@ -463,6 +399,7 @@ class Problem:
             excluded=self.excluded[kept],
             roots=self.roots[kept],
             overlaps=tuple(overlaps),
+            budget=self.budget and self.budget._replace(costs=self.budget.costs[kept]),
             costs=self.costs and self.costs.at(arcs),
             safe_start=max(int(renamed[self.safe_start]), 0),
         )
@@ -479,61 +416,11 @@ class Problem:
         outside = np.ones(self.n, bool)
         outside[vertices] = False
         origins = self.reached_from(vertices, OUT, outside)[vertices]
+        if self.components > 1:  # Any vertex is the root of its part.
+            return vertices if (origins == vertices).sum() <= self.components else vertices[:0]
         # If any vertex reaches all others, so does the one that began the last traversal.
         last = vertices[origins == vertices][-1:]
         if (self.reached_from(last, OUT, outside)[vertices] < 0).any():
             return vertices[:0]
         reaching = self.reached_from(last, IN, outside)[vertices] >= 0
         return vertices[reaching & self.roots[vertices]]
-
-    def _in_large_components(self, wanted: str) -> Self:
-        included = np.flatnonzero(self.included)
-        sources = included[:1] if included.size else np.arange(self.n)
-        component = self.reached_from(sources, OUT | IN, self.excluded)
-        if (apart := included[component[included] < 0]).size:
-            first, other = self.source.labels[included[0]], self.source.labels[apart[0]]
-            raise InfeasibleError(
-                f"The included nodes {first!r} and {other!r} lie in different components"
-                f"{self._if_excluding()}. Include only one of them, or drop the connectivity."
-            )
-        sizes = np.bincount(component + 1)
-        sizes[0] = 0
-        if (largest := int(sizes.max())) < self.low:
-            which = "the included nodes'" if included.size else "the largest connected"
-            raise InfeasibleError(
-                f"{wanted} is too large: {which} component has {largest} nodes"
-                f"{self._if_excluding()}. Choose k <= {largest}, "
-                "or check that the edge list is complete."
-            )
-        return replace(
-            self,
-            excluded=sizes[component + 1] < self.low,
-            high=min(self.high, largest),
-            any_size=self.low <= max(len(included), 1) and self.high >= largest,
-        )
-
-    def _below_some_root(self, wanted: str) -> Self:
-        roots = self.roots & ~self.excluded
-        for v in np.flatnonzero(self.included):
-            roots &= self.reached_from(np.array([v]), IN, self.excluded) >= 0
-        if self.included.any() and not roots.any():
-            raise InfeasibleError(
-                f"No allowed root reaches every included node{self._if_excluding()}. "
-                "Include fewer nodes, allow more roots, or ignore the directions."
-            )
-        # Each failed source rules out all that it reaches; a fixed order could make that few.
-        sources = np.random.default_rng(0).permutation(np.flatnonzero(roots)).astype(np.int32)
-        graph = self.indptr, self.heads, self.ways, self.excluded.view(np.uint8)
-        start, most = widest_source(*graph, sources, self.low)
-        if most < self.low:
-            raise InfeasibleError(
-                f"{wanted} is too large: no allowed root reaches that many nodes along the arcs"
-                f"{self._if_excluding()}. Choose a smaller k, allow more roots, "
-                "or ignore the directions."
-            )
-        excluded = self.reached_from(sources, OUT, self.excluded) < 0
-        high = min(self.high, int((~excluded).sum()))
-        return replace(self, roots=roots, excluded=excluded, high=high, safe_start=start)
-
-    def _if_excluding(self) -> str:
-        return " once the excluded nodes are gone" if self.excluded.any() else ""

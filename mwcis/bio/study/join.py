@@ -16,7 +16,7 @@ from mwcis.bio.study.study import Study
 from mwcis.errors import InputError, keyword
 from mwcis.formats.wording import column_keyword
 from mwcis.model.arguments import ANY_SIZE
-from mwcis.model.problem import Constraints
+from mwcis.model.constraints import Constraints
 
 
 def join_study(

@@ -15,7 +15,8 @@ from mwcis.bio.study.scoring.evidence import Evidence, evidence
 from mwcis.bio.study.scoring.regulators import prominence
 from mwcis.errors import InfeasibleError
 from mwcis.model.arrays import Arcs, Flags, Floats, Indices, Ways
-from mwcis.model.problem import Constraints, Problem
+from mwcis.model.constraints import Constraints
+from mwcis.model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -2,6 +2,9 @@
 
 Fix the size multiplier. A vertex whose reduced profit is above it has the excess for its prize.
 For any other vertex, the shortfall adds to the cost of each arc into it.
+
+The budget has a multiplier too. In a forest the root may enter any vertex at the price of a part,
+and the bound gets that price back for each spare part.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -11,7 +14,7 @@ from mwcis.model._graph cimport IN, Arc
 from mwcis.model._processor cimport fmax, prefetch
 from mwcis.search.bounds._ascent cimport DualAscent
 from mwcis.search.bounds._lagrangian cimport LagrangianBound, edge_penalty
-from mwcis.search.bounds._subproblem cimport FREE, PENDING, REMOVED, Vertex
+from mwcis.search.bounds._subproblem cimport FREE, PENDING, REMOVED, Prices, Vertex
 
 # How far the guidance moves towards what the last ascent suggests.
 cdef double GUIDANCE_RATE = 0.7
@@ -24,17 +27,27 @@ cdef class ConnectedBound(DualAscent):
         self.lagrangian, self.sub = lagrangian, lagrangian.sub
         self.first, self.arcs = &self.sub.first[0], self.sub.arcs
 
-    cdef void run(self, double size_multiplier, double cutoff) noexcept nogil:
-        """Set `bound`. It is valid for every size multiplier, unless the counter has stopped."""
+    cdef void run(self, Prices prices, double cutoff) noexcept nogil:
+        """Set `bound`. Unless the counter stops, any prices do; only the size's may be negative."""
         self.n, self.has_root = self.sub.state.n, self.sub.state.has_root
-        self.size_multiplier = size_multiplier
+        self.prices = prices
         self._set_costs()
         self.grow_regions(cutoff)
 
-    cdef double _size_term(self) noexcept nogil:
-        """The most that the size multiplier times an allowed size can be."""
-        return self.size_multiplier * (
-            self.sub.state.high if self.size_multiplier > 0 else self.sub.state.low
+    cdef double excess(self, int32_t v) noexcept nogil:
+        """The vertex's reduced profit at the prices."""
+        cdef double excess = self.lagrangian.profit[v] - self.prices.size
+        if self.graph.has_budget:
+            excess -= (self.prices.budget - self.sub.state.budget_multiplier) * self.sub.cost_of(v)
+        return excess
+
+    cdef double _start(self) noexcept nogil:
+        """The constant, plus the most that a feasible set is charged at the prices."""
+        cdef int32_t size = self.sub.state.high if self.prices.size > 0 else self.sub.state.low
+        return (
+            self.lagrangian.constant + self.prices.size * size
+            + (self.prices.budget - self.sub.state.budget_multiplier) * self.sub.state.slack
+            + self.prices.part * self.sub.state.spare_parts
         )
 
     cdef void _set_costs(self) noexcept nogil:
@@ -43,13 +56,13 @@ cdef class ConnectedBound(DualAscent):
         cdef double* arc_cost = &self.arc_cost[0]
         cdef int32_t v, arc, terminals = 0
         cdef int32_t positive = self.sub.state.positive, weighted = self.sub.state.weighted
-        cdef double excess, cost, start = self.lagrangian.constant + self._size_term()
+        cdef double excess, cost, start = self._start()
         self.bound = start
         self.terminals.size = 0
         for v in range(self.sub.state.n):
             if self.counter.stops_at(v):
                 return
-            excess = self.lagrangian.profit[v] - self.size_multiplier
+            excess = self.excess(v)
             if vertices[v].status == FREE:
                 self.prize[v], cost = fmax(excess, 0.0), fmax(-excess, 0.0)
                 self.bound += self.prize[v]
@@ -59,6 +72,8 @@ cdef class ConnectedBound(DualAscent):
             else:
                 self.prize[v], cost = INFINITY, 0
             self.entry_cost[v] = cost + vertices[v].entry_cost if vertices[v].entry else INFINITY
+            if self.sub.state.spare_parts:
+                self.entry_cost[v] = min(self.entry_cost[v], cost + self.prices.part)
             self.begin_at(v)
             for arc in range(self.sub.first[v], self.sub.first[v + 1]):
                 arc_cost[arc] = cost
@@ -77,7 +92,9 @@ cdef class ConnectedBound(DualAscent):
         self.additions = self.lagrangian.additions + terminals
         self.magnitude = (
             self.lagrangian.magnitude + fabs(self.lagrangian.constant)
-            + fabs(self.size_multiplier) * self.sub.state.high + (self.bound - start)
+            + fabs(self.prices.size) * self.sub.state.high + (self.bound - start)
+            + 4 * self.prices.budget * self.sub.state.slack
+            + 2 * self.prices.part * self.sub.state.spare_parts
         )
         self.counter.spend(self.sub.state.n + 2 * self.sub.state.m)
 
@@ -88,11 +105,11 @@ cdef class ConnectedBound(DualAscent):
         """
         cdef Vertex* vertex
         cdef int32_t v, arc
-        cdef double excess, cost, total = self.lagrangian.constant + self._size_term()
+        cdef double excess, cost, total = self._start()
         for v in range(self.sub.state.n):
             vertex = &self.sub.vertices[v]
             if vertex.status == FREE or vertex.status == PENDING:
-                excess = self.lagrangian.profit[v] - self.size_multiplier
+                excess = self.excess(v)
                 cost = fmax(-excess, 0.0)
                 if self.sub.state.has_root:
                     cost = min(cost, self.vertex_cost[v])

@@ -30,6 +30,9 @@ cdef class LagrangianBound:
     cdef void evaluate(self) noexcept nogil
     cdef void remove_guidance(self) noexcept nogil
     cdef void find_size_multiplier(self) noexcept nogil
+    cdef void _find_budget_multiplier(self) noexcept nogil
+    cdef (double, double) _at_budget_multiplier(self, double multiplier) noexcept nogil
+    cdef void _charge_budget(self, double change) noexcept nogil
     cdef void balance_edges(self) noexcept nogil
     cdef double safe_bound(self) noexcept nogil
     cdef double gap_to(self, double cutoff) noexcept nogil

@@ -8,7 +8,7 @@ profits. Any such multipliers give a valid bound. docs/explanation/algorithms.md
     negative edge:  its multiplier + triangle_sum <= -weight
 """
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 from libcpp.algorithm cimport nth_element
 
@@ -16,6 +16,10 @@ from mwcis.model._processor cimport clamp, fmax, fmin
 from mwcis.search.bounds._subproblem cimport FREE, Edge, Subproblem, Triangle, Vertex
 
 import numpy as np
+
+# One search for the budget's multiplier tries so many. The cap keeps an infeasible row's finite.
+cdef int32_t BUDGET_MULTIPLIERS = 8
+cdef double DEAREST = 1e100
 
 
 cdef double largest(double* values, int32_t count, int32_t rank) noexcept nogil:
@@ -40,6 +44,8 @@ cdef class LagrangianBound:
         self._add_up()
         self.balance_edges()
         self.balance_edges()
+        if self.graph.has_budget:
+            self._find_budget_multiplier()
         self.find_size_multiplier()
 
     cdef void remove_guidance(self) noexcept nogil:
@@ -79,6 +85,71 @@ cdef class LagrangianBound:
             total += values[v]
         self.bound = total
         self.counter.spend(2 * self.sub.state.n)
+
+    cdef void _find_budget_multiplier(self) noexcept nogil:
+        """The bound is convex in it. Step until the slope turns, then cut the two tangents."""
+        cdef double at[2]
+        cdef double bounds[2]
+        cdef double slopes[2]
+        cdef double present = self.sub.state.budget_multiplier, multiplier = present, best = present
+        cdef double bound, slope, least = INFINITY, step = 0.05 * present
+        cdef int32_t _, side
+        at[0] = at[1] = -1
+        for _ in range(BUDGET_MULTIPLIERS):
+            bound, slope = self._at_budget_multiplier(multiplier)
+            if bound < least:
+                least, best = bound, multiplier
+            if slope == 0 or (slope > 0 and multiplier == 0):
+                break
+            side = slope > 0
+            if multiplier == at[side]:
+                break
+            at[side], bounds[side], slopes[side] = multiplier, bound, slope
+            if at[1 - side] >= 0:
+                multiplier += (
+                    bounds[1 - side] + slopes[1 - side] * (multiplier - at[1 - side]) - bound
+                ) / (slope - slopes[1 - side])
+            else:
+                step = 4 * step if step else (fabs(bound) + 1) / (self.sub.state.slack - slope)
+                multiplier += -step if side else step
+            multiplier = clamp(multiplier, 0, DEAREST)
+        self.sub.state.budget_multiplier = best
+        self._charge_budget(best - present)
+
+    cdef (double, double) _at_budget_multiplier(self, double multiplier) noexcept nogil:
+        """An estimate of the bound there, and its slope."""
+        cdef double* values = &self.scratch[0]
+        cdef double change = multiplier - self.sub.state.budget_multiplier, level = 0, value
+        cdef double slope = self.sub.state.slack, bound = change * slope, tied_cost = 0
+        cdef int32_t v, rank, count = 0, above = 0, tied = 0
+        for v in range(self.sub.state.n):
+            if self.sub.vertices[v].status == FREE:
+                values[count] = self.profit[v] - change * self.sub.cost_of(v)
+                above += values[count] > 0
+                count += 1
+        rank = min(max(above, self.sub.state.low), self.sub.state.high)
+        if rank != above:
+            level = largest(values, count, rank) if rank else INFINITY
+        for v in range(self.sub.state.n):
+            if self.sub.vertices[v].status == FREE:
+                value = self.profit[v] - change * self.sub.cost_of(v)
+                if value > level:
+                    bound, slope, rank = bound + value, slope - self.sub.cost_of(v), rank - 1
+                elif value == level:
+                    tied, tied_cost = tied + 1, tied_cost + self.sub.cost_of(v)
+        self.counter.spend(2 * self.sub.state.n)
+        if rank and tied:
+            return bound + rank * level, slope - rank * tied_cost / tied
+        return bound, slope
+
+    cdef void _charge_budget(self, double change) noexcept nogil:
+        """For a change of its multiplier. A feasible set's charges are within the slack's."""
+        cdef int32_t v
+        for v in range(self.sub.state.n):
+            self.profit[v] -= change * self.sub.cost_of(v)
+        self.constant += change * self.sub.state.slack
+        self.magnitude += 4 * fabs(change) * self.sub.state.slack
+        self.additions += 2
 
     cdef void balance_edges(self) noexcept nogil:
         """Give each positive edge the least multipliers that meet its condition.
@@ -132,6 +203,8 @@ cdef class LagrangianBound:
         self._add_negative_edges()
         self._add_overlaps()
         self.magnitude += 2 * (self.constant - self.sub.state.value)
+        if self.graph.has_budget:
+            self._charge_budget(self.sub.state.budget_multiplier)
         self.counter.spend(self.sub.state.n + self.sub.state.weighted)
 
     cdef void _add_triangles(self) noexcept nogil:

@@ -42,5 +42,6 @@ cdef class MultiplierUpdate:
     cdef void _update_size_row(self) noexcept nogil
     cdef void _update_edge_rows(self) noexcept nogil
     cdef void _update_triangle_rows(self) noexcept nogil
+    cdef void _update_budget_row(self) noexcept nogil
     cdef void _update_overlap_rows(self) noexcept nogil
     cdef void _update_degree_rows(self) noexcept nogil

@@ -171,6 +171,8 @@ cdef class MultiplierUpdate:
                     self._separate()
                 self._update_triangle_rows()
                 self._update_overlap_rows()
+                if self.graph.has_budget:
+                    self._update_budget_row()
                 self._update_degree_rows()
             self.lagrangian.evaluate()
             bound = self.lagrangian.bound
@@ -432,6 +434,21 @@ cdef class MultiplierUpdate:
             right.z -= step * change
             base.z += step * change
         self.counter.spend(2 * self.triangle_count)
+
+    cdef void _update_budget_row(self) noexcept nogil:
+        cdef Primal* primal
+        cdef int32_t i
+        cdef double cost, change = -self.sub.state.slack, step = self.step
+        for i in range(self.vertex_count):
+            primal, cost = &self.primal[self.vertices[i]], self.sub.cost_of(self.vertices[i])
+            change += cost * clamp(primal.y, 0, 1)
+            step += primal.step * cost * cost
+        change = max(change / step, -self.sub.state.budget_multiplier)
+        self.sub.state.budget_multiplier += change
+        for i in range(self.vertex_count):
+            primal = &self.primal[self.vertices[i]]
+            primal.y -= primal.step * change * self.sub.cost_of(self.vertices[i])
+        self.counter.spend(self.vertex_count)
 
     cdef void _update_overlap_rows(self) noexcept nogil:
         cdef const int32_t* first = &self.graph.limit_indptr[0]

@@ -15,6 +15,7 @@ from mwcis.search.bounds._subproblem cimport (
     PENDING,
     TRIANGLE_ROWS,
     Edge,
+    Prices,
     Subproblem,
 )
 
@@ -122,7 +123,7 @@ cdef class Stepwise:
     def dual_ascent(self, double size_multiplier, double cutoff):
         """The bound with connectivity. The ascent may end once that is at `cutoff`."""
         self._need(self.bounded and self.sub.graph.connected, "lagrangian_bound(), connectivity")
-        self.ascent.run(size_multiplier, cutoff)
+        self.ascent.run(Prices(size_multiplier, 0, 0), cutoff)
         self.ascended = True
         return self.ascent.safe_bound()
 

@@ -1,6 +1,7 @@
 from libc.stdint cimport int32_t, uint8_t
 
 from mwcis.model._graph cimport Arc, Graph
+from mwcis.model._heap cimport Heap
 from mwcis.model._processor cimport AHEAD
 from mwcis.runtime._counter cimport WorkCounter
 
@@ -52,6 +53,10 @@ cdef struct Triangle:
     int32_t left, right  # The positive edges at the apex.
     int32_t base  # The negative edge.
 
+cdef struct Prices:
+    # The ascent's multipliers: of the size, of the budget, and of each further part.
+    double size, budget, part
+
 cdef struct State:
     int32_t n, free, unjoined
     # Edges are sorted: positive ones up to `positive`, then negative ones up to `weighted`.
@@ -60,11 +65,15 @@ cdef struct State:
     int32_t low, high  # How many free vertices are still to be chosen.
     int32_t chosen, root
     bint has_root  # Also true where the set need not be connected.
+    int32_t spare_parts  # How many parts a forest may have outside the root component.
+    double slack, budget_multiplier  # What is left of the budget, and its multiplier.
     double value  # Of the chosen vertices.
     double gross  # The sum of `Subproblem.gross` over them.
     double bound
     # What a child inherits only to start its own tuning well.
-    double typical_weight, guidance_offset, size_multiplier, size_step
+    double typical_weight, guidance_offset, size_step
+    Prices prices
+    int32_t direction
 
 
 cdef class Subproblem:
@@ -88,6 +97,7 @@ cdef class Subproblem:
     # By vertex of the problem: the sum of its score and weights that are positive.
     cdef double[::1] gross
     cdef int32_t[::1] queue, later, seen
+    cdef Heap heap  # Only with a budget.
     # The decisions since the last `propagate`.
     cdef int32_t fixed_out, pending, new_root
     cdef bint linked, infeasible
@@ -97,6 +107,12 @@ cdef class Subproblem:
         if not self.graph.has_costs:
             return 0
         return self.graph.in_costs[edge.origin] if side else self.graph.out_costs[edge.origin]
+
+    cdef inline double cost_of(self, int32_t v) noexcept nogil:
+        """What the vertex would take of the budget that is left."""
+        if self.vertices[v].status > PENDING:
+            return 0
+        return self.graph.vertex_costs[self.vertices[v].origin]
 
     cdef inline const Arc* arc_ahead(self, int32_t arc) noexcept nogil:
         """The arc whose data a sweep should `prefetch` now."""
@@ -109,6 +125,7 @@ cdef class Subproblem:
     cdef bint propagate(self) noexcept nogil
     cdef double value_bound(self) noexcept nogil
     cdef void fix_by_overlap(self) noexcept nogil
+    cdef void fix_by_budget(self) noexcept nogil
     cdef void fix_by_distance(self) noexcept nogil
     cdef size_t snapshot_size(self) noexcept nogil
     cdef void save(self, char* snapshot) noexcept nogil
@@ -116,6 +133,9 @@ cdef class Subproblem:
     cdef void _clear_decisions(self) noexcept nogil
     cdef void _choose(self, int32_t v) noexcept nogil
     cdef void _grow_root_component(self) noexcept nogil
+    cdef void _join_entries(self) noexcept nogil
+    cdef void _root_lone_parts(self) noexcept nogil
+    cdef void _fix_out_dear(self) noexcept nogil
     cdef bint _may_join(self, int32_t v) noexcept nogil
     cdef void _fix_out_distant(self, int32_t source, uint8_t way) noexcept nogil
     cdef void _fix_out_small_components(self) noexcept nogil

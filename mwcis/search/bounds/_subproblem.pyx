@@ -4,13 +4,17 @@ Choosing a vertex adds its edges' weights to its neighbours' scores. The *root c
 root with all chosen vertices that it reaches. It is contracted out of the graph, and the heads
 of its arcs become *entries*. Where arcs have costs, it takes a vertex only by its cheapest arc.
 Without connectivity, every vertex is an entry from the start.
+
+A forest has a root from the start, which stands outside the graph. The root component takes in each
+part that is known to be a new one, and the others come at a price; see `_connected.pyx`.
 """
 
-from libc.math cimport INFINITY, NAN, fabs
+from libc.math cimport INFINITY, NAN, fabs, floor
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcpy
 
 from mwcis.model._graph cimport IN, OUT, Arc, Graph, allocate
+from mwcis.model._heap cimport HeapEntry, heap_init, heap_pop, heap_push
 from mwcis.model._processor cimport AHEAD, fmax, prefetch
 from mwcis.runtime._counter cimport WorkCounter
 
@@ -61,6 +65,8 @@ cdef class Subproblem:
         self.positive_degree, self.chosen = np.empty((2, n), np.int32)
         self.queue, self.later, self.seen = np.empty((3, n), np.int32)
         self.overlap_slack, self.gross = np.array(graph.limits), np.empty(n)
+        if graph.has_budget:
+            self.buffers.append(heap_init(&self.heap, n))
         with nogil:
             for v in range(graph.n):
                 self.gross[v] = max(graph.scores[v], 0.0)
@@ -73,11 +79,14 @@ cdef class Subproblem:
         cdef int32_t place[3]
         cdef double weight
         cdef Edge* edge
+        cdef bint is_forest = self.graph.components > 1
         self.state = State(
             n=self.graph.n, free=self.graph.n, unjoined=0, positive=0, weighted=0,
             m=self.graph.heads.shape[0] // 2, triangles=0, low=self.graph.low, high=self.graph.high,
-            chosen=0, root=-1, has_root=not self.graph.connected, value=0, gross=0, bound=INFINITY,
-            typical_weight=1, guidance_offset=0, size_multiplier=NAN, size_step=0,
+            chosen=0, root=-1, has_root=is_forest or not self.graph.connected,
+            spare_parts=self.graph.components if is_forest else 0, slack=self.graph.budget,
+            budget_multiplier=0, value=0, gross=0, bound=INFINITY, typical_weight=1,
+            guidance_offset=0, size_step=0, prices=Prices(NAN, 0, 0), direction=0,
         )
         self._clear_decisions()
         for v in range(self.overlap_slack.shape[0]):
@@ -92,7 +101,7 @@ cdef class Subproblem:
             if self.counter.stops_at(v):
                 return
             self.vertices[v] = Vertex(
-                self.graph.scores[v], 0, 0, 0, 0, v, FREE, self.graph.roots[v]
+                self.graph.scores[v], 0, 0, 0, 0, v, FREE, self.graph.roots[v] and not is_forest
             )
             if self.graph.excluded[v]:
                 self.fix_out(v)
@@ -148,6 +157,10 @@ cdef class Subproblem:
                     self._choose(v)
             self._grow_root_component()
         self.fix_by_overlap()
+        if self.linked and self.state.spare_parts and self.state.unjoined:
+            self._root_lone_parts()
+        if self.graph.has_budget:
+            self.fix_by_budget()
         if self.linked and self.graph.connected and self.rules & DISTANCE_FIXING:
             self.fix_by_distance()
         self.state.high = min(self.state.high, self.state.free)
@@ -177,6 +190,20 @@ cdef class Subproblem:
                     if self.vertices[v].status == FREE:
                         self.fix_out(v)
 
+    cdef void fix_by_budget(self) noexcept nogil:
+        """Fix out what does not fit. No more vertices fit than of the cheapest one."""
+        cdef int32_t v
+        cdef double least = INFINITY
+        for v in range(self.state.n):
+            if self.vertices[v].status == FREE:
+                if self.cost_of(v) > self.state.slack:
+                    self.fix_out(v)
+                else:
+                    least = min(least, self.cost_of(v))
+        if self.state.slack >= 0 and least > 0:
+            self.state.high = <int32_t> min(self.state.high, floor(self.state.slack / least))
+        self.counter.spend(self.state.n)
+
     cdef void fix_by_distance(self) noexcept nogil:
         """Fix out each vertex that no connected set of an allowed size can hold.
 
@@ -184,6 +211,10 @@ cdef class Subproblem:
         also holds one between any two. Such a path has at most `high` free vertices.
         """
         cdef int32_t v, unjoined = -1
+        if self.state.spare_parts:
+            return
+        if self.state.has_root and self.graph.has_budget:
+            self._fix_out_dear()
         if self.state.has_root or self.graph.rooted:
             self._fix_out_distant(-1, OUT)
         if not self.state.has_root:
@@ -238,6 +269,9 @@ cdef class Subproblem:
         self.state.low, self.state.high = max(self.state.low - 1, 0), self.state.high - 1
         self.state.value += self.vertices[v].score
         self.state.gross += self.gross[origin]
+        if self.graph.has_budget:
+            self.state.slack -= self.graph.vertex_costs[origin]
+            self.infeasible |= self.state.slack < 0
         self.state.guidance_offset -= self.vertices[v].guidance
         self.vertices[v].score = self.vertices[v].guidance = 0
         self.vertices[v].degree_multiplier = 0
@@ -253,17 +287,72 @@ cdef class Subproblem:
             self.new_root = v
 
     cdef void _grow_root_component(self) noexcept nogil:
-        cdef int32_t u, v, arc, size = 0
-        cdef int32_t* is_queued = &self.seen[0]
-        cdef double cost
-        cdef Vertex* vertex
+        cdef int32_t v
         if self.new_root >= 0:
             for v in range(self.state.n):
                 self.vertices[v].entry = v == self.new_root
             self.state.has_root, self.state.root = True, self.vertices[self.new_root].origin
             self.new_root = -1
-        if not self.state.has_root:
-            return
+        if self.state.has_root:
+            self._join_entries()
+
+    cdef void _root_lone_parts(self) noexcept nogil:
+        """A chosen vertex in a component without an entry is in a new part, and can be its root."""
+        cdef int32_t u, v, arc, done = 0, size = 0, lone = 0
+        for v in range(self.state.n):
+            self.seen[v] = self.vertices[v].status == REMOVED
+            if self.vertices[v].entry and not self.seen[v]:
+                self.seen[v], self.queue[size] = 1, v
+                size += 1
+        while lone < self.state.n:
+            while done < size:
+                v = self.queue[done]
+                done += 1
+                for arc in range(self.first[v], self.first[v + 1]):
+                    u = self.arcs[arc].head
+                    if not self.seen[u]:
+                        self.seen[u], self.queue[size] = 1, u
+                        size += 1
+            if self.vertices[lone].status == UNJOINED and not self.seen[lone]:
+                if not self.state.spare_parts:
+                    self.infeasible = True
+                    return
+                self.state.spare_parts -= 1
+                self.vertices[lone].entry, self.state.root = True, self.vertices[lone].origin
+                self.seen[lone], self.queue[size] = 1, lone
+                size += 1
+            lone += 1
+        self.counter.spend(self.state.n + self.state.m)
+        self._join_entries()
+
+    cdef void _fix_out_dear(self) noexcept nogil:
+        """Fix out each vertex whose cheapest path from an entry is beyond the budget."""
+        cdef int32_t u, v, arc
+        cdef HeapEntry top
+        self.heap.size = 0
+        for v in range(self.state.n):
+            self.seen[v] = self.vertices[v].status == REMOVED or self.vertices[v].entry
+            if self.vertices[v].status != REMOVED and self.vertices[v].entry:
+                heap_push(&self.heap, self.cost_of(v), v)
+        # Costs are on the vertices, so the first path to reach one is its cheapest.
+        while self.heap.size:
+            top = heap_pop(&self.heap)
+            for arc in range(self.first[top.item], self.first[top.item + 1]):
+                u = self.arcs[arc].head
+                if not self.seen[u] and self.arcs[arc].ways & OUT:
+                    if top.key + self.cost_of(u) <= self.state.slack:
+                        self.seen[u] = 1
+                        heap_push(&self.heap, top.key + self.cost_of(u), u)
+        for v in range(self.state.n):
+            if not self.seen[v]:
+                self.fix_out(v)
+        self.counter.spend(5 * self.state.n + self.state.m)
+
+    cdef void _join_entries(self) noexcept nogil:
+        cdef int32_t u, v, arc, size = 0
+        cdef int32_t* is_queued = &self.seen[0]
+        cdef double cost
+        cdef Vertex* vertex
         for v in range(self.state.n):
             is_queued[v] = self.vertices[v].status == UNJOINED and self.vertices[v].entry
             self.queue[size] = v
@@ -289,10 +378,12 @@ cdef class Subproblem:
     cdef bint _may_join(self, int32_t v) noexcept nogil:
         """Whether no arc into a chosen v is cheaper than that from the root component.
 
-        Any tree can then take that arc in place of its own.
+        Any tree can then take that arc in place of its own. A new part costs nothing.
         """
         cdef Arc* arc
         cdef int32_t i
+        if self.state.spare_parts and self.vertices[v].entry_cost > 0:
+            return False
         for i in range(self.first[v], self.first[v + 1] if self.graph.has_costs else 0):
             arc = &self.arcs[i]
             if arc.ways & IN and self.vertices[arc.head].status != REMOVED:

@@ -41,7 +41,12 @@ class BranchAndCut(Prover):
     @staticmethod
     def suits(problem: Problem) -> bool:
         fits = len(problem.heads) <= min(LARGEST_GRAPH - problem.n, LARGEST_DEGREE * problem.n)
-        return problem.connected and fits and SMALLEST_SIZE <= problem.high <= LARGEST_SIZE
+        return (
+            problem.connected
+            and not problem.has_side_limits
+            and fits
+            and SMALLEST_SIZE <= problem.high <= LARGEST_SIZE
+        )
 
     def __init__(self, search: Shared) -> None:
         super().__init__(search)

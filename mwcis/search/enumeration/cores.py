@@ -20,7 +20,7 @@ class Cores(Prover):
     def suits(problem: Problem) -> bool:
         is_plain = not ((problem.costs and problem.rooted) or problem.included.any())
         fits = problem.high <= LARGEST_SIZE and problem.high * len(problem.heads) <= LARGEST_TABLE
-        return problem.connected and is_plain and fits
+        return problem.connected and is_plain and fits and not problem.has_side_limits
 
     def __init__(self, search: Shared) -> None:
         super().__init__(search)

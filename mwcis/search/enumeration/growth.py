@@ -37,7 +37,7 @@ class Growth(Prover):
     @staticmethod
     def suits(problem: Problem) -> bool:
         fits = problem.high * problem.n <= LARGEST_TABLE and len(problem.heads) <= MOST_ARCS
-        return problem.high <= LARGEST_SIZE and fits
+        return problem.high <= LARGEST_SIZE and fits and not problem.has_side_limits
 
     def __init__(self, search: Shared) -> None:
         super().__init__(search)

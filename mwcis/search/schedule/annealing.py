@@ -36,6 +36,7 @@ class Annealing:
         value, _, vertices = self.local_search.best.state
         return (
             self.problem.costs is None
+            and not self.problem.has_side_limits
             and len(vertices) >= SMALLEST_SET
             and bound - value > LEAST_GAP * abs(value)
             and self.stop.counter.steps - self.began >= self.due_at

@@ -47,7 +47,9 @@ class Semidefinite(Prover):
     def suits(problem: Problem) -> bool:
         entries = (problem.high - problem.low + 1) * min(problem.n, MOST_VERTICES) ** 2
         fits = problem.high <= MOST_VERTICES and entries <= MOST_ENTRIES
-        return fits and (problem.costs is None or _is_dense(problem))
+        return (
+            fits and not problem.has_side_limits and (problem.costs is None or _is_dense(problem))
+        )
 
     def __init__(self, search: Shared) -> None:
         super().__init__(search)

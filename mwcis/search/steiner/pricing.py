@@ -31,7 +31,11 @@ MOST_MULTIPLIERS = 40
 
 
 def suits_pricing(problem: Problem) -> bool:
-    is_plain = problem.presolve and problem.connected and not (problem.rooted or problem.overlaps)
+    is_plain = (
+        problem.presolve
+        and problem.connected
+        and not (problem.rooted or problem.overlaps or problem.has_side_limits)
+    )
     return is_plain and problem.high >= SMALLEST_SIZE and not problem.weights.any()
 
 

@@ -53,7 +53,10 @@ cdef class Rounding:
                 self.members[count] = self.sub.vertices[v].origin
                 count += 1
         if not missing:
-            self.local_search.current.assign(&self.members[0], count, self.sub.state.root)
+            self.local_search.current.assign(
+                &self.members[0], count,
+                self.sub.state.root if self.sub.state.root >= 0 else self.members[0],
+            )
             self.local_search.polish(PATIENCE)
         self.spent += self.counter.steps - began
 
@@ -67,12 +70,16 @@ cdef class Rounding:
         for i in range(self.ascent.reached):
             v = self.ascent.path_order[i]
             arc, parent, worth = self.ascent.via[v], 0, self.ascent.lagrangian.profit[v]
+            if self.sub.graph.has_budget:
+                worth = self.ascent.excess(v) + self.ascent.prices.size
             if arc >= 0:
                 parent = self.tree_node[self.sub.arcs[arc].head]
                 edge = &self.sub.edges[self.sub.arcs[arc].edge]
                 if edge.weight < 0:
                     worth += edge.weight + edge.multiplier[0]
                 worth -= self.sub.cost_from(edge, 1 - self.sub.arcs[arc].side)
+            elif self.sub.state.spare_parts and not self.sub.vertices[v].entry:
+                worth -= self.ascent.prices.part
             else:
                 worth -= self.sub.vertices[v].entry_cost
             self.tree_node[v] = i + 1

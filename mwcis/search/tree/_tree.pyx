@@ -1,6 +1,6 @@
 """Depth-first branch and bound. The stack is on the heap, and its memory is limited."""
 
-from libc.math cimport INFINITY, copysign, floor, isnan
+from libc.math cimport INFINITY, copysign, fabs, floor, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from mwcis._heur cimport LocalSearch
@@ -21,6 +21,7 @@ from mwcis.search.bounds._subproblem cimport (
     PATH_FIXING,
     REMOVED,
     UNJOINED,
+    Prices,
     Subproblem,
 )
 
@@ -37,6 +38,13 @@ cdef double LEAST_ASCENT_GAIN = 0.2
 cdef int64_t SUBPROBLEMS_PER_LINE_SEARCH = 4
 # A step of the size multiplier, as a fraction of the gap for each vertex still to be chosen.
 cdef double SIZE_STEP = 0.3
+# With several prices: the ascents of the first subproblem, and the directions of a search. A step
+# along one changes what the size, the budget and the parts are charged in these ratios.
+cdef int32_t FIRST_ASCENTS = 40
+cdef Prices[6] DIRECTIONS = [
+    Prices(1, 0, 0), Prices(0, 1, 0), Prices(0, 0, -1),
+    Prices(1, -1, 0), Prices(1, 0, -0.5), Prices(0, 1, -0.5),
+]
 
 
 cdef class Tree:
@@ -57,6 +65,8 @@ cdef class Tree:
     cdef size_t memory_limit
     # `open`: the present subproblem may hold a set above the cutoff. `cold`: none is bounded yet.
     cdef bint open, cold, ascends
+    # Whether the ascent has another price than that of the size.
+    cdef bint has_prices
     # The present subproblem was neither closed nor split, so the stack alone does not describe it.
     cdef bint unsettled
     cdef double relative_gap, known_bound
@@ -74,6 +84,7 @@ cdef class Tree:
         # The margin keeps rounding from pushing the reported gap over the one asked for.
         self.relative_gap = max(relative_gap - tolerances.OPTIMALITY, 0.0)
         self.ascends = self.graph.connected and rules & DUAL_ASCENT
+        self.has_prices = self.graph.has_budget or self.graph.components > 1
         self.sub = Subproblem(self.graph, self.counter, rules)
         self.lagrangian = LagrangianBound(self.sub)
         self.update = MultiplierUpdate(self.lagrangian)
@@ -240,7 +251,8 @@ cdef class Tree:
             if self.counter.stopped:
                 return True
             if self.sub.state.has_root and self.sub.state.low == 0 and (
-                self.sub.state.unjoined == 0 or (self.graph.has_costs and self.sub.state.high == 0)
+                self.sub.state.unjoined == 0
+                or (not self.sub.state.high and (self.graph.has_costs or self.graph.components > 1))
             ):
                 self.rounding.offer_chosen()
                 self._raise_cutoff()
@@ -259,7 +271,7 @@ cdef class Tree:
             if self.sub.rules & NEIGHBOUR_FIXING:
                 self.fixing.by_neighbours(self.cutoff)
             if self.ascends and not (self.counter.stopped or self._has_shrunk()):
-                if not self._ascend():
+                if not (self._search_prices() if self.has_prices else self._ascend()):
                     return False
             if rough and not self._has_shrunk():
                 rough = False
@@ -269,7 +281,7 @@ cdef class Tree:
     cdef bint _ascend(self) noexcept nogil:
         """Go on with the parent's line search for the size multiplier; return whether open."""
         cdef int32_t _
-        cdef double multiplier = self.sub.state.size_multiplier, step = self.sub.state.size_step
+        cdef double multiplier = self.sub.state.prices.size, step = self.sub.state.size_step
         cdef double best = INFINITY, best_multiplier
         if isnan(multiplier) or multiplier > self.lagrangian.size_multiplier:
             multiplier, step = self.lagrangian.size_multiplier, -1
@@ -279,16 +291,10 @@ cdef class Tree:
                 )
         best_multiplier = multiplier
         for _ in range(ASCENTS_PER_BOUND):
-            self.ascent.run(multiplier, self.cutoff)
-            if self.counter.stopped:
-                return True
-            if self._prunes(self.ascent.safe_bound()):
+            if not self._ascend_at(Prices(multiplier, 0, 0)):
                 return False
-            self.ascent.find_paths(self.cutoff)
             if self.counter.stopped:
                 return True
-            if self.sub.rules & PATH_FIXING:
-                self.fixing.by_paths(self.cutoff)
             if self.ascent.bound < best:
                 best, best_multiplier = self.ascent.bound, multiplier
                 self.rounding.offer_paths()
@@ -300,10 +306,88 @@ cdef class Tree:
             if self._has_shrunk() or self._gains_little(best):
                 break
             multiplier = best_multiplier + step
-        self.sub.state.size_multiplier, self.sub.state.size_step = best_multiplier, step
+        self.sub.state.prices.size, self.sub.state.size_step = best_multiplier, step
         if (self.sub.state.has_root or self.graph.rooted) and self.sub.state.weighted:
             self.ascent.update_guidance()
         return True
+
+    cdef bint _ascend_at(self, Prices prices) noexcept nogil:
+        """Bound and fix, and return whether the subproblem is open."""
+        self.ascent.run(prices, self.cutoff)
+        if self.counter.stopped:
+            return True
+        if self._prunes(self.ascent.safe_bound()):
+            return False
+        self.ascent.find_paths(self.cutoff)
+        if self.sub.rules & PATH_FIXING and not self.counter.stopped:
+            self.fixing.by_paths(self.cutoff)
+        return True
+
+    cdef bint _search_prices(self) noexcept nogil:
+        """`_ascend` for several prices: keep to a direction while it pays, then take the next."""
+        cdef Prices prices = self.sub.state.prices
+        cdef int32_t _, ascents = ASCENTS_PER_BOUND * (1 if self.sub.state.chosen else 2)
+        cdef double best = INFINITY, gap
+        if isnan(prices.size):
+            gap = min(self.lagrangian.bound - self.cutoff, fabs(self.lagrangian.bound))
+            prices = Prices(
+                self.lagrangian.size_multiplier, self.sub.state.budget_multiplier,
+                max(gap, 0.0) / self.graph.components,
+            )
+            ascents, self.sub.state.size_step = FIRST_ASCENTS, -SIZE_STEP
+        if self.sub.state.low <= 1 and self.lagrangian.size_multiplier == 0:
+            prices.size = 0
+        for _ in range(ascents):
+            if not self._ascend_at(prices):
+                return False
+            if self.counter.stopped:
+                return True
+            if self.ascent.bound < best:
+                if best < INFINITY:
+                    self.sub.state.size_step = copysign(
+                        min(2 * fabs(self.sub.state.size_step), 4.0), self.sub.state.size_step
+                    )
+                best, self.sub.state.prices = self.ascent.bound, prices
+                self.rounding.offer_paths()
+                if self._prunes(INFINITY):
+                    return False
+            else:
+                self._turn()
+            if self._has_shrunk():
+                break
+            gap = min(best - self.cutoff, fabs(best) + self.lagrangian.magnitude)
+            prices = self._next_prices(gap)
+        if (self.sub.state.has_root or self.graph.rooted) and self.sub.state.weighted:
+            self.ascent.update_guidance()
+        return True
+
+    cdef void _turn(self) noexcept nogil:
+        """Each direction is tried downwards, and then upwards."""
+        self.sub.state.direction = (self.sub.state.direction + (self.sub.state.size_step > 0)) % 6
+        self.sub.state.size_step = -copysign(SIZE_STEP, self.sub.state.size_step)
+
+    cdef Prices _next_prices(self, double gap) noexcept nogil:
+        """A step from the best prices, in the first direction that moves only limits that bind."""
+        cdef Prices prices = self.sub.state.prices, direction
+        cdef double step = self.sub.state.size_step * gap
+        cdef bint size_binds = (
+            self.sub.state.low > 1 or self.lagrangian.size_multiplier != 0
+            or not (self.graph.has_budget or self.sub.state.spare_parts)
+        )
+        while True:
+            direction = DIRECTIONS[self.sub.state.direction]
+            if (
+                (size_binds or not direction.size)
+                and (self.graph.has_budget or not direction.budget)
+                and (self.sub.state.spare_parts or not direction.part)
+            ):
+                break
+            self.sub.state.direction = (self.sub.state.direction + 1) % 6
+        return Prices(
+            prices.size + step * direction.size / self.sub.state.high,
+            max(prices.budget + step * direction.budget / max(self.sub.state.slack, 1.0), 0.0),
+            max(prices.part + step * direction.part / max(self.sub.state.spare_parts, 1), 0.0),
+        )
 
     cdef bint _gains_little(self, double ascended) noexcept nogil:
         cdef double plain = self.lagrangian.bound
