@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from mwcis.heuristics.polish import polished
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.result import Answer, Result, build_result
@@ -25,13 +26,15 @@ class Watcher:
             stop.record.show = self._show
 
     def begin_with(self, start: Indices) -> None:
-        problem, self.best = self.problem, start
+        problem = self.problem
+        self.best = polished(problem, Answer(start, math.inf, False, {}), self.stop).vertices
         self.stop.note(
             problem.in_user_unit(problem.value_of(start), problem.simple_bound()), start.copy
         )
 
     def settled(self, answer: Answer) -> Answer:
         """A method may go on a little after it is called off. That work is dropped."""
+        answer = polished(self.problem, answer, self.stop)
         if self.best is None:
             return answer
         if answer.vertices is None:
@@ -51,8 +54,9 @@ class Watcher:
         answer = Answer(
             vertices, bound / self.problem.unit.size, False, {"steps": self.stop.counter.steps}
         )
+        answer = polished(self.problem, answer, self.stop)
         result = build_result(self.problem, answer, self.stop, self.method, exact=False)
         if result.value > self.shown:
-            self.best, self.shown = vertices, result.value
+            self.best, self.shown = answer.vertices, result.value
             if self.callback(replace(result, status="running")):
                 self.stop.cancel()
