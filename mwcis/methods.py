@@ -54,11 +54,10 @@ def _cohen_program(
 
     arguments.check_flag("strong", strong)
 
-    def solve(rest: Problem) -> Answer:
-        own_hint = hint if rest is problem else None
-        return solve_with(formulation, rest, stop, seed, own_hint, strong)
+    def solve(rest: Problem, hint: Indices | None) -> Answer:
+        return solve_with(formulation, rest, stop, seed, hint, strong)
 
-    return with_presolve(solve, problem, stop)
+    return with_presolve(solve, problem, stop, hint)
 
 
 def _vertex_score(

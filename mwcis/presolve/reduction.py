@@ -18,6 +18,7 @@ from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.stop import Stop
 
 Rule = Callable[[ShrinkingGraph], None]
+Hinted = Callable[[Problem, Indices | None], Answer]
 
 QUICK_RULES = (_rules.fold_leaves, _rules.contract_edges, _rules.shorten_chains)
 SLOW_RULES = (
@@ -60,6 +61,10 @@ def removal_statistics(
     vertices: int = 0, edges: int = 0, by_rule: Counter[str] | None = None
 ) -> dict[str, Any]:
     return {"removed_vertices": vertices, "removed_edges": edges, "reductions": dict(by_rule or {})}
+
+
+# A hint is widened by up to so many edges where the reductions have cut it apart.
+WIDEST_GAP = 4
 
 
 def is_reducible(problem: Problem) -> bool:
@@ -124,13 +129,13 @@ class Presolve:
             +self.removed,
         )
 
-    def solve(self, method: Callable[[Problem], Answer], stop: Stop) -> Answer:
+    def solve(self, method: Hinted, stop: Stop, hint: Indices | None) -> Answer:
         """The method's answer on the rest, for the given problem."""
         if self.graph.infeasible:
             return Answer(None, -np.inf, True, self.statistics)
-        rest = Rest(self.problem, self.graph)
+        rest = Rest(self.problem, self.graph, hint)
         with stop.record.lifting(rest.lift):
-            answer = method(rest.problem)
+            answer = method(rest.problem, rest.hint)
         if (found := answer.vertices) is None:
             return self.checked(answer, -np.inf)
         lifted = answer._replace(vertices=rest.lift(found))
@@ -155,9 +160,15 @@ class Presolve:
 class Rest:
     """What the reductions left, as a problem of the same kind. The spare set is its last vertex."""
 
-    def __init__(self, whole: Problem, graph: ShrinkingGraph) -> None:
+    def __init__(self, whole: Problem, graph: ShrinkingGraph, hint: Indices | None = None) -> None:
         scores, included, tails, heads, weights, costs, self.owner = graph.arrays()
         self.spare, self.n, self.ends = graph.spare_vertices(), len(scores), (tails, heads)
+        spare_value = graph.spare_value
+        if hint is not None and whole.fault_of(hint) is not None:
+            hint = None
+        # The reductions may have deleted parts of the hint. As the spare set it keeps its value.
+        if hint is not None and not included.any() and whole.value_of(hint) > spare_value:
+            self.spare, spare_value = hint, whole.value_of(hint)
         # The edges that became vertices, for a method that knows no costs.
         self.divided = np.flatnonzero(costs * (whole.costs is None))
         if whole.costs is None:
@@ -167,12 +178,29 @@ class Rest:
             weights = np.r_[weights[kept], np.zeros(2 * len(middles))]
             scores = np.r_[scores, -costs[~kept]]
         if len(self.spare):
-            scores = np.r_[scores, graph.spare_value]
+            scores = np.r_[scores, spare_value]
         included = np.r_[included, np.zeros(len(scores) - self.n, bool)]
         edges = Arcs(tails, heads, weights)
         problem = whole.with_graph(edges, None if whole.costs is None else costs, scores, included)
         self.problem = problem.sized(1, problem.n)
         self.is_free = costs == 0
+        self.hint = None if hint is None else self._lower(hint)
+
+    def _lower(self, hint: Indices) -> Indices | None:
+        """What is left of a set, with neighbours to close its gaps; or the spare set if better."""
+        problem, n = self.problem, self.n
+        owned = np.zeros(n + len(self.is_free) + 1, bool)
+        owned[self.owner[hint]] = True
+        chosen, (tails, heads) = problem.included.copy(), self.ends
+        chosen[:n] |= owned[:n]
+        is_used = owned[n:-1] & chosen[tails] & chosen[heads]
+        chosen[n : n + len(self.divided)] = is_used[self.divided]
+        sets = [np.array([problem.n - 1], np.int32)] if len(self.spare) else []
+        for _ in range(WIDEST_GAP):
+            sets.append(np.flatnonzero(chosen).astype(np.int32))
+            chosen[problem.heads[chosen[problem.tails]]] = True
+        feasible = (each for each in reversed(sets) if problem.fault_of(each) is None)
+        return max(feasible, key=problem.value_of, default=None)
 
     def lift(self, vertices: Indices) -> Indices:
         """A set of the given problem that is worth as much or more."""
@@ -194,10 +222,10 @@ class Rest:
         return np.flatnonzero(chosen[self.owner]).astype(np.int32)
 
 
-def with_presolve(method: Callable[[Problem], Answer], problem: Problem, stop: Stop) -> Answer:
+def with_presolve(method: Hinted, problem: Problem, stop: Stop, hint: Indices | None) -> Answer:
     """For a method that has no reductions of its own."""
     if not is_reducible(problem):
-        return method(problem)
+        return method(problem, hint)
     with stop.watching(lambda: problem.in_user_unit(-np.inf, np.inf)):
-        return Presolve(problem, stop.counter).solve(method, stop)
-    return method(problem)
+        return Presolve(problem, stop.counter).solve(method, stop, hint)
+    return method(problem, hint)

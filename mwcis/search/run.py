@@ -45,10 +45,12 @@ def with_reductions(
     """Begin a run, after the reductions that it does not make itself, and let `method` end it."""
     problem = problem.undirected_twin() or problem
 
-    def solve(rest: Problem) -> Answer:
-        return method(start_run(rest, stop, seed, hint if rest is problem else None))
+    def solve(rest: Problem, hint: Indices | None) -> Answer:
+        return method(start_run(rest, stop, seed, hint))
 
-    return solve(problem) if is_steiner(problem) else with_presolve(solve, problem, stop)
+    return (
+        solve(problem, hint) if is_steiner(problem) else with_presolve(solve, problem, stop, hint)
+    )
 
 
 def start_run(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> "Run | SteinerRun":

@@ -70,13 +70,14 @@ def dp(
     decomposition: Any = None,
     memory_limit: int = MEMORY_LIMIT,
 ) -> Answer:
-    def solve(rest: Problem) -> Answer:
-        own_hint = hint if rest is problem else None
-        return _answers([rest], stop, seed, own_hint, decomposition, memory_limit)[0]
+    def solve(rest: Problem, hint: Indices | None) -> Answer:
+        return _answers([rest], stop, seed, hint, decomposition, memory_limit)[0]
 
     check_variant("dp", problem, memory_limit)
     # The user's decomposition is one of the whole graph.
-    return with_presolve(solve, problem, stop) if decomposition is None else solve(problem)
+    return (
+        with_presolve(solve, problem, stop, hint) if decomposition is None else solve(problem, hint)
+    )
 
 
 def dp_sweep(
