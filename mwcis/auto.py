@@ -20,6 +20,8 @@ PROVERS: tuple[type[Prover], ...] = (Cores, Components, Growth, Semidefinite, Br
 # Measured on trees with extra edges and on thin grids: outside these limits the search won.
 _WIDEST, _SMALLEST_K = 6, 50
 _STEPS_ALONE = 10_000_000
+# Costs make the tables larger, so the search stays alone for so many times as long.
+_PATIENCE_WITH_COSTS = 10
 _MEMORY_LIMIT = 250_000_000
 
 
@@ -30,26 +32,25 @@ def auto(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> Answe
 def _finish_or_race(search: Run | SteinerRun) -> Answer:
     """Which of the two is faster varies too much to foresee, so they get equal steps."""
     problem, stop = search.problem, search.stop
-    if isinstance(search, Run) and _suits_dp(problem):
+    if isinstance(search, SteinerRun):
+        return finish(search)
+    search.join([prover(search) for prover in PROVERS if prover.suits(problem)])
+    if _suits_dp(problem):
+        alone = _STEPS_ALONE * (_PATIENCE_WITH_COSTS if problem.costs else 1)
         with stop.watching(search.standing):
-            while goes_on(search) and stop.counter.steps < _STEPS_ALONE:
+            while goes_on(search) and stop.counter.steps < alone:
                 search.turn()
             if search.is_open():
                 with suppress(dp.TablesTooLarge):
                     if answer := _race(search, problem, stop):
                         return answer
-    if isinstance(search, Run):
-        search.join([prover(search) for prover in PROVERS if prover.suits(problem)])
     return finish(search)
 
 
 def _suits_dp(problem: Problem) -> bool:
     few_edges = len(problem.heads) <= 2 * _WIDEST * problem.n
-    return (
-        few_edges
-        and problem.high >= _SMALLEST_K
-        and not (problem.rooted or problem.overlaps or problem.has_side_limits or problem.costs)
-    )
+    is_plain = not (problem.rooted or problem.overlaps or problem.has_side_limits)
+    return few_edges and is_plain and problem.high >= _SMALLEST_K
 
 
 def _race(search: Run, problem: Problem, stop: Stop) -> Answer | None:

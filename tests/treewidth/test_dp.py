@@ -187,6 +187,25 @@ def test_auto_lets_the_dynamic_program_end_a_narrow_case(monkeypatch):
     assert result.value == pytest.approx(mwcis.solve(G, 200, method="dp").value)
 
 
+def test_auto_lets_it_end_a_narrow_case_with_costs(monkeypatch):
+    G, rng = nx.grid_2d_graph(2, 300), random.Random(0)
+    nx.set_edge_attributes(G, {e: rng.gauss(-0.5, 1) for e in G.edges}, "weight")
+    monkeypatch.setattr(auto, "_STEPS_ALONE", 0)
+    result = mwcis.solve(G, 150, objective="chosen")
+    assert (result.status, result.statistics["width"]) == ("optimal", 2)
+    assert result.value == pytest.approx(mwcis.solve(G, 150, objective="chosen", method="dp").value)
+
+
+@pytest.mark.parametrize("k", [20, None])
+def test_the_bound_on_chosen_edges_holds_at_every_stop(k):
+    G = narrow_graph(1, n=80, extra=3)
+    nx.set_edge_attributes(G, {(u, v): w - 1 for u, v, w in G.edges(data="weight")}, "weight")
+    best = mwcis.solve(G, k, objective="chosen").value
+    for steps in np.geomspace(100, 1e7, 30).astype(int):
+        result = mwcis.solve(G, k, objective="chosen", method="dp", step_limit=steps)
+        naive.check_result(result, G, k, {"objective": "chosen"}, best)
+
+
 def test_auto_goes_on_alone_when_the_tables_are_too_large(monkeypatch):
     monkeypatch.setattr(auto, "_STEPS_ALONE", 0)
     monkeypatch.setattr(auto, "_MEMORY_LIMIT", 1000)
