@@ -19,9 +19,11 @@ from mwcis.presolve._distances cimport Bottlenecks
 from mwcis.presolve._shrinking cimport Node, ShrinkingGraph
 
 cdef enum:
-    # A piece has at most so many vertices. A leaf is extended if it has so few ways on.
+    # A piece has at most so many vertices. A leaf is extended if it has so few ways on, and so few
+    # sets of them that are not ruled out at once.
     LARGEST_PIECE = 32
-    MOST_WAYS = 4
+    MOST_WAYS = 5
+    MOST_CHOICES = 4
     # The table of the vertices around one, and how many such tables and single distances are kept.
     BALL_BITS = 7
     BALL_SLOTS = 128
@@ -29,14 +31,13 @@ cdef enum:
     MOST_PAIRS = 32768
 
 # A piece is extended so often, and one edge's test takes about so many steps, at most.
-cdef int32_t DEPTH = 5, STEPS_PER_EDGE = 20_000
+cdef int32_t DEPTH = 9, STEPS_PER_EDGE = 50_000
 # A vertex with more edges is not worth extending.
-cdef int32_t HIGHEST_DEGREE = 10
+cdef int32_t HIGHEST_DEGREE = 20
 # The search around a vertex scans about so many arcs. Its table keeps some slots free.
-cdef int32_t BALL_ARCS = 150, BALL_SIZE = 90
+cdef int32_t BALL_ARCS = 250, BALL_SIZE = 90
 
 cdef struct Ball:
-    int32_t centre
     int32_t vertex[BALL_SLOTS]
     double distance[BALL_SLOTS]
 
@@ -68,6 +69,7 @@ cdef class Distances(Bottlenecks):
     """It adds the paths that a short search around either end finds, and remembers the results."""
 
     cdef Ball* balls
+    cdef int32_t* centres
     cdef Pair* pairs
     cdef double* stretch
     cdef uint32_t pair_mask
@@ -79,11 +81,12 @@ cdef class Distances(Bottlenecks):
         while pairs < MOST_PAIRS and pairs < 16 * <int64_t> graph.n:
             pairs *= 2
         self.balls = <Ball*> allocate(self.buffers, balls * sizeof(Ball))
+        self.centres = <int32_t*> allocate(self.buffers, balls * sizeof(int32_t))
         self.pairs = <Pair*> allocate(self.buffers, pairs * sizeof(Pair))
         self.stretch = <double*> allocate(self.buffers, graph.n * sizeof(double))
         self.pair_mask = pairs - 1
         for i in range(balls):
-            self.balls[i].centre = -1
+            self.centres[i] = -1
         for i in range(pairs):
             self.pairs[i].ends = 0
 
@@ -99,7 +102,8 @@ cdef class Distances(Bottlenecks):
 
     cdef double _near(self, int32_t centre, int32_t v) noexcept nogil:
         cdef Ball* ball = &self.balls[centre % MOST_BALLS]
-        if ball.centre != centre:
+        if self.centres[centre % MOST_BALLS] != centre:
+            self.centres[centre % MOST_BALLS] = centre
             self._fill(self.graph, ball, centre)
         cdef uint32_t slot = slot_of(ball, v)
         return ball.distance[slot] if ball.vertex[slot] == v else INFINITY
@@ -109,7 +113,7 @@ cdef class Distances(Bottlenecks):
         cdef double* dearest = graph.label
         cdef int32_t x, y, e, arc, slot, size = 1, arcs = 0
         cdef double behind, cost, key
-        ball.centre, graph.queue[0], self.heap.size = centre, centre, 0
+        graph.queue[0], self.heap.size = centre, 0
         dearest[centre] = self.stretch[centre] = 0
         heap_push(&self.heap, 0, centre)
         while self.heap.size and arcs < BALL_ARCS:
@@ -138,7 +142,10 @@ cdef class Distances(Bottlenecks):
             y = graph.queue[x]
             slot = slot_of(ball, y)
             ball.vertex[slot], ball.distance[slot], dearest[y] = y, dearest[y], INFINITY
-        self.steps += 30 + 3 * arcs + 4 * size
+        # A ball serves many edges, which a small sample of them would not show.
+        cdef int32_t steps = 30 + 3 * arcs + 4 * size
+        graph.counter.spend(steps)
+        graph.step_mark += 0.8 * steps
 
 
 cdef inline uint32_t slot_of(const Ball* ball, int32_t v) noexcept nogil:
@@ -174,7 +181,7 @@ cdef class Piece(Distances):
         cdef double magnitude = self.magnitude
         cdef bint fails
         cdef Ways ways, best
-        best.open_count = 1 if depth == 1 else 1 << MOST_WAYS
+        best.open_count = 1 if depth == 1 else MOST_CHOICES + 1
         best.leaf = -1
         if size + MOST_WAYS > LARGEST_PIECE or self.steps > STEPS_PER_EDGE:
             return False
@@ -234,7 +241,7 @@ cdef class Piece(Distances):
         for subset in range(1, 1 << ways.count):
             self._grow(ways, subset)
             if not self._is_replaceable(ways.leaf, size):
-                ways.open |= 1 << subset
+                ways.open |= 1U << subset
                 ways.open_count += 1
             self.size, self.magnitude, self.places[ways.leaf].is_leaf = size, magnitude, True
             if ways.open_count == most:
@@ -317,6 +324,7 @@ cdef class Piece(Distances):
 
 
 def bypass_by_extension(ShrinkingGraph graph not None):
+    """Delete each edge that is ruled out. The distances may still use it, as it was there."""
     if graph.is_weighted:
         return
     cdef Piece piece = Piece(graph)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from mwcis.model.arrays import Arcs, Indices
 from mwcis.model.problem import Problem
 from mwcis.presolve import _distances, _extension, _rules
 from mwcis.presolve._shrinking import ShrinkingGraph
+from mwcis.presolve.budget import Budget, Rule
 from mwcis.result import Answer
 from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.stop import Stop
 
-Rule = Callable[[ShrinkingGraph], None]
 Hinted = Callable[[Problem, Indices | None], Answer]
 
 QUICK_RULES = (_rules.fold_leaves, _rules.contract_edges, _rules.shorten_chains)
@@ -28,39 +28,12 @@ SLOW_RULES = (
     _rules.drop_dominated,
     _rules.bypass_by_walks,
 )
-# These need distances over the whole graph, so they wait until a bound has failed.
-STRONG_RULES = (
-    _distances.bypass_by_terminals,
-    _distances.contract_short_links,
-    _extension.bypass_by_extension,
-)
+DISTANCE_RULES = (_distances.bypass_by_terminals, _distances.contract_short_links)
+EXTENDED_RULES = (_extension.bypass_by_extension,)
+# These two kinds take long to prepare, and wait until a removal is worth so many steps.
+DISTANCE_WORTH, EXTENSION_WORTH = 300, 3000
 # A pass costs the whole graph, so rounds end once one removes less than this share of it.
 LEAST_PROGRESS = 0.02
-# A slow rule gets so many steps for each vertex and edge of the graph, to show what it can do.
-TRIAL, LEAST_TRIAL = 0.5, 300
-# It earns so many for each that it removes. A graph that is reduced again has withstood a bound,
-# and so the price rises fourfold each time.
-FIRST_WORTH, HIGHEST_WORTH = 50, 25_000
-# A rule that spent more than it earned sits out 1, 3, 7 and at most so many calls of `reduce`.
-LONGEST_PAUSE = 31
-
-
-class Pause(NamedTuple):
-    length: int = 0
-    last_call: int = -1
-
-
-class History(NamedTuple):
-    """A graph's copies share it, so it is never changed in place."""
-
-    calls: int
-    pauses: dict[Rule, Pause]
-
-
-def removal_statistics(
-    vertices: int = 0, edges: int = 0, by_rule: Counter[str] | None = None
-) -> dict[str, Any]:
-    return {"removed_vertices": vertices, "removed_edges": edges, "reductions": dict(by_rule or {})}
 
 
 # A hint is widened by up to so many edges where the reductions have cut it apart.
@@ -72,46 +45,39 @@ def is_reducible(problem: Problem) -> bool:
     return is_free and problem.connected and not problem.rooted
 
 
-def reduce(graph: ShrinkingGraph, counter: WorkCounter, removed: Counter[str]) -> None:
-    """Shrink it to about a fixed point. `removed` counts the vertices and edges of each rule."""
-    calls, pauses = graph.history or History(0, {})
-    pauses, worth = dict(pauses), min(FIRST_WORTH * 4 ** min(calls, 16), HIGHEST_WORTH)
-    paid = set[Rule]()
+def reduce(
+    graph: ShrinkingGraph, counter: WorkCounter, removed: Counter[str], *, thorough: bool = False
+) -> None:
+    """Shrink it to about a fixed point. `removed` counts the vertices and edges of each rule.
 
-    def apply(rule: Rule) -> int:
-        before = graph.size
-        rule(graph)
-        removed[rule.__name__] += (gone := before - graph.size)
-        if 4 * graph.size < 3 * graph.places:  # The next pass would scan too much that is dead.
-            graph.tidy()
-        return gone
+    Be `thorough` before a method whose time grows quickly with the graph.
+    """
+    budget = Budget(graph, counter, thorough)
 
-    def apply_within_budget(rule: Rule) -> int:
-        pause, steps = pauses.get(rule, Pause()), counter.steps
-        if pause.last_call >= calls or counter.stopped:
-            return 0
-        graph.allow(max(TRIAL * graph.size, LEAST_TRIAL), worth)
-        gone = apply(rule)
-        if counter.steps - steps <= worth * gone:
-            pauses[rule] = Pause()
-            paid.add(rule)
-        else:  # One that has paid earlier in this call has only run dry.
-            length = min(2 * pause.length + 1, LONGEST_PAUSE) * (rule not in paid)
-            pauses[rule] = Pause(length, calls + length)
-        return gone
-
-    def progress_of(rules: Sequence[Rule], run: Callable[[Rule], int]) -> bool:
-        before = graph.size
-        return sum(map(run, rules)) > LEAST_PROGRESS * before and not counter.stopped
+    def progress_of(rules: Sequence[Rule], run: Callable[[Rule], None] = budget.run) -> bool:
+        before = left = graph.size
+        for rule in rules:
+            run(rule)
+            if 4 * graph.size < 3 * graph.places:  # The next pass would scan too much that is dead.
+                graph.tidy()
+            removed[rule.__name__] += left - (left := graph.size)
+        return before - left > LEAST_PROGRESS * before and not counter.stopped
 
     while (
-        progress_of(QUICK_RULES, apply)
-        or progress_of(SLOW_RULES, apply_within_budget)
-        or (calls and progress_of(STRONG_RULES, apply_within_budget))
+        progress_of(QUICK_RULES, lambda rule: rule(graph))
+        or progress_of(SLOW_RULES)
+        or (budget.worth >= DISTANCE_WORTH and progress_of(DISTANCE_RULES))
+        or (budget.worth >= EXTENSION_WORTH and progress_of(EXTENDED_RULES))
     ):
         pass
-    graph.history = History(calls + 1, pauses)
     graph.tidy()
+    graph.history = budget.history()
+
+
+def removal_statistics(
+    vertices: int = 0, edges: int = 0, by_rule: Counter[str] | None = None
+) -> dict[str, Any]:
+    return {"removed_vertices": vertices, "removed_edges": edges, "reductions": dict(by_rule or {})}
 
 
 class Presolve:

@@ -1,6 +1,7 @@
 """Each reduction alone, and the Steiner bound with its fixing, against enumeration."""
 
 import math
+from collections import Counter
 from itertools import combinations
 
 import naive
@@ -18,7 +19,8 @@ from mwcis.presolve._shrinking import ShrinkingGraph
 from mwcis.runtime._counter import WorkCounter
 from mwcis.search.steiner._bound import SteinerBound
 
-RULES = reduction.QUICK_RULES + reduction.SLOW_RULES + reduction.STRONG_RULES
+STRONG_RULES = reduction.DISTANCE_RULES + reduction.EXTENDED_RULES
+RULES = reduction.QUICK_RULES + reduction.SLOW_RULES + STRONG_RULES
 COSTS = st.just(0), st.integers(-3, 0)
 WEIGHTS = *COSTS, st.integers(-2, 2), st.sampled_from([0, 0, 0, -1, 1])
 
@@ -65,6 +67,63 @@ def test_a_reduction_keeps_the_optimum_and_every_set_has_a_way_back(rule, case, 
         assert problem.value_of(lifted) >= value
 
 
+@st.composite
+def networks(draw):
+    """Up to 14 vertices with few edges each, for long paths and deep extensions."""
+    random = draw(st.randoms(use_true_random=True))
+    n = random.randint(5, 14)
+    G = random.choice(
+        [
+            nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, n // 3)),
+            nx.connected_watts_strogatz_graph(n, 4, 0.3, seed=random),
+            nx.compose(nx.cycle_graph(n), nx.gnm_random_graph(n, n // 2, seed=random)),
+        ]
+    )
+    high, unit = random.choice([1, 3, 10, 10**9]), random.choice([1, 1, math.pi, 1e-200])
+    low, prized, paying = random.choice([0, 1, high // 2]), *random.choices([0, 0.3, 0.8], k=2)
+    for _, _, data in G.edges(data=True):
+        data["weight"] = -random.randint(low, high) * unit
+    for _, data in G.nodes(data=True):
+        factor = 3 if random.random() < prized else -(random.random() < paying)
+        data["score"] = factor * random.randint(0, high) * (1 if unit == math.pi else unit)
+    include = random.sample(list(G), min(random.choice([0, 1, 3, 5]), len(G)))
+    return Problem.from_networkx(G, objective="chosen", include=include).sized(1, len(G))
+
+
+def best_of(problem):
+    """Under `chosen`, by adding one leaf at a time to each set."""
+    costs = np.full((problem.n, problem.n), np.inf)
+    costs[problem.tails, problem.heads] = 0 if problem.costs is None else problem.costs.inward
+    sets = np.arange(2**problem.n)
+    holds = (sets[:, None] >> np.arange(problem.n)) & 1 == 1
+    paid = np.where(holds.sum(1) == 1, 0, np.inf)
+    for size in range(1, problem.n):
+        level = sets[(holds.sum(1) == size) & (paid < np.inf)]
+        for v in range(problem.n):
+            without = level[~holds[level, v]]
+            edge = np.where(holds[without], costs[v], np.inf).min(1)
+            paid[without | 1 << v] = np.minimum(paid[without | 1 << v], paid[without] + edge)
+    values = np.where(holds[:, problem.included].all(1), holds @ problem.scores - paid, -np.inf)
+    return values.max(), np.flatnonzero(holds[values.argmax()]).astype(np.int32)
+
+
+@pytest.mark.parametrize("rule", [*STRONG_RULES, None], ids=lambda r: r.__name__ if r else "all")
+@given(problem=networks(), steps=st.sampled_from([10**9, 10**9, 100, 1000]))
+def test_a_strong_reduction_keeps_the_optimum_wherever_it_stops(rule, problem, steps):
+    graph = ShrinkingGraph(Graph(problem), counter := WorkCounter(math.inf, steps))
+    if rule:
+        rule(graph)
+    else:
+        reduction.reduce(graph, counter, Counter(), thorough=True)
+    graph.tidy()
+    rest = reduction.Rest(problem, graph)
+    value, vertices = best_of(rest.problem)
+    assert problem.fault_of(lifted := rest.lift(vertices)) is None
+    assert [value, problem.value_of(lifted)] == 2 * [
+        pytest.approx(best_of(problem)[0], rel=1e-12, abs=0)
+    ]
+
+
 @pytest.mark.parametrize(
     ("rule", "edges", "scores", "left"),
     [
@@ -74,6 +133,9 @@ def test_a_reduction_keeps_the_optimum_and_every_set_has_a_way_back(rule, case, 
         ("bypass_by_wedges", "ab:-2 bc:-2 ca:-2", [-1, 2, -1], (3, 2)),
         ("bypass_by_walks", "ab:-1 bc:-1 cd:-1 da:-3", [0, 0, 0, 0], (4, 3)),
         ("bypass_by_regions", "ab:-2 bc:-2 cd:-2 da:-2", [2, 2, 2, 2], (4, 3)),
+        ("bypass_by_terminals", "ab:-2 bc:-2 cd:-2 da:-3", [2, 3, 3, 2], (4, 3)),
+        ("contract_short_links", "ab:-1 bc:-1 cd:-2 da:-2", [3, 0, 3, 0], (2, 1)),
+        ("bypass_by_extension", "ab:-3 bc:-3 ca:-3 ad:-2 bd:-2 cd:-3", [9, 9, 9, 0], (4, 2)),
         ("drop_dominated", "ab:0 bc:0 cd:0 da:0", [-1, 1, -1, -1], (3, 2)),
     ],
 )
