@@ -21,7 +21,10 @@ MEMORY_LIMIT = 250_000_000
 FIRST_STRIDE, GROWTH = 0.125, 4.0
 # A pass may take this many times the steps of the one before, or of an ascent.
 PATIENCE = 30
-STEPS_BETWEEN_PAUSES = 200_000
+STEPS_BETWEEN_PAUSES = 100_000
+# Its steps for each one of the other methods, by whether the last pass is forecast to be in reach.
+# A longer pass than that hardly fits in memory.
+MOST_SHARE, LEAST_SHARE, IN_REACH = 2.0, 0.2, 5e8
 
 
 def suits(graph: ShrinkingGraph) -> bool:
@@ -44,7 +47,7 @@ class SubsetSearch:
         self.value = -math.inf
         self.vertices: Indices | None = None
         self.finished = self.gave_up = False
-        self.steps = 0
+        self.steps = self._overflows = 0
         # Bounds on the sets that are done, those with the present root, and those to come.
         self._done, self._present, self._to_come = -math.inf, -math.inf, math.inf
         # The steps of the last pass that ended, and of the last one begun.
@@ -62,6 +65,12 @@ class SubsetSearch:
         strides = (self._present - self.cutoff) / self._stride if self._tried_steps else 0
         last = max(self._pass_steps, self._tried_steps / GROWTH)
         return float(last * GROWTH ** min(max(strides, 0), 100))
+
+    def is_due(self) -> bool:
+        """Whether it is behind its share of all the counter's steps."""
+        share = MOST_SHARE if self.forecast < IN_REACH else LEAST_SHARE
+        is_open = not (self.finished or self.gave_up)
+        return is_open and self.steps < share * (self.counter.steps - self.steps)
 
     def run(self, steps: int, cutoff: float) -> None:
         self.cutoff, start = max(self.cutoff, cutoff), self.counter.steps
@@ -113,7 +122,7 @@ class SubsetSearch:
                 yield from self._pass(table, max(PATIENCE * expected, 1.5 * self._tried_steps))
 
     def _pass(self, table: SubsetTable, allowance: float) -> Iterator[None]:
-        """Go one stride down. A pass that exceeds the allowance is dropped for a shorter one."""
+        """Go one stride down. A pass that takes too much is dropped for a shorter one."""
         gap = self._present - self.cutoff
         stride = self._stride = min(self._stride, gap if self._pass_steps else FIRST_STRIDE * gap)
         target = self._present - stride
@@ -122,13 +131,14 @@ class SubsetSearch:
         table.begin(target)
         self._tried_steps, has_ended = 1, False
         while not has_ended:
-            if self._tried_steps > allowance:
-                self._stride /= 3
+            if self._tried_steps > allowance or table.memory >= MEMORY_LIMIT:
+                self._overflows += table.memory >= MEMORY_LIMIT
+                self._stride, self.gave_up = self._stride / 3, self._overflows > 1
+                yield
                 return
             start = self.counter.steps
             has_ended = table.run(STEPS_BETWEEN_PAUSES, self.cutoff, MEMORY_LIMIT)
             self._tried_steps += self.counter.steps - start
-            self.gave_up = table.memory >= MEMORY_LIMIT and not has_ended
             yield
         if table.value > max(target, self.cutoff):
             self.value, self.vertices = table.value, table.vertices()
