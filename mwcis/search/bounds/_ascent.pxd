@@ -1,8 +1,19 @@
 from libc.stdint cimport int32_t, uint8_t
+from libcpp.vector cimport vector
 
 from mwcis.model._graph cimport Arc, Graph
 from mwcis.model._heap cimport Heap
 from mwcis.runtime._counter cimport WorkCounter
+
+cdef struct Cut:
+    # Its region is members[begin:end]. A tree that holds `target` has an arc into the region.
+    int32_t begin, end, target
+    double dual
+
+
+cdef class Cuts:
+    cdef vector[int32_t] members
+    cdef vector[Cut] cuts
 
 
 cdef class DualAscent:
@@ -32,6 +43,8 @@ cdef class DualAscent:
     cdef Heap paths, terminals
     cdef Py_ssize_t heap_room
     cdef list buffers
+    # If set, it gets the cuts whose duals the ascent raises.
+    cdef public Cuts log
 
     cdef void begin_at(self, int32_t v) noexcept nogil
     cdef void grow_regions(self, double cutoff) noexcept nogil
@@ -40,6 +53,7 @@ cdef class DualAscent:
     cdef void find_paths(self, double cutoff) noexcept nogil
     cdef void _grow(self, int32_t terminal, double allowance, double gap) noexcept nogil
     cdef void _reduce_costs(self, int32_t size, double radius, double to_root) noexcept nogil
+    cdef void _log_cuts(self, int32_t size, double radius) noexcept nogil
     cdef void _reduce_prizes(self, int32_t size, double amount) noexcept nogil
     cdef void _wake_waiting(self, int32_t terminal, int32_t key) noexcept nogil
     cdef void _normalise_root_costs(self) noexcept nogil

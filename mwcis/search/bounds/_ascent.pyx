@@ -24,6 +24,10 @@ cdef double SATURATED = tolerances.SATURATED
 cdef double ALLOWANCE = 1.5
 
 
+cdef class Cuts:
+    """Directed cuts with their duals. Nested regions share their members."""
+
+
 cdef class DualAscent:
     """A subclass sets the graph, the costs, the prizes and the bound, then grows the regions."""
 
@@ -147,6 +151,8 @@ cdef class DualAscent:
 
         if radius > 0:
             self._reduce_costs(size, radius, to_root)
+            if self.log is not None:
+                self._log_cuts(size, radius)
             self._reduce_prizes(size, radius)
             self.bound -= radius
             self.additions += 2
@@ -186,6 +192,23 @@ cdef class DualAscent:
                     arc_cost[arc] = 0
                 elif until > distance[v]:
                     arc_cost[arc] -= until - distance[v]
+
+    cdef void _log_cuts(self, int32_t size, double radius) noexcept nogil:
+        """One for each distance in the region, and for each prize that pays as it grows."""
+        cdef int32_t i, payer = 0, begin = self.log.members.size()
+        cdef double reached = 0, paid = self.prize[self.region[0]], until, end
+        for i in range(size):
+            self.log.members.push_back(self.region[i])
+            until = self.distance[self.region[i + 1]] if i + 1 < size else radius
+            while reached < until:
+                while paid <= reached and payer < i:
+                    payer += 1
+                    paid += self.prize[self.region[payer]]
+                end = until if payer == i else min(paid, until)
+                self.log.cuts.push_back(
+                    Cut(begin, begin + i + 1, self.region[payer], end - reached)
+                )
+                reached = end
 
     cdef void _reduce_prizes(self, int32_t size, double amount) noexcept nogil:
         """Take the amount off the prizes in the order in which their vertices joined the region.
