@@ -147,27 +147,29 @@ cdef class ShrinkingGraph:
         return found[:self.list_members(self.spare, &into[0])]
 
     def arrays(self):
-        """After `tidy`: scores and included flags; the edges' ends, weights and costs; and `owner`.
-
-        That is, for each vertex of the problem, its vertex v, or n + its edge, or -1.
-        """
-        cdef int32_t i, j, n = self.n, m = self.m
-        cdef int32_t[::1] into = np.empty(self.originals, np.int32)
-        cdef int32_t[::1] owner = np.full(self.originals, -1, np.int32)
+        """After `tidy`: scores and included flags; the edges' ends, weights and costs; `owners`."""
+        cdef int32_t i, n = self.n, m = self.m
         cdef int32_t[:, ::1] ends = np.empty((2, m), np.int32)
         cdef double[:, ::1] of_nodes = np.empty((2, n)), of_links = np.empty((2, m))
-        cdef Members members
         for i in range(n):
             of_nodes[0, i], of_nodes[1, i] = self.nodes[i].score, self.nodes[i].included
         for i in range(m):
             ends[0, i], ends[1, i] = self.links[i].end[0], self.links[i].end[1]
             of_links[0, i], of_links[1, i] = self.links[i].weight, self.links[i].cost
-        for i in range(n + m):
-            members = self.nodes[i].members if i < n else self.links[i - n].members
+        scores, included = np.asarray(of_nodes)
+        return scores, included > 0, *np.asarray(ends), *np.asarray(of_links), self.owners()
+
+    def owners(self):
+        """After `tidy`: for each vertex of the problem, its vertex v, or n + its edge, or -1."""
+        cdef int32_t i, j
+        cdef int32_t[::1] into = np.empty(self.originals, np.int32)
+        cdef int32_t[::1] owner = np.full(self.originals, -1, np.int32)
+        cdef Members members
+        for i in range(self.n + self.m):
+            members = self.nodes[i].members if i < self.n else self.links[i - self.n].members
             for j in range(self.list_members(members, &into[0])):
                 owner[into[j]] = i
-        scores, included = np.asarray(of_nodes)
-        return scores, included > 0, *np.asarray(ends), *np.asarray(of_links), np.asarray(owner)
+        return np.asarray(owner)
 
     cdef void join(self, Members* members, Members more) noexcept nogil:
         """Only a run's tail changes, so each earlier run stays intact, as `spare` needs."""

@@ -44,7 +44,7 @@ cdef class DualAscent:
     cdef Py_ssize_t heap_room
     cdef list buffers
     # If set, it gets the cuts whose duals the ascent raises.
-    cdef public Cuts log
+    cdef Cuts log
 
     cdef void begin_at(self, int32_t v) noexcept nogil
     cdef void grow_regions(self, double cutoff) noexcept nogil

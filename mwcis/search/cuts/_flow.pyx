@@ -1,6 +1,7 @@
 """Separation of directed cuts and subtour rows by maximum flow."""
 
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport INT64_MAX, int32_t, uint8_t
+from libcpp.vector cimport vector
 
 import numpy as np
 
@@ -11,24 +12,22 @@ cdef int NESTED_CUTS = 2
 
 
 cdef class Network:
-    """A residual network. Arc 2i is the i-th arc, and arc 2i + 1 its reverse."""
+    """A residual network, in which some vertices have a supply."""
 
-    cdef int32_t[::1] tail, first_in, next_in, via, queue
-    cdef double[::1] room, supply
-    cdef uint8_t[::1] seen
-    cdef int32_t size
+    cdef int clear(self, int32_t n, double least_room) except -1 nogil:
+        self.arcs.clear()
+        self.supply.assign(n, 0)
+        self.first_in.assign(n, -1)
+        self.seen.assign(n, False)
+        self.via.resize(n)
+        self.queue.resize(n)
+        self.size, self.least_room, self.scans, self.scan_limit = 0, least_room, 0, INT64_MAX
 
-    def __init__(self, tails, heads, capacities, supplies):
-        cdef int32_t arc, n = len(supplies)
-        self.tail = np.column_stack([tails, heads]).ravel()
-        self.room = np.column_stack([capacities, np.zeros(len(tails))]).ravel()
-        self.supply = np.array(supplies)
-        self.first_in, self.via, self.queue = np.full((3, n), -1, np.int32)
-        self.next_in = np.empty(self.tail.shape[0], np.int32)
-        self.seen = np.zeros(n, np.uint8)
-        for arc in range(self.tail.shape[0]):
-            self.next_in[arc] = self.first_in[self.tail[arc ^ 1]]
-            self.first_in[self.tail[arc ^ 1]] = arc
+    cdef int add_arc(self, int32_t tail, int32_t head, double capacity) except -1 nogil:
+        cdef int32_t arc = self.arcs.size()
+        self.arcs.push_back(Residual(tail, self.first_in[head], capacity))
+        self.arcs.push_back(Residual(head, self.first_in[tail], 0))
+        self.first_in[head], self.first_in[tail] = arc, arc + 1
 
     cdef double pull(self, int32_t sink, double wanted) noexcept nogil:
         """Draw flow to `sink` along shortest paths, and return how much is still wanted.
@@ -37,41 +36,47 @@ cdef class Network:
         """
         cdef int32_t v, source
         cdef double amount
-        while wanted > EMPTY:
+        while wanted > EMPTY and self.scans < self.scan_limit:
             source = self._nearest_supply(sink)
             if source < 0:
                 return wanted
             v, amount = source, min(wanted, self.supply[source])
             while v != sink:
-                amount = min(amount, self.room[self.via[v]])
-                v = self.tail[self.via[v] ^ 1]
+                amount = min(amount, self.arcs[self.via[v]].room)
+                v = self.arcs[self.via[v] ^ 1].tail
             self.supply[source] -= amount
             wanted -= amount
             v = source
             while v != sink:
-                self.room[self.via[v]] -= amount
-                self.room[self.via[v] ^ 1] += amount
-                v = self.tail[self.via[v] ^ 1]
+                self.arcs[self.via[v]].room -= amount
+                self.arcs[self.via[v] ^ 1].room += amount
+                v = self.arcs[self.via[v] ^ 1].tail
         return 0
 
     cdef int32_t _nearest_supply(self, int32_t sink) noexcept nogil:
-        cdef int32_t i, u, v, arc, done = 0
+        cdef Residual* arcs = self.arcs.data()
+        cdef int32_t* queue = self.queue.data()
+        cdef uint8_t* seen = self.seen.data()
+        cdef int32_t i, u, arc, done = 0, size = 1, scans = 0
+        cdef int32_t found = sink if self.supply[sink] > EMPTY else -1
+        cdef double least_room = self.least_room
         for i in range(self.size):
-            self.seen[self.queue[i]] = False
-        self.queue[0], self.seen[sink], self.size = sink, True, 1
-        while done < self.size:
-            v = self.queue[done]
+            seen[queue[i]] = False
+        queue[0], seen[sink] = sink, True
+        while done < size and found < 0:
+            arc = self.first_in[queue[done]]
             done += 1
-            if self.supply[v] > EMPTY:
-                return v
-            arc = self.first_in[v]
-            while arc >= 0:
-                u = self.tail[arc]
-                if self.room[arc] > EMPTY and not self.seen[u]:
-                    self.queue[self.size], self.seen[u], self.via[u] = u, True, arc
-                    self.size += 1
-                arc = self.next_in[arc]
-        return -1
+            while arc >= 0 and found < 0:
+                u = arcs[arc].tail
+                if arcs[arc].room > least_room and not seen[u]:
+                    queue[size], seen[u], self.via[u] = u, True, arc
+                    size += 1
+                    if self.supply[u] > EMPTY:
+                        found = u
+                arc = arcs[arc].next_in
+                scans += 1
+        self.size, self.scans = size, self.scans + scans + size
+        return found
 
     cdef void widen_cut(self) noexcept nogil:
         """Open the arcs into the last cut, so that the next one lies beyond them."""
@@ -79,13 +84,13 @@ cdef class Network:
         for i in range(self.size):
             arc = self.first_in[self.queue[i]]
             while arc >= 0:
-                if not (arc & 1 or self.seen[self.tail[arc]]):
-                    self.room[arc] += 1
-                arc = self.next_in[arc]
+                if not (arc & 1 or self.seen[self.arcs[arc].tail]):
+                    self.arcs[arc].room += 1
+                arc = self.arcs[arc].next_in
 
-    cdef object far_side(self, int32_t sink, const double[::1] capacity):
+    cdef object far_side(self, int32_t sink, const vector[Residual]& at_first):
         """The minimum cut nearest the supplies, less the vertices that send the sink nothing."""
-        cdef int32_t n = self.supply.shape[0], u, v, arc, size = 0
+        cdef int32_t n = self.supply.size(), u, v, arc, size = 0
         cdef int32_t[::1] stack = np.empty(n, np.int32)
         cdef uint8_t[::1] fed = np.zeros(n, np.uint8), side = np.zeros(n, np.uint8)
         for v in range(n):
@@ -96,21 +101,21 @@ cdef class Network:
             size -= 1
             arc = self.first_in[stack[size]]
             while arc >= 0:
-                u = self.tail[arc]
-                if self.room[arc ^ 1] > EMPTY and not fed[u]:
+                u = self.arcs[arc].tail
+                if self.arcs[arc ^ 1].room > EMPTY and not fed[u]:
                     stack[size], fed[u] = u, True
                     size += 1
-                arc = self.next_in[arc]
+                arc = self.arcs[arc].next_in
         stack[0], side[sink], size = sink, True, 1
         while size:
             size -= 1
             arc = self.first_in[stack[size]]
             while arc >= 0:
-                u = self.tail[arc]
-                if capacity[arc] > EMPTY and not (fed[u] or side[u]):
+                u = self.arcs[arc].tail
+                if at_first[arc].room > EMPTY and not (fed[u] or side[u]):
                     stack[size], side[u] = u, True
                     size += 1
-                arc = self.next_in[arc]
+                arc = self.arcs[arc].next_in
         return np.asarray(side).view(bool)
 
 
@@ -128,10 +133,15 @@ def starved_sets(
     such pair exists. A flow gives the cut nearest to t (the *back* cut), the one farthest from
     it, and *nested* cuts: those that remain once the arcs of the last are opened.
     """
-    cdef Network network = Network(tails, heads, capacities, supplies)
-    cdef int32_t v, t
+    cdef Network network = Network()
+    cdef int32_t v, t, arc
     cdef double missing, owed
     cdef int depth
+    network.clear(supplies.shape[0], EMPTY)
+    for arc in range(tails.shape[0]):
+        network.add_arc(tails[arc], heads[arc], capacities[arc])
+    for v in range(supplies.shape[0]):
+        network.supply[v] = supplies[v]
     # Moving flow changes no set's total of supply and capacity. A debt that no flow can pay is
     # written off: the set around it then has a total of 0, which still shows as starved.
     with nogil:
@@ -139,7 +149,8 @@ def starved_sets(
             if network.supply[v] < 0:
                 owed, network.supply[v] = -network.supply[v], 0
                 network.pull(v, owed)
-    cdef double[::1] room = np.array(network.room), supply = np.array(network.supply)
+    cdef vector[Residual] arcs = network.arcs
+    cdef vector[double] supply = network.supply
     found, covered = [], np.zeros(needs.shape[0], bool)
     need = np.asarray(needs)
     for t in np.argsort(-need, kind="stable")[:np.count_nonzero(need > tolerance)]:
@@ -151,13 +162,14 @@ def starved_sets(
                 missing = network.pull(t, missing)
             if not missing or network.size <= size:
                 break
-            near, size = np.array(network.seen, bool), network.size
+            near = np.array(<uint8_t[:needs.shape[0]]> network.seen.data(), bool)
+            size = network.size
             found.append((t, near))
             if depth == 0:
                 covered |= near
-                far = network.far_side(t, room)
+                far = network.far_side(t, arcs)
                 if not np.array_equal(far, near):
                     found.append((t, far))
             network.widen_cut()
-        network.room[:], network.supply[:] = room, supply
+        network.arcs, network.supply = arcs, supply
     return found

@@ -15,12 +15,6 @@ import numpy as np
 cdef class SteinerBound(DualAscent):
     """It serves one graph after another, none larger than the first."""
 
-    cdef ShrinkingGraph rest
-    cdef int32_t root
-    cdef double[::1] to_terminal
-    cdef readonly SteinerTree tree
-    cdef int32_t[::1] tree_degree
-
     def __init__(self, Graph graph not None, ShrinkingGraph first not None):
         n = first.n + 1
         DualAscent.__init__(self, graph, first.counter, n, 2 * first.m)
@@ -35,14 +29,17 @@ cdef class SteinerBound(DualAscent):
 
         Each `turn` takes another included vertex for the root, and so gives other reduced costs.
         """
-        self.rest, self.n, self.first, self.arcs = rest, rest.n, rest.first, rest.arcs
-        self.tree.move_to(rest)
+        self.move_to(rest)
         with nogil:
             self._choose_root(turn)
             self._follow(&in_best[0])
             self._set_costs()
             self.grow_regions(cutoff)
         return self.safe_bound()
+
+    cdef void move_to(self, ShrinkingGraph rest) noexcept:
+        self.rest, self.n, self.first, self.arcs = rest, rest.n, rest.first, rest.arcs
+        self.tree.move_to(rest)
 
     cdef void _choose_root(self, int32_t turn) noexcept nogil:
         """The included vertex of the highest degree, and in later turns one after another."""
