@@ -1,11 +1,13 @@
 """One scale for all inputs, so that the methods see the same numbers whatever the user's unit."""
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
 
 from mwcis.model import tolerances
+from mwcis.model._divisor import common_divisor
 from mwcis.model.arrays import Floats
 from mwcis.model.tolerances import LARGEST_NEAR_MULTIPLE, LARGEST_WHOLE_MULTIPLE, NEAR_MULTIPLE
 
@@ -63,33 +65,31 @@ def find_unit(*arrays: Floats) -> Unit:
         return Unit(1.0, True)
     smallest, largest = float(sizes.min()), float(sizes.max())
     sample = sizes[:: len(sizes) // _SAMPLE + 1]
-    middle = np.sort(sample)[[(len(sample) - 1) // 2, len(sample) // 2]]  # np.median is far slower.
-    typical = max(float(middle.sum() / 2), largest * tolerances.LEAST_TYPICAL)
+    rising, half = np.sort(sample), len(sample) // 2  # np.median is far slower.
+    typical = max(float(rising[half] + rising[~half]) / 2, largest * tolerances.LEAST_TYPICAL)
     floor = min(typical, max(float(values.max(initial=0)) for values in arrays))
     floor = max(floor, typical * tolerances.LEAST_TYPICAL)
-    for find_divisor in (_whole_divisor, _decimal_divisor, _rational_divisor):
-        # Most inputs that have no such divisor show it in the sample.
-        if find_divisor(sample, smallest, largest) and (
-            size := find_divisor(sizes, smallest, largest)
-        ):
-            return Unit(size, True, typical / size, floor / size)
+    size = _whole_divisor(sizes, largest) or _decimal_divisor(sizes, smallest, largest)
+    # Most inputs that have no such divisor show it in the sample.
+    if not size and _rational_divisor(sample, smallest, largest):
+        size = _rational_divisor(sizes, smallest, largest)
+    if size:
+        return Unit(size, True, typical / size, floor / size)
     return Unit(typical, False, 1.0, floor / typical, smallest / typical)
 
 
-def _whole_divisor(sizes: Floats, smallest: float, largest: float) -> float:
+def _whole_divisor(sizes: Floats, largest: float) -> float:
     """The exact greatest common divisor of whole numbers, or 0."""
-    if largest > 2**53 or (sizes != np.rint(sizes)).any():
-        return 0
-    divisor = _gcd(sizes)
+    divisor = common_divisor(sizes, 1, 0) if largest <= 2**53 else 0
     return divisor if largest <= LARGEST_WHOLE_MULTIPLE * divisor else 0
 
 
 def _decimal_divisor(sizes: Floats, smallest: float, largest: float) -> float:
     """That of decimals, as they were written, or 0."""
     last_place = 10.0 ** (math.ceil(math.log10(largest)) - 12)
-    if not np.finfo(float).tiny < last_place <= smallest or len(_uneven(sizes / last_place)):
+    if not sys.float_info.min < last_place <= smallest:
         return 0
-    divisor = _gcd(np.rint(sizes / last_place)) * last_place
+    divisor = common_divisor(sizes, last_place, NEAR_MULTIPLE) * last_place
     if largest > LARGEST_NEAR_MULTIPLE * divisor:
         return 0
     return smallest / round(smallest / divisor)
@@ -106,14 +106,6 @@ def _rational_divisor(sizes: Floats, smallest: float, largest: float) -> float:
             break
         parts *= factor
     return 0
-
-
-def _gcd(wholes: Floats) -> int:
-    numbers = wholes.astype(np.int64)
-    divisor = int(np.gcd.reduce(numbers[:_SAMPLE]))
-    return (
-        1 if divisor == 1 else int(np.gcd.reduce(numbers[numbers % divisor > 0], initial=divisor))
-    )
 
 
 def _uneven(multiples: Floats) -> Floats:

@@ -70,7 +70,8 @@ def finish(run: "Run | SteinerRun") -> Answer:
 
 def goes_on(run: "Run | SteinerRun") -> bool:
     """Record its value and bound, and return whether it is still open."""
-    run.stop.note(run.standing(), run.vertices)
+    if run.value > -math.inf:  # The record begins with the first set.
+        run.stop.note(run.standing(), run.vertices)
     return run.is_open()
 
 

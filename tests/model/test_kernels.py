@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from mwcis.heuristics._subtree import best_subtree
+from mwcis.model import tolerances
 from mwcis.model._arcs import equals_transpose, read_plain_arcs
+from mwcis.model._divisor import common_divisor
 from mwcis.model._graph import widest_source
 from mwcis.model.arrays import OUT
 from mwcis.model.problem import Problem
@@ -85,3 +87,14 @@ def test_symmetry_is_that_of_the_dense_array(n, data):
         dense.flat[data.draw(st.integers(0, n * n - 1))] = data.draw(st.integers(0, 2))
     rows = sparse.csr_array(dense.astype(float))
     assert equals_transpose(rows.indptr, rows.indices, rows.data) == (dense == dense.T).all()
+
+
+@given(
+    multiples=st.lists(st.integers(1, 40) | st.integers(1, 2**40), min_size=1),
+    factor=st.integers(1, 12),
+    step=st.sampled_from([1, 0.1, 1e-200]),
+)
+def test_common_divisor(multiples, factor, step):
+    sizes, near = np.array(multiples) * factor * float(step), tolerances.NEAR_MULTIPLE
+    assert common_divisor(sizes, step, near) == factor * math.gcd(*multiples)
+    assert common_divisor(np.r_[sizes, 2.5 * step], step, near) == 0

@@ -1,0 +1,3 @@
+from mwcis.model.arrays import Floats
+
+def common_divisor(sizes: Floats, step: float, nearness: float) -> int: ...
