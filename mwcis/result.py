@@ -160,7 +160,7 @@ class TreeResult:
     value : float
         The sum of the edges' weights.
     bound : float
-        No tree of this size is lighter.
+        No feasible tree is lighter.
     status, method, seconds, statistics
         As in `Result`.
     """
@@ -173,10 +173,15 @@ class TreeResult:
     method: str
     seconds: float
     statistics: dict[str, Any]
+    _appraisal: Appraisal
 
     @property
     def gap(self) -> float:
         return relative_gap(-self.value, -self.bound)
+
+    def subgraph(self) -> nx.Graph:
+        """A copy of the tree, with the attributes that its nodes and edges had at the call."""
+        return self._appraisal.subgraph()
 
     def __repr__(self) -> str:
         return (

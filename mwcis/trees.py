@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import replace
 from typing import Any, Self
 
 import networkx as nx
@@ -12,14 +11,15 @@ from mwcis.errors import Interrupted
 from mwcis.methods import METHODS
 from mwcis.model import arguments
 from mwcis.model._graph import Graph
+from mwcis.model._lightest import lightest_arcs
 from mwcis.model._spanning import Spanner
-from mwcis.model.arrays import IN, OUT, Arcs, Costs, Indices
+from mwcis.model.arrays import IN, OUT, Arcs, Costs, Floats, Indices
 from mwcis.model.constraints import Constraints, LazyIndex
 from mwcis.model.convert import Weight, constant_weight, read_arcs
-from mwcis.model.folding import distinct_pairs
 from mwcis.model.matrices import listed
 from mwcis.model.problem import Problem
 from mwcis.model.sources import Appraisal, ArraySource, Choice, Edge, GraphSource, Source
+from mwcis.model.units import find_unit
 from mwcis.result import Result, TreeResult
 from mwcis.solver import Solver
 
@@ -43,17 +43,19 @@ class TreeProblem(Problem):
             source, arcs = GraphSource(G, list(G), "chosen", weight, None), read_arcs(G, weight)
         else:
             source, arcs = ArraySource(given, given.labels, "chosen"), given.edges
-        n, (u, v, weights) = len(source.labels), arcs.at(arcs.tails != arcs.heads)
-        tails, heads, pair_of = distinct_pairs(u, v, n)
-        edges = Arcs(tails, heads, np.full(len(tails), -np.inf))
-        np.maximum.at(edges.weights, pair_of, -weights)
-        ways = np.full(len(tails), OUT | IN, np.uint8)
         rules = Constraints.checked(LazyIndex(source.labels), include=include, exclude=exclude)
-        problem = cls.from_edges(source.labels, edges, ways, np.zeros(n), rules)
-        costs = 0.0 - problem.weights
-        return replace(
-            problem, source=source, weights=np.zeros(len(costs)), costs=Costs(costs, costs)
-        )
+        return cls.from_costs(source, arcs, np.zeros(len(source.labels)), rules)[0]
+
+    @classmethod
+    def from_costs(
+        cls, source: Source, edges: Arcs, scores: Floats, rules: Constraints
+    ) -> tuple[Self, Indices]:
+        """The problem whose costs are the weights of these edges, and the edge of each arc."""
+        indptr, heads, rows = lightest_arcs(len(scores), *edges)
+        unit = find_unit(weights := -edges.weights.take(rows), scores)
+        costs, ways = 0.0 - unit.measure(weights), np.full(len(heads), OUT | IN, np.uint8)
+        arrays = indptr, heads, np.zeros(len(heads)), ways, unit.measure(scores)
+        return cls(source, *arrays, unit, **rules._asdict(), costs=Costs(costs, costs)), rows
 
     def appraise(self, vertices: Indices) -> tuple[Appraisal, int]:
         source = self.source
@@ -115,4 +117,5 @@ def tree_result(result: Result) -> TreeResult:
         method=result.method,
         seconds=result.seconds,
         statistics=statistics,
+        _appraisal=result._appraisal,
     )

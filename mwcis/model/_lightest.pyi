@@ -1,0 +1,5 @@
+from mwcis.model.arrays import Floats, Indices
+
+def lightest_arcs(
+    n: int, tails: Indices, heads: Indices, weights: Floats
+) -> tuple[Indices, Indices, Indices]: ...
