@@ -4,8 +4,11 @@ from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFou
 from mwcis.ilp.export import write_model
 from mwcis.ilp.relaxation import relaxation_bound
 from mwcis.ktree import k_cardinality_tree
+from mwcis.prizes import pcst
+from mwcis.reading import read_graph
 from mwcis.result import Result, TreeResult
 from mwcis.solver import solve, sweep, top
+from mwcis.steiner import steiner_tree
 from mwcis.treewidth.decomposition import TreeDecomposition, tree_decomposition
 
 __version__ = "0.2.0"
@@ -19,8 +22,11 @@ __all__ = [
     "TreeDecomposition",
     "TreeResult",
     "k_cardinality_tree",
+    "pcst",
+    "read_graph",
     "relaxation_bound",
     "solve",
+    "steiner_tree",
     "sweep",
     "top",
     "tree_decomposition",

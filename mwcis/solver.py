@@ -35,7 +35,7 @@ def solve(
     k: int | tuple[int, int] | None,
     *,
     method: str = "auto",
-    objective: str = "induced",
+    objective: str | None = None,
     connected: bool = True,
     weight: Weight = "weight",
     score: Any = "score",
@@ -74,7 +74,8 @@ def solve(
     objective : "induced", "incident" or "chosen"
         Count the edges with both ends in the set, or those with at least one; or choose the edges
         too, which have to connect the nodes. With costs as negative weights, that is the
-        prize-collecting Steiner tree.
+        prize-collecting Steiner tree. The default is "induced", unless `read_graph` found another
+        problem in G's file. That file's terminals are included too.
     connected : bool
         Whether the set has to be connected.
     weight : str, number or None

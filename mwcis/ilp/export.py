@@ -26,7 +26,7 @@ def write_model(
     formulation: str = "cohen",
     *,
     strong: bool = True,
-    objective: str = "induced",
+    objective: str | None = None,
     connected: bool = True,
     weight: Weight = "weight",
     score: Any = "score",

@@ -15,6 +15,7 @@ from mwcis.model import arguments
 from mwcis.model.convert import Weight
 from mwcis.model.labelled import node_flags
 from mwcis.model.problem import Problem
+from mwcis.model.stated import stated_problem
 from mwcis.runtime.stop import Stop
 
 
@@ -25,7 +26,7 @@ def relaxation_bound(
     *,
     fixed: Mapping[Hashable, float] | None = None,
     strong: bool = True,
-    objective: str = "induced",
+    objective: str | None = None,
     weight: Weight = "weight",
     score: Hashable | None = "score",
 ) -> float:
@@ -57,7 +58,7 @@ def relaxation_bound(
     arguments.check_flag("strong", strong)
     if not strong and "cohen" not in formulation:
         raise InputError(f"{formulation!r} has no weak form. Drop strong=False, or use 'cohen'.")
-    if (formulation, objective) == ("backes", "chosen"):
+    if (formulation, stated_problem(G, objective)[0]) == ("backes", "chosen"):
         raise InputError(
             "'backes' does not cover objective='chosen': it has no variables for the edges that "
             "connect. Use another formulation, such as 'dcut'."

@@ -58,7 +58,7 @@ def components(value: Any, connected: bool, rooted: bool) -> int:
     most = whole_number("components", value, 1)
     if most > 1 and not connected:
         raise InputError(
-            f"{keyword('components', most)} contradicts {keyword('connected', False)}, which "
+            f"{keyword('components', most)} contradicts connected=False, which "
             "allows any number of parts. Drop one of them."
         )
     if most > 1 and rooted:

@@ -61,9 +61,7 @@ class CostLimit(NamedTuple):
 def read_budget(G: Any, labels: Sequence[Hashable], cost: Any, budget: Any) -> CostLimit | None:
     if budget is None:
         if not (cost is None or (isinstance(cost, str) and cost == "cost")):
-            raise InputError(
-                f"{keyword('cost')} has no meaning without {keyword('budget')}. Pass both."
-            )
+            raise InputError(f"cost has no meaning without {keyword('budget')}. Pass both.")
         return None
     if cost is None:
         raise InputError("cost=None leaves the budget nothing to limit. Drop one of them.")
@@ -85,7 +83,7 @@ def _attribute(records: list[Any], cost: Any, labels: Sequence[Hashable]) -> Flo
     if not any(cost in data for data in records):
         raise InputError(
             f"{keyword('budget')} limits the nodes' costs, but no node has the attribute {cost!r}. "
-            f"Give them one, or name another with {keyword('cost')}."
+            f"Give them one, or name another with cost=."
         )
     values = [data.get(cost, 0.0) for data in records]
     return as_floats(values, lambda v: f"The {cost!r} of node {labels[v]!r}")

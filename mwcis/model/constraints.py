@@ -66,6 +66,7 @@ class Constraints(NamedTuple):
         connected: bool = True,
         rooted: bool = False,
         include: Iterable[Hashable] = (),
+        terminals: Iterable[Hashable] = (),
         exclude: Iterable[Hashable] = (),
         roots: Iterable[Hashable] | None = None,
         components: int = 1,
@@ -74,6 +75,8 @@ class Constraints(NamedTuple):
         """From the user's labels. `index` has each label's vertex."""
         components = min(arguments.components(components, connected, rooted), len(index))
         included = node_flags("include", include, index)
+        for terminal in terminals:
+            included[index[terminal]] = True
         excluded = node_flags("exclude", exclude, index)
         allowed_roots = np.ones(len(index), bool)
         if roots is not None:

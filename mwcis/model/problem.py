@@ -22,6 +22,7 @@ from mwcis.model.labelled import is_labelled, scores_by_label
 from mwcis.model.matrices import Listed, listed
 from mwcis.model.meanings import check_more_is_better
 from mwcis.model.sources import Appraisal, ArraySource, Choice, GraphSource, Source
+from mwcis.model.stated import stated_problem
 from mwcis.model.units import Unit, find_unit
 
 OBJECTIVES = ("induced", "incident", "chosen")
@@ -69,7 +70,7 @@ class Problem:
         cls,
         G: Any,
         *,
-        objective: str = "induced",
+        objective: str | None = None,
         connected: bool = True,
         weight: Weight = "weight",
         score: Any = "score",
@@ -85,6 +86,7 @@ class Problem:
 
         G may also be a sparse array or an igraph graph.
         """
+        objective, terminals = stated_problem(G, objective)
         arguments.check_choice("objective", objective, OBJECTIVES)
         spoken_for = cost if budget is not None and isinstance(cost, str) else None
         if (given := listed(G, weight, score, spoken_for)) is None:
@@ -98,6 +100,7 @@ class Problem:
             connected=connected,
             rooted=rooted,
             include=include,
+            terminals=terminals,
             exclude=exclude,
             roots=roots,
             components=components,
@@ -416,7 +419,7 @@ class Problem:
         outside = np.ones(self.n, bool)
         outside[vertices] = False
         origins = self.reached_from(vertices, OUT, outside)[vertices]
-        if self.components > 1:  # Any vertex is the root of its part.
+        if not self.rooted:  # Any vertex is the root of its part.
             return vertices if (origins == vertices).sum() <= self.components else vertices[:0]
         # If any vertex reaches all others, so does the one that began the last traversal.
         last = vertices[origins == vertices][-1:]

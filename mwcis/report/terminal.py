@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from mwcis.formats.wording import count, printable
+from mwcis.report.content.edges import weighted_edges
 from mwcis.report.content.quality import UNPROVED, quality
 from mwcis.result import Result
 
@@ -14,12 +15,13 @@ def result_text(result: Result) -> str:
         nodes = columns("<>", ["node", "score"], [[v, f"{s:.6g}"] for v, s in scores.items()])
     else:
         nodes = columns("<", ["node"], [[node] for node in scores])
-    edges = sorted((min(u, v), max(u, v), e["weight"]) for u, v, e in graph.edges(data=True))
+    edges = weighted_edges(result)
+    root = "" if result.root is None else f", from the root {printable(str(result.root))}"
     return paragraphs(
         "" if result.status == "optimal" else f"This set is {UNPROVED[result.status]}.",
         nodes,
         columns("<<>", ["edge", "", "weight"], [[u, v, f"{w:.6g}"] for u, v, w in edges]),
-        f"{count(len(scores), 'node')} and {count(len(edges), 'edge')}, "
+        f"{count(len(scores), 'node')} and {count(len(edges), 'edge')}{root}, "
         f"by {result.method} in {result.seconds:.2f} s.\n{quality(result)}",
     )
 

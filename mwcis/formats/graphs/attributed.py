@@ -25,7 +25,7 @@ NO_WEIGHT_KEYS = ("id", "suid", "key", "sign")
 def attributed_listing(
     graph: Records, name: str, kind: str, columns: Columns, by_id: bool
 ) -> Listing:
-    """`columns` names the attributes for the roles weight, score and node."""
+    """`columns` names the attributes for the roles weight, score, node and node_cost."""
     node_records, edge_records = graph.nodes.values(), [record for *_, record in graph.edges]
     labels = _labels(graph, name, columns, by_id)
     weight = None if is_switched_off(columns, "weight") else _weight(edge_records, columns, name)
@@ -44,15 +44,21 @@ def attributed_listing(
     if weight is not None:
         edges = (((labels[u], labels[v]), record.get(weight)) for u, v, record in graph.edges)
         weights = np.array([_number(x, f"{name}: {weight!r} of the edge {e}") for e, x in edges])
-    scores = {
-        node: _number(record[score], f"{name}: {score!r} of the node {node!r}")
-        for node, record in zip(labels.values(), node_records, strict=True)
-        if score is not None and score in record
-    }
+
+    def numbers_in(attribute: str | None) -> dict[str, float]:
+        return {
+            node: _number(record[attribute], f"{name}: {attribute!r} of the node {node!r}")
+            for node, record in zip(labels.values(), node_records, strict=True)
+            if attribute is not None and attribute in record
+        }
+
+    costs = numbers_in(_attribute(node_records, "node_cost", columns, name))
     ids = sorted(labels, key=labels.__getitem__)
     place = {node: i for i, node in enumerate(ids)}
     ends = as_ends((place[u], place[v]) for u, v, _ in graph.edges)
-    return Listing(name, [labels[node] for node in ids], ends, weights, scores)
+    nodes = [labels[node] for node in ids]
+    is_directed = graph.is_directed and all(x.get("directed", True) for x in edge_records)
+    return Listing(name, nodes, ends, weights, numbers_in(score), None, is_directed, costs)
 
 
 def _weight(records: Collection[Attributes], columns: Columns, name: str) -> str | None:

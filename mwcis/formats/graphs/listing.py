@@ -40,6 +40,10 @@ class Listing:
     weights: Floats | None = None
     scores: dict[str, float] = field(default_factory=dict)
     statement: Statement | None = None
+    # Whether every edge may be taken to lead from its first end to its second.
+    has_directions: bool = False
+    # What each node takes from a budget.
+    node_costs: dict[str, float] = field(default_factory=dict)
 
     @property
     def has_costs(self) -> bool:
@@ -90,6 +94,30 @@ def weighted_graph(listing: Listing, *, keep_parallel: bool = False) -> Listed:
         log.warning("Added up the weights of %s listed more than once.", count(repeated, "pair"))
     elif repeated:
         log.info("  merged %s listed more than once", count(repeated, "pair"))
+    return _scored(listing, Arcs(tails, heads, weights), is_directed=False, is_multigraph=are_kept)
+
+
+def directed_graph(listing: Listing) -> Listed:
+    """Each listed edge is an arc of its own. Without weights, repeats are merged."""
+    if not listing.has_directions:
+        raise InputError(
+            f"{listing.name} has edges that do not lead from a source to a target, so it has no "
+            "roots. List each arc in a row of source, target and weight, or ignore the directions."
+        )
+    ends, weights = listing.ends, listing.weights
+    distinct = np.unique(ends, axis=0)
+    if weights is None:
+        ends, weights = distinct, np.full(len(distinct), 0.0 if listing.scores else 1.0)
+    log.info("  %s, %s", count(len(listing.nodes), "node"), count(len(ends), "arc"))
+    if repeats := len(ends) - len(distinct):
+        log.warning("Kept %s with the ends of an earlier one.", count(repeats, "arc"))
+    tails, heads = ends.T.copy()
+    return _scored(
+        listing, Arcs(tails, heads, weights), is_directed=True, is_multigraph=repeats > 0
+    )
+
+
+def _scored(listing: Listing, edges: Arcs, *, is_directed: bool, is_multigraph: bool) -> Listed:
     if listing.weights is None and listing.scores:
         log.info("  no edge weights, so only the node scores count")
     elif listing.weights is None:
@@ -98,11 +126,10 @@ def weighted_graph(listing: Listing, *, keep_parallel: bool = False) -> Listed:
             f"To score the nodes instead, give {keyword('scores')}.",
             listing.name,
         )
-    edges = Arcs(tails, heads, weights)
-    scores = np.zeros(n)
+    scores = np.zeros(n := len(listing.nodes))
     if listing.scores:
         scores = np.fromiter(map(listing.scores.get, listing.nodes, repeat(0.0)), float, n)
-    return Listed(listing.nodes, edges, scores, is_directed=False, is_multigraph=are_kept)
+    return Listed(listing.nodes, edges, scores, is_directed, is_multigraph)
 
 
 def _mirrors(pair_of: np.ndarray, directions: np.ndarray, weights: Floats) -> np.ndarray:

@@ -55,13 +55,14 @@ def read_matrix_market(document: Document) -> Listing:
         j, i = np.triu_indices(n, 0 if is_triangle else -n)
         ends, values = np.c_[i, j].astype(np.int32)[values != 0], values[values != 0]
     log.info("Graph %s: Matrix Market, %s %s, %s entries", name, field, symmetry, f"{len(ends):,}")
-    i, j = ends.T
+    (i, j), is_general = ends.T, symmetry == "general"
     if i.sum() == j.sum():  # Most files hold one triangle, and this spares them the sorting.
         by_row, by_column = np.lexsort((values, j, i)), np.lexsort((values, i, j))
         if np.array_equal(np.c_[i, j, values][by_row], np.c_[j, i, values][by_column]):
             log.info("  the two triangles are equal, so only one is read")
-            ends, values = ends[i >= j], values[i >= j]
-    return Listing(name, numbered_nodes(n), ends, values if has_value else None)
+            ends, values, is_general = ends[i >= j], values[i >= j], False
+    weights = values if has_value else None
+    return Listing(name, numbered_nodes(n), ends, weights, has_directions=is_general)
 
 
 def _banner(document: Document) -> list[str]:

@@ -18,7 +18,7 @@ from mwcis.formats.graphs.orientation import (
     with_costs_negated,
 )
 from mwcis.formats.graphs.records import Records
-from mwcis.formats.graphs.scores import with_scores
+from mwcis.formats.graphs.scores import COST_KEYS, with_scores
 from mwcis.formats.graphs.weights import weighted_listing
 from mwcis.formats.tables import roles
 from mwcis.formats.tables.read import read_table
@@ -30,7 +30,7 @@ from mwcis.model.matrices import Listed
 from mwcis.model.meanings import PRIZE, SCORE, are_costs, words_of
 
 EDGE_ROLES = ("source", "target", "weight", "cost")
-NODE_ROLES = ("node", "score")
+NODE_ROLES = ("node", "score", "node_cost")
 
 
 def read_scored(
@@ -39,18 +39,26 @@ def read_scored(
     *,
     columns: Columns | None = None,
     dialect: Dialect = DETECTED,
+    with_costs: bool = False,
 ) -> Listing:
-    """A graph file, with the node scores of a second file if there is one."""
+    """A graph file, with the node scores of a second file if there is one.
+
+    `with_costs` looks for the nodes' costs in both.
+    """
     if path == scores == "-":
         raise InputError("Standard input can hold only one file. Give a path for the other.")
-    columns = columns or {}
+    columns = roles.checked_roles(columns, EDGE_ROLES + NODE_ROLES)
+    if is_switched_off(columns, "node_cost"):
+        columns, with_costs = _without(columns, "node_cost"), False
     if scores is None:
-        listing = read_listing(load(path, dialect), columns)
+        listing = read_listing(load(path, dialect), columns, with_costs=with_costs)
     else:
         of_graph = _without(columns, *NODE_ROLES)
-        listing = read_listing(load(path, dialect), of_graph, needs_scores=False)
+        listing = read_listing(
+            load(path, dialect), of_graph, needs_scores=False, with_costs=with_costs
+        )
         table = read_table(without_end_comments(load(scores, dialect)))
-        listing = with_scores(listing, table, columns)
+        listing = with_scores(listing, table, columns, with_costs=with_costs)
     # Arrow would keep what it has freed, several times the file's size, throughout the search.
     pa.default_memory_pool().release_unused()
     return listing
@@ -67,7 +75,9 @@ def read_structure(
     return Listed(listing.nodes, edges, scores, is_directed=False, is_multigraph=True)
 
 
-def read_listing(document: Document, columns: Columns, *, needs_scores: bool = True) -> Listing:
+def read_listing(
+    document: Document, columns: Columns, *, needs_scores: bool = True, with_costs: bool = False
+) -> Listing:
     """With `needs_scores`, nodes that seem to hold them under another name are refused."""
     is_weighted, name = not is_switched_off(columns, "weight"), format_of(document)
     named = {role: column for role, column in columns.items() if is_weighted or role != "weight"}
@@ -84,6 +94,9 @@ def read_listing(document: Document, columns: Columns, *, needs_scores: bool = T
     known = ("weight", "cost", *NODE_ROLES) if isinstance(found, Records) else ()
     roles.check_roles(named, known, f"{document.name}, which is {name}")
     if isinstance(found, Records):
+        if with_costs:
+            present = (x for values in found.nodes.values() for x in values if key(x) in COST_KEYS)
+            columns = dict(zip(["node_cost"], present, strict=False)) | dict(columns)
         return _attributed(found, document.name, str(name), columns, needs_scores)
     return found if is_weighted else replace(found, weights=None)
 

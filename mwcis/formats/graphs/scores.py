@@ -19,16 +19,28 @@ log = logger(__name__)
 
 NODE_KEYS = ("node", "vertex", "gene", "name", "label", "id", "nodeid")
 SCORE_KEYS = ("score", "weight", "score1", "prize", "prizes", "nodescore", "nodeweight", "profit")
+COST_KEYS = ("cost", "nodecost")
 
 
-def with_scores(listing: Listing, table: Table, columns: Columns) -> Listing:
+def with_scores(listing: Listing, table: Table, columns: Columns, *, with_costs: bool) -> Listing:
+    known, named = set(listing.nodes), roles.only(columns, "node", "score", "node_cost")
+    keys, is_heinz = SCORE_KEYS + COST_KEYS * with_costs, _has_heinz_header(table)
+    table = roles.with_named_header(
+        table, named, lambda found: not found.isdisjoint(keys), named_rows=True
+    )
+    if with_costs and (cost_column := _column(table, columns, "node_cost", COST_KEYS)) is not None:
+        node_column = _column(table, columns, "node", NODE_KEYS) or 0
+        rows = _without_sums(table, node_column, known)
+        costs = _by_node(rows, node_column, rows.finite_numbers(cost_column), "cost")
+        listing = replace(listing, node_costs=costs)
+        if table.header and _column(table, columns, "score", SCORE_KEYS) is None:
+            return listing
     if listing.scores:
         raise InputError(
             f"{listing.name} has node scores of its own. Leave out {keyword('scores')}, or remove "
             "those."
         )
-    known = set(listing.nodes)
-    scores, heading = _read_scores(table, roles.only(columns, "node", "score"), known)
+    scores, heading = _read_scores(table, columns, known)
     check_prizes_have_costs(listing, heading, columns)
     unknown, unscored = sorted(scores.keys() - known), sorted(known - scores.keys())
     if len(unknown) == len(scores):
@@ -48,7 +60,7 @@ def with_scores(listing: Listing, table: Table, columns: Columns) -> Listing:
             "  edge weights count too; to ignore them as heinz does, give "
             f"{column_keyword(weight='none')}"
         )
-    elif unscored and not listing.has_weights and _has_heinz_header(table):
+    elif unscored and not listing.has_weights and is_heinz:
         log.warning(
             "Dropped %s that %s does not list (%s), as heinz does. To score them 0 instead, remove "
             "the # before its header.",
@@ -65,9 +77,6 @@ def with_scores(listing: Listing, table: Table, columns: Columns) -> Listing:
 
 def _read_scores(table: Table, columns: Columns, known: set[str]) -> tuple[dict[str, float], str]:
     """The scores by node, and their heading."""
-    table = roles.with_named_header(
-        table, columns, lambda keys: not keys.isdisjoint(SCORE_KEYS), named_rows=True
-    )
     has_header = bool(table.header)
     if not has_header:
         table = _by_position(table, columns)
@@ -83,8 +92,7 @@ def _read_scores(table: Table, columns: Columns, known: set[str]) -> tuple[dict[
     heading, is_filled = heading_of(table, score_column), table.cells(score_column).is_filled()
     if PRIZE.search(words_of(heading)) and is_filled.any():
         table = table.at(is_filled)  # SPRAS lists its sources and targets with an empty prize.
-    scores: dict[str, float] = {}
-    nodes, numbers = table.names(node_column), table.finite_numbers(score_column)
+    numbers = table.finite_numbers(score_column)
     check_scores(table.name, heading, numbers, is_named="score" in columns)
     if not has_header and "score" not in columns and _look_like_p_values(numbers):
         raise InputError(
@@ -92,18 +100,24 @@ def _read_scores(table: Table, columns: Columns, known: set[str]) -> tuple[dict[
             f"would be the least significant. {P_VALUE_REMEDY}. If they are scores, give "
             f"{column_keyword(score=2)}."
         )
-    for row, (node, score) in enumerate(zip(nodes, numbers.tolist(), strict=True)):
-        if scores.setdefault(node, score) != score:
-            raise table.error(
-                row, f"{sample([node])} has a second score. Keep one row for each node."
-            )
+    scores = _by_node(table, node_column, numbers, "score")
     log.info(
         "Scores %s; nodes in %s, scores in %s",
         *(table.describe_rows(), table.title(node_column), table.title(score_column)),
     )
-    if repeats := len(nodes) - len(scores):
+    if repeats := len(numbers) - len(scores):
         log.info("  merged %s", count(repeats, "repeated row"))
     return scores, heading
+
+
+def _by_node(table: Table, column: int, numbers: Floats, meaning: str) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for row, (node, number) in enumerate(zip(table.names(column), numbers.tolist(), strict=True)):
+        if found.setdefault(node, number) != number:
+            raise table.error(
+                row, f"{sample([node])} has a second {meaning}. Keep one row for each node."
+            )
+    return found
 
 
 def _without_sums(table: Table, column: int, nodes: set[str]) -> Table:
@@ -159,4 +173,4 @@ def _scored_part(listing: Listing) -> Listing:
     kept = listing.ends[is_scored[listing.ends].all(axis=1)]
     nodes = [node for node in listing.nodes if node in listing.scores]
     ends = is_scored.cumsum(dtype=np.int32)[kept] - 1
-    return Listing(listing.name, nodes, ends, scores=listing.scores)
+    return replace(listing, nodes=nodes, ends=ends, weights=None, statement=None)

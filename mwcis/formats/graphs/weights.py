@@ -8,21 +8,25 @@ from mwcis.errors import InputError
 from mwcis.formats.graphs.edge_table import (
     DIRECTED_KEYS,
     REFERENCE_KEYS,
+    TYPE_KEYS,
     WEIGHT_KEYS,
     EdgeTable,
     is_switched_off,
 )
 from mwcis.formats.graphs.listing import Listing
 from mwcis.formats.graphs.orientation import heading_of, with_costs_negated
+from mwcis.formats.graphs.relations import effects_of
 from mwcis.formats.tables import arrow
 from mwcis.formats.tables.column import Column
-from mwcis.formats.tables.table import Columns, Table
+from mwcis.formats.tables.table import Columns, Table, key
 from mwcis.formats.wording import column_keyword, count, sample
 from mwcis.model.arrays import Indices
 from mwcis.model.meanings import COST, DISTANCE, words_of
 from mwcis.notes import logger
 
 log = logger(__name__)
+
+FORWARD = frozenset(("true", "t", "yes", "y", "1", "1.0", "d", "directed", "forward", "->"))
 
 
 def weighted_listing(edges: EdgeTable, columns: Columns) -> Listing:
@@ -50,7 +54,22 @@ def weighted_listing(edges: EdgeTable, columns: Columns) -> Listing:
     weights = None if weight is None else table.finite_numbers(weight)
     _warn_of_twins(nodes, table.name)
     heading = "" if weight is None else heading_of(edges.table, weight)
-    return with_costs_negated(Listing(table.name, nodes, ends, weights), heading, columns)
+    listing = Listing(table.name, nodes, ends, weights, has_directions=_leads_forward(edges))
+    return with_costs_negated(listing, heading, columns)
+
+
+def _leads_forward(edges: EdgeTable) -> bool:
+    """Whether no column says that a row has no direction, or the opposite one."""
+    table, roles = edges.table, edges.roles
+    for column, heading in enumerate(map(key, table.header)):
+        if heading in (*DIRECTED_KEYS, "direction") or column == roles.get("directed"):
+            if not FORWARD.issuperset(map(str.lower, table.cells(column).counts())):
+                return False
+        elif heading in TYPE_KEYS or column == roles.get("sign"):
+            effects = (x for cell in table.cells(column).counts() for x in effects_of(cell) or ())
+            if any(effect.backward or not effect.directed for effect in effects):
+                return False
+    return True
 
 
 def _numbered(sources: Column, targets: Column) -> tuple[list[str], Indices]:

@@ -48,12 +48,12 @@ class Line(NamedTuple):
         return float(word)
 
 
-def lines_of(document: Document, comment_mark: str) -> Iterator[Line]:
+def lines_of(document: Document, comment_mark: str = "") -> Iterator[Line]:
     """A letter marks a comment only at the start of a line, and any other mark anywhere."""
     pattern = r"(.*)\n?" if comment_mark.isalpha() else rf"([^\n{comment_mark}]*).*\n?"
     for number, line in enumerate(re.finditer(pattern, document.text), start=1):
         words = line[1].split()
-        if words and not words[0].startswith(comment_mark):
+        if words and not (comment_mark and words[0].startswith(comment_mark)):
             yield Line(document.name, number, words)
 
 
