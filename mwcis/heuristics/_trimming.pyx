@@ -27,7 +27,7 @@ cdef class Trimmer(Spanner):
 
     def __init__(self, Graph graph not None, const int32_t[::1] vertices not None):
         Spanner.__init__(self, graph)
-        self.members, self.size, self.parts = np.array(vertices), len(vertices), 1
+        self.members, self.size, self.parts = np.array(vertices), len(vertices), graph.components
         self.position = np.full(graph.n, -1, np.int32)
         self.rank, self.children, self.leader, self.suspects = np.empty((4, graph.n), np.int32)
         self.tail = np.empty(graph.heads.shape[0], np.int32)
