@@ -66,7 +66,7 @@ def test_a_steiner_tree_is_the_lightest(graph, data):
     found = mwcis.steiner_tree(G, iter(terminals))
     tree = found.subgraph()
     assert nx.is_tree(tree)
-    assert terminals <= set(tree)
+    assert {v for v in tree if tree.degree(v) < 2} <= terminals <= set(tree)
     assert all(G.edges[u, v, key] == x for u, v, key, x in tree.edges(keys=True, data=True))
     assert (found.value, tree.size("weight")) == pytest.approx((best, best))
     assert found.status == "optimal"
