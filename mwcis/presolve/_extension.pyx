@@ -18,6 +18,8 @@ from mwcis.model._heap cimport heap_pop, heap_push
 from mwcis.presolve._distances cimport Bottlenecks
 from mwcis.presolve._shrinking cimport Node, ShrinkingGraph
 
+import numpy as np
+
 cdef enum:
     # A piece has at most so many vertices. A leaf is extended if it has so few ways on, and so few
     # sets of them that are not ruled out at once.
@@ -36,6 +38,8 @@ cdef int32_t DEPTH = 9, STEPS_PER_EDGE = 50_000
 cdef int32_t HIGHEST_DEGREE = 20
 # The search around a vertex scans about so many arcs. Its table keeps some slots free.
 cdef int32_t BALL_ARCS = 250, BALL_SIZE = 90
+# The edges are tested in at least so many patches, so that a sample holds several.
+cdef int32_t PATCHES = 256
 
 cdef struct Ball:
     int32_t vertex[BALL_SLOTS]
@@ -328,10 +332,11 @@ def bypass_by_extension(ShrinkingGraph graph not None):
     if graph.is_weighted:
         return
     cdef Piece piece = Piece(graph)
+    cdef int32_t[::1] order = in_patches(graph)
     cdef int32_t turn, v, arc, e
     with nogil:
         for turn in range(graph.n):
-            v = graph.in_turn(turn)
+            v = order[turn]
             for arc in range(graph.first[v], graph.first[v + 1]):
                 e = graph.arcs[arc].edge
                 if graph.arcs[arc].side:
@@ -342,3 +347,27 @@ def bypass_by_extension(ShrinkingGraph graph not None):
                     break
             if graph.overspends(1):
                 break
+
+
+cdef int32_t[::1] in_patches(ShrinkingGraph graph):
+    """`in_turn`, with each vertex followed by some around it, whose tests need the same balls."""
+    cdef int32_t[::1] order = np.empty(graph.n, np.int32)
+    cdef int32_t turn, v, arc, done = 0, size = 0, end
+    with nogil:
+        for turn in range(graph.n):
+            v = graph.in_turn(turn)
+            if graph.mark[v] >= 0:
+                continue
+            order[size], graph.mark[v], done = v, 0, size
+            size, end = size + 1, size + min(graph.n // PATCHES, MOST_BALLS // 8)
+            while done < size < end:
+                for arc in range(graph.first[order[done]], graph.first[order[done] + 1]):
+                    v = graph.arcs[arc].head
+                    if graph.mark[v] < 0:
+                        order[size], graph.mark[v] = v, 0
+                        size += 1
+                done += 1
+        for v in range(graph.n):
+            graph.mark[v] = -1
+        graph.counter.spend(graph.n + graph.m)
+    return order

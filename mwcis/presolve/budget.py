@@ -19,6 +19,8 @@ TRIAL, LEAST_TRIAL = 0.5, 300
 LEAST_WORTH, HIGHEST_WORTH = 50, 25_600
 # What a subproblem loses, only those below it are spared.
 HIGHEST_IN_COPY = 400
+# About what an edge costs a linear program.
+THOROUGH_WORTH = 100_000
 # The worth rises by this factor if bounds and branching have left most of the graph since the last
 # round. It falls by as much if they have left little, since they will soon finish it.
 FACTOR, MOST, LITTLE = 8, 0.8, 0.3
@@ -54,7 +56,7 @@ class Budget:
         self.graph, self.counter, self.round = graph, counter, last.round + 1
         self.worth, self.pauses, self.has_paid = last.worth, dict(last.pauses), set[Rule]()
         if thorough:
-            self.worth, self.pauses = HIGHEST_WORTH, {}
+            self.worth, self.pauses = THOROUGH_WORTH, {}
             return
         if last.size and graph.size > MOST * last.size:
             self.worth *= FACTOR
