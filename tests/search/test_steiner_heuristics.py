@@ -90,7 +90,7 @@ def test_levels_guide_the_construction():
     for level in 0, 1:
         search.construct(level * np.isin(range(len(G)), list(optimum.nodes)).astype(float), 0)
         values.append(search.value * problem.unit.size)
-    assert values[0] < values[1] <= optimum.value
+    assert values[0] < values[1] == optimum.value
 
 
 @pytest.mark.parametrize(

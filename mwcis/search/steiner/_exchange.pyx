@@ -24,7 +24,8 @@ cdef struct Place:
     int32_t up, parent, child, older, younger  # `child` is the youngest, or -1.
     int32_t up_before  # Valid if the present move is the last that `changed` it.
     int32_t via  # Towards the source. Valid, like `distance`, if the present search `reached` it.
-    int64_t changed, reached, walked
+    int32_t sharers  # Valid if the present move has `shared` it.
+    int64_t changed, reached, walked, shared
     double paid, distance
 
 cdef struct Stretch:
@@ -37,6 +38,10 @@ cdef double LEAST_REACH = 3, MOST_REACH = 300
 cdef int32_t MOST_CYCLES = 12
 # Lengths are blurred by up to this share of the temperature.
 cdef double BLUR = 0.2
+# The share of eliminations among the moves; and that where all key paths cost about the same.
+cdef double ELIMINATIONS = 0.7, EVEN_ELIMINATIONS = 0.96
+# About the same means within this factor of the cheapest edge.
+cdef double EVEN = 1.5
 
 
 cdef class TreeSearch(SteinerTree):
@@ -53,6 +58,8 @@ cdef class TreeSearch(SteinerTree):
     # What the present move has gained so far.
     cdef double gain
     cdef double cheapest, longest, jitter
+    # Whether most key paths are single edges of about the same cost.
+    cdef bint is_even
 
     def __init__(self, ShrinkingGraph graph not None, uint64_t seed):
         SteinerTree.__init__(self, graph)
@@ -68,13 +75,16 @@ cdef class TreeSearch(SteinerTree):
             self.counter.spend(n + graph.m)
 
     def construct(self, const double[::1] levels not None, double noise):
-        """Grow a tree. A vertex is the cheaper, the higher its level, and up to `noise` dearer."""
+        """Grow a tree. An edge is the cheaper, the higher the levels of both its ends.
+
+        It is also up to `noise` dearer. The vertices of level 1 stay if they are of use.
+        """
         cdef double[::1] share = np.empty(self.n)
         cdef int32_t v, root = 0
         cdef double merit, most = -INFINITY
         with nogil:
             for v in range(self.n):
-                share[v] = (1.001 - levels[v]) * (1 + noise * uniform(&self.random))
+                share[v] = max(1 - levels[v], 0.0) * (1 + noise * uniform(&self.random))
                 merit = self.nodes[v].included if self.graph.included else self.nodes[v].score
                 merit *= (0.1 + levels[v]) * (1 + uniform(&self.random))
                 if merit > most:
@@ -104,18 +114,17 @@ cdef class TreeSearch(SteinerTree):
     cdef void _sweep(self, double temperature, int64_t until) noexcept nogil:
         """A few moves for each vertex. The result is spanned from a new root, and cut back."""
         cdef int32_t u, v, root = self.order[0], _
-        cdef double least, draw
+        cdef double least, eliminations
         cdef bint is_missed
         temperature *= self._load()
-        self.jitter = BLUR * temperature / 2.0 ** 32
+        self.jitter = BLUR * temperature
+        eliminations = EVEN_ELIMINATIONS if self.is_even else ELIMINATIONS
         for _ in range(20 + 4 * self.size):
             self.clock += 1
             self.move, self.change_count, self.gain, self.steps = self.clock, 0, 0, 20
-            # About the logarithm of a uniform number, in arithmetic that is the same everywhere.
-            draw = uniform(&self.random) + 1e-9
-            least = -temperature * 8 * (1 / root8(draw) - 1)
+            least = temperature * rough_log(uniform(&self.random) + 1e-9)
             v, self.pinned = self.order[below(&self.random, self.size)], -1
-            if uniform(&self.random) < 0.5 and self.places[v].up >= 0:
+            if uniform(&self.random) < eliminations and self.places[v].up >= 0:
                 self._eliminate(v, least)
             else:
                 u = below(&self.random, self.n)
@@ -155,6 +164,7 @@ cdef class TreeSearch(SteinerTree):
                 self.label[v] = 0
                 paths += 1
         self.counter.spend(self.n + 8 * self.size)
+        self.is_even = total < EVEN * self.cheapest * paths
         return total / max(paths, 1)
 
     cdef int32_t _stray_from(self, int32_t v) noexcept nogil:
@@ -300,16 +310,39 @@ cdef class TreeSearch(SteinerTree):
             self._change(v, OUTSIDE)
             self.pinned = v
         self._prune(above)
+        least -= 2 * self.jitter
+        if self.is_even and count > 1:  # Those that no single edge serves should share a vertex.
+            for i in range(count - 1, -1, -1):
+                if self._rejoin(self.orphans[i], EVEN * self.cheapest):
+                    count -= 1
+                    self.orphans[i] = self.orphans[count]
+            if self.gain - least < (count + (count > 0)) * self.cheapest:
+                self.gain = -INFINITY
+                return
+            self._share_neighbours(count)
         while count and self.gain > -INFINITY:
             i = below(&self.random, count)
             count -= 1
             u, self.orphans[i] = self.orphans[i], self.orphans[count]
-            self._rejoin(u, self.gain - least - count * self.cheapest + self.jitter * 2.0 ** 33)
+            if not self._rejoin(u, self.gain - least - count * self.cheapest):
+                self.gain = -INFINITY
 
-    cdef void _rejoin(self, int32_t orphan, double limit) noexcept nogil:
+    cdef void _share_neighbours(self, int32_t count) noexcept nogil:
+        """The orphans next to a vertex share the price of entering it."""
+        cdef int32_t i, v, arc
+        cdef Place* place
+        for i in range(count):
+            v = self.orphans[i]
+            self.steps += self.first[v + 1] - self.first[v]
+            for arc in range(self.first[v], self.first[v + 1]):
+                place = &self.places[self.arcs[arc].head]
+                place.sharers = place.sharers + 1 if place.shared == self.move else 1
+                place.shared = self.move
+
+    cdef bint _rejoin(self, int32_t orphan, double limit) noexcept nogil:
         """Hang its subtree on the nearest other part, by a path that avoids `pinned`.
 
-        A subtree is dropped if that is cheaper. If both cost more than the limit, the move fails.
+        A subtree is dropped if that is cheaper. Return whether either was within the limit.
         """
         cdef Place* places = self.places
         cdef int32_t* queue = &self.queue[0]
@@ -355,8 +388,7 @@ cdef class TreeSearch(SteinerTree):
         elif end == OUTSIDE:
             for done in range(size):
                 self._change(queue[done], OUTSIDE)
-        else:
-            self.gain = -INFINITY
+        return end != -1
 
     cdef bint _is_own(self, int32_t v, bint all_reached) noexcept nogil:
         """Whether a vertex of the tree lies in the subtree that the search started from."""
@@ -462,19 +494,23 @@ cdef class TreeSearch(SteinerTree):
 
     cdef inline double _length(self, int32_t arc) noexcept nogil:
         """A vertex of the tree is paid for already."""
-        if self.places[self.arcs[arc].head].up == OUTSIDE:
-            return self.prices[arc] + self._blur(arc)
-        return self.cost_of(arc) + self._blur(arc)
+        cdef Place* head = &self.places[self.arcs[arc].head]
+        if head.up != OUTSIDE:
+            return self.cost_of(arc) + self._blur(arc)
+        if head.shared == self.move:
+            return self.prices[arc] / head.sharers + self._blur(arc)
+        return self.prices[arc] + self._blur(arc)
 
     cdef inline double _blur(self, int32_t item) noexcept nogil:
         """A small amount that breaks ties another way in each search."""
-        return self.jitter * <uint32_t> (
+        return self.jitter * 2.0 ** -32 * <uint32_t> (
             (<uint32_t> item ^ <uint32_t> (self.random >> 32)) * 2654435761U
         )
 
 
-cdef inline double root8(double x) noexcept nogil:
-    return sqrt(sqrt(sqrt(x)))
+cdef inline double rough_log(double x) noexcept nogil:
+    """Unlike `log`, roots are rounded in the same way on every platform."""
+    return 8 * (1 - 1 / sqrt(sqrt(sqrt(x))))
 
 
 def projected(ShrinkingGraph graph not None, const double[::1] levels not None):

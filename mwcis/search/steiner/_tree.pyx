@@ -50,12 +50,15 @@ cdef class SteinerTree:
     cdef void grow(self, int32_t root, const double* reduced, const double* share) noexcept nogil:
         """The shortest-path heuristic (Takahashi and Matsuyama, 1980) joins the terminals.
 
-        Its paths avoid arcs with a `reduced` cost, and pay each vertex's `share` of the price of
-        entering it. Either may be NULL. The vertices are then spanned anew, and the tree is cut
-        back to its best part. A stop does not cut the first tree short.
+        Its paths avoid arcs with a `reduced` cost, and pay for an arc the larger `share` of its
+        ends. Either may be NULL. These vertices and those with no share are spanned anew, and the
+        tree is cut back to its best part. A stop does not cut the first tree short.
         """
         cdef double before = -INFINITY
+        cdef int32_t v
         self._join_terminals(root, reduced, share)
+        for v in range(self.n if share else 0):
+            self.holds[v] |= share[v] == 0
         self.span(root, True)
         self.cut_back()
         while self.value > before and not self.counter.stopped:
@@ -92,7 +95,7 @@ cdef class SteinerTree:
                 u = self.arcs[arc].head
                 if self.holds[u] or (reduced and reduced[self.arcs[arc].twin] > 0):
                     continue
-                farther = top.key + self.price_of(arc) * (share[u] if share else 1)
+                farther = top.key + self.price_of(arc) * (max(share[u], share[v]) if share else 1)
                 # A vertex can come nearer many times. A full heap loses only a shorter path.
                 if farther < distance[u] and (
                     self.heap.size < self.heap_room or distance[u] == INFINITY

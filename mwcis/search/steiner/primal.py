@@ -4,6 +4,7 @@ A *try* is a function of a `Task` alone. It changes nothing but the task's own g
 """
 
 import math
+from collections import deque
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
@@ -20,15 +21,20 @@ from mwcis.search.steiner._exchange import TreeSearch, perturb, projected, restr
 from mwcis.search.steiner.subproblems import Best, Brancher
 
 POOL_SIZE = 12
-# The first try of each kind gets so many steps for each vertex and edge, and each one more.
-FIRST_STEPS, GROWTH = 30, 1.3
-# Temperatures, in mean costs of a key path.
-HOT, COLD = 0.15, 0.02
-# An ascent's costs are raised by up to this share.
-NOISE = 0.05
-# The heuristics' steps for each one of the proof. They get the larger number until they have spent
-# `PATIENCE` times what they had spent at their last success.
-LEAST_SHARE, MOST_SHARE, PATIENCE = 0.15, 2, 4
+# The first try of a kind gets so many steps for each vertex and edge, and later ones ever more.
+FIRST_STEPS, GROWTH = 30, 1.6
+# What a try costs outside the kernels.
+OVERHEAD = 30_000
+# Temperatures, in mean costs of a key path. A run begins between the first two.
+WARM, HOT, COLD = 0.07, 0.18, 0.025
+# An ascent's costs are raised by up to this share, and what it saturates gets this level.
+NOISE, SATURATED_LEVEL = 0.05, 0.7
+# A success adds so much to the weight of its kind of try, and each try leaves this share of that.
+REWARD, MEMORY = 4, 0.75
+# The heuristics' steps for each one of the proof. They get the most until they have spent
+# `PATIENCE` times what they had at their last success, and the least while a proof may be near.
+LEAST_SHARE, LATE_SHARE, MOST_SHARE = 0.1, 0.5, 3
+PATIENCE, LATE_STEPS = 4, 60_000_000
 
 
 class Found(NamedTuple):
@@ -55,16 +61,16 @@ def anneal(task: Task) -> Found:
     """Construct a tree along the levels, and improve it by local search."""
     search = TreeSearch(task.graph, task.seed())
     search.construct(task.levels, 0.2 * task.random.random())
-    search.anneal(task.steps, HOT * task.random.uniform(0.3, 1), COLD)
+    search.anneal(task.steps, task.random.uniform(WARM, HOT), COLD)
     return Found(search.value, search.vertices())
 
 
 def ascend_and_anneal(task: Task) -> Found:
-    return anneal(task._replace(levels=np.where(_saturated(task), 0.7, 0.0)))
+    return anneal(task._replace(levels=np.where(_saturated(task), SATURATED_LEVEL, 0.0)))
 
 
 def ascend_and_prune(task: Task) -> Found:
-    """Search among what an ascent saturates and the best set holds."""
+    """Search among what an ascent saturates and the vertices that have a level."""
     return _search_among(task, _saturated(task) | (task.levels > 0))
 
 
@@ -95,14 +101,28 @@ def _search_among(task: Task, kept: Flags) -> Found:
 
 @dataclass
 class Kind:
-    """A kind of try, with its record. Its levels come from so many sets of the pool."""
+    """A kind of try, with its record. Its levels come from so many sets, the best one first."""
 
     run: Callable[[Task], Found]
     parents: int
     steps: float
+    weight: float = 1
     spent: int = 0
-    # The better sets that it has found, of which the earlier ones count less.
-    merit: float = 0
+    reward: float = 0
+
+    @property
+    def is_search(self) -> bool:
+        return self.run in (ascend_and_prune, recombine)
+
+    def learn(self, spent: int, has_paid: bool) -> None:
+        """A search that ended early and in vain takes more sets, and one that ran out fewer."""
+        self.spent += spent
+        self.reward = MEMORY * self.reward + REWARD * has_paid
+        if spent >= self.steps:
+            self.steps *= GROWTH
+            self.parents -= self.is_search and self.parents > 3
+        elif self.is_search and not has_paid:
+            self.parents = min(self.parents + 1, POOL_SIZE)
 
 
 class Primal:
@@ -118,10 +138,10 @@ class Primal:
         self.kinds = [
             Kind(ascend_and_prune, 1, steps),
             Kind(ascend_and_anneal, 0, steps),
-            Kind(anneal, 1, steps),
+            Kind(anneal, 1, steps, weight=2),
             Kind(recombine, 4, steps),
         ]
-        self.pool: list[Found] = []
+        self.pool = deque[Indices](maxlen=POOL_SIZE)
         self.began, self.spent, self.spent_at_gain = counter.steps, 0, 0
 
     def move_to(self, graph: ShrinkingGraph) -> None:
@@ -130,24 +150,24 @@ class Primal:
         self.graph.tidy()
 
     def is_due(self) -> bool:
-        share = MOST_SHARE if self.spent < PATIENCE * self.spent_at_gain else LEAST_SHARE
-        return self.spent <= share * (self.counter.steps - self.began - self.spent)
+        proving = self.counter.steps - self.began - self.spent
+        share = LEAST_SHARE if proving < LATE_STEPS else LATE_SHARE
+        if self.spent < PATIENCE * self.spent_at_gain:
+            share = MOST_SHARE
+        return self.spent <= share * proving
 
     def improve(self) -> bool:
-        """Make the try that is most behind its share. Did it find the best set yet?"""
-        kind = min(self.kinds, key=lambda kind: kind.spent / (1 + kind.merit))
+        """Make the try that is most behind its share. Did it find a set above the cutoff?"""
+        kind = min(self.kinds, key=lambda kind: kind.spent / (kind.weight + kind.reward))
         before = self.counter.steps
         found = kind.run(self.task(self.counter, self._levels(kind.parents), int(kind.steps)))
-        spent = self.counter.steps - before
-        kind.spent, self.spent = kind.spent + spent, self.spent + spent
-        if spent >= kind.steps:
-            kind.steps *= GROWTH
-        is_better = self.keep(found)
-        if is_better:
+        self.counter.add(OVERHEAD)
+        spent, has_paid = self.counter.steps - before, self.keep(found)
+        kind.learn(spent, has_paid)
+        self.spent += spent
+        if has_paid:
             self.spent_at_gain = self.spent
-            for other in self.kinds:
-                other.merit = 0.7 * other.merit + 2 * (other is kind)
-        return is_better
+        return has_paid
 
     def task(self, counter: WorkCounter, levels: Floats, steps: int) -> Task:
         """`levels` are on the problem's vertices."""
@@ -158,19 +178,21 @@ class Primal:
 
     def keep(self, found: Found) -> bool:
         """Offer it to the pool and to `best`, and return whether it is above the cutoff."""
-        is_better = found.value > self.best.cutoff
+        if found.value == -math.inf:
+            return False
+        is_better, before = found.value > self.best.cutoff, self.best.vertices
         self.best.offer(*found)
-        if found.value > -math.inf:
-            found = found._replace(vertices=np.sort(found.vertices))
-            others = [f for f in self.pool if not np.array_equal(f.vertices, found.vertices)]
-            self.pool = sorted([found, *others], key=lambda f: -f.value)[:POOL_SIZE]
+        for vertices in before, found.vertices:
+            if vertices is not None and not self.best.holds[vertices].all():
+                self.pool.appendleft(vertices)
         return is_better
 
     def _levels(self, parents: int) -> Floats:
-        """The best set and some random ones of the pool, so many in all."""
+        """The newest sets of the pool come from the longest runs, so those are drawn from."""
         levels = (self.best.holds * (parents > 0)).astype(np.float64)
-        for i in self.random.permutation(len(self.pool))[: max(parents - 1, 0)]:
-            levels[self.pool[i].vertices] = 1
+        drawn = self.random.permutation(min(len(self.pool), 2 * parents))
+        for i in drawn[: max(parents - 1, 0)]:
+            levels[self.pool[i]] = 1
         return levels
 
 
