@@ -18,7 +18,7 @@ cdef class Trimmer(Spanner):
     """For a problem with no lower limit on the size. Its tree is that of the last span."""
 
     cdef int32_t[::1] members, position, rank, children, leader, suspects, tail
-    cdef int32_t size, parts
+    cdef int32_t size
     # Whether a vertex has been tried in this round; whether the round has dropped any.
     cdef uint8_t[::1] tried
     cdef bint has_dropped
@@ -27,7 +27,7 @@ cdef class Trimmer(Spanner):
 
     def __init__(self, Graph graph not None, const int32_t[::1] vertices not None):
         Spanner.__init__(self, graph)
-        self.members, self.size, self.parts = np.array(vertices), len(vertices), graph.components
+        self.members, self.size = np.array(vertices), len(vertices)
         self.position = np.full(graph.n, -1, np.int32)
         self.rank, self.children, self.leader, self.suspects = np.empty((4, graph.n), np.int32)
         self.tail = np.empty(graph.heads.shape[0], np.int32)
@@ -109,7 +109,7 @@ cdef class Trimmer(Spanner):
                 if u < v and self.position[u] >= 0 and u != self.parent[v] and v != self.parent[u]:
                     self.tail[arc] = v
                     heap_push(&self.heap, self.graph.out_costs[arc] if is_priced else 0, arc)
-        if self.parts > 1:  # A subtree may become a part of its own.
+        if self.graph.components > 1:  # A subtree may become a part of its own.
             return
         self.spent += 10 * (self.size + self.heap.size)
         while self.heap.size:
@@ -135,7 +135,7 @@ cdef class Trimmer(Spanner):
         cdef int32_t i, v, root = self.members[0]
         cdef double cost
         self.spent += 10 * self.size
-        if self.graph.has_costs and (self.graph.rooted or self.parts > 1):
+        if self.graph.has_costs and (self.graph.rooted or self.graph.components > 1):
             cost = self.span(&self.members[0], self.size, &self.position[0], -1)
             self.spent += self.steps
             return cost if self.graph.roots[self.order[0]] else INFINITY
@@ -166,7 +166,7 @@ cdef class Trimmer(Spanner):
         for i in range(self.size):
             if self.priority[self.members[i]] > -INFINITY:
                 parts += 1
-                if self.graph.connected and parts > self.parts:
+                if self.graph.connected and parts > self.graph.components:
                     return INFINITY
                 done = self._grow(self.members[i], done)
             cost += self.paid[self.members[i]]

@@ -27,10 +27,12 @@ def problems(draw):
             if arc == (v - 1, v) or draw(st.integers(0, n)) < 2:
                 G.add_edge(*arc, weight=draw(st.sampled_from(weights)))
     some = st.sets(st.sampled_from(range(n)), max_size=3)
+    connected = rooted or draw(st.integers(0, 5)) < 5
     return Problem.from_networkx(
         G,
         objective=draw(st.sampled_from(["induced", "incident", "chosen", "chosen"])),
-        connected=rooted or draw(st.integers(0, 5)) < 5,
+        connected=connected,
+        components=draw(st.sampled_from([1, 1, 2, 3])) if connected and not rooted else 1,
         include=draw(some),
         rooted=rooted,
         roots={0} | draw(some) if rooted and draw(st.booleans()) else None,
