@@ -274,10 +274,10 @@ cdef bint is_cut_off(
         x = queue[done]
         done, side = done + 1, side_of[x]
         waiting[side] -= 1
-        steps += 1 + graph.first[x + 1] - graph.first[x]
-        if steps > CUT_ARCS:
-            steps, is_apart = CUT_ARCS, False
+        if steps + graph.first[x + 1] - graph.first[x] > CUT_ARCS:
+            is_apart = False
             break
+        steps += 1 + graph.first[x + 1] - graph.first[x]
         for arc in range(graph.first[x], graph.first[x + 1]):
             y, link = graph.arcs[arc].head, &graph.links[graph.arcs[arc].edge]
             if graph.arcs[arc].edge == e or (link.cost >= length and link.alive != NEEDED):
