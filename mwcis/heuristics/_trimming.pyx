@@ -70,8 +70,9 @@ cdef class Trimmer(Spanner):
         return self.size < size
 
     cdef bint _drop_inner(self, double cost, int64_t until) noexcept nogil:
-        """At most one, since the tree is then another."""
-        cdef int32_t i, v, count = 0
+        """The bounds hold for the set as it was, so after a drop the first failure ends this."""
+        cdef int32_t i, v, count = 0, size = self.size
+        cdef double without
         self._bound_savings()
         for i in range(self.size):
             v = self.order[i]
@@ -82,13 +83,19 @@ cdef class Trimmer(Spanner):
             v = self.suspects[i]
             self.tried[v] = True
             self._remove(v)
-            if self._gain(v) <= cost - self._span_members():
-                return True
-            self.members[self.size], self.position[v] = v, self.size
-            self.size += 1
+            without = self._span_members()
+            if self._gain(v) <= cost - without:
+                cost = without
+                if self._drop_leaves() or self.size == 1:
+                    break
+            else:
+                self.members[self.size], self.position[v] = v, self.size
+                self.size += 1
+                if self.size < size:
+                    break
             if self.spent >= until:
                 break
-        return False
+        return self.size < size
 
     cdef void _bound_savings(self) noexcept nogil:
         """The most that the tree gets cheaper without each vertex; -inf if the set falls apart.
@@ -134,7 +141,7 @@ cdef class Trimmer(Spanner):
         """The cost of the tree, or infinity if the set is not feasible."""
         cdef int32_t i, v, root = self.members[0]
         cdef double cost
-        self.spent += 10 * self.size
+        self.spent += 25 * self.size
         if self.graph.has_costs and (self.graph.rooted or self.graph.components > 1):
             cost = self.span(&self.members[0], self.size, &self.position[0], -1)
             self.spent += self.steps

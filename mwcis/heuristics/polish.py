@@ -10,7 +10,7 @@ from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
 
 # The trimming gets so many steps even after a stop.
-TRIMMING_STEPS = 10_000_000
+TRIMMING_STEPS = 5_000_000
 
 
 def polished(problem: Problem, answer: Answer, stop: Stop) -> Answer:
