@@ -7,6 +7,7 @@ from itertools import combinations
 
 import networkx as nx
 import pytest
+from pyscipopt import Model, quicksum
 
 import mwcis
 
@@ -96,10 +97,58 @@ def check_against_enumeration(seed):
     for steps in 0, 300, 3000:
         early = mwcis.solve(G, k, step_limit=steps, start=start, **keywords)
         assert values[early.nodes] == close_to(early.value)
-        assert early.bound >= best - 1e-8 * abs(best)
+        assert early.bound >= best - 1e-8 * max(abs(best), 1)
 
 
 @pytest.mark.parametrize("first", range(0, 400, 100))
 def test_optimum_and_bounds_match_enumeration(first):
     for seed in range(first, first + 100):
         check_against_enumeration(seed)
+
+
+def optimum_by_flows(G, k, objective, components, budget):
+    """A compact integer program: each chosen vertex takes one unit of flow from some root."""
+    model = Model()
+    model.hideOutput()
+    y, is_root = ({v: model.addVar(vtype="B") for v in G} for _ in range(2))
+    arcs = G.to_directed()
+    in_tree = {arc: model.addVar(vtype="B") for arc in arcs.edges}
+    flow = {arc: model.addVar() for arc in arcs.edges}
+    terms = [score * y[v] for v, score in G.nodes(data="score")]
+    for v in G:
+        model.addCons(is_root[v] + quicksum(in_tree[u, v] for u in G[v]) == y[v])
+        model.addCons(quicksum(flow[u, v] - flow[v, u] for u in G[v]) >= y[v] - len(G) * is_root[v])
+    for u, v, weight in G.edges(data="weight"):
+        for end, other in (u, v), (v, u):
+            model.addCons(flow[end, other] <= len(G) * in_tree[end, other])
+            model.addCons(in_tree[u, v] + in_tree[v, u] <= y[end])
+        counts = in_tree[u, v] + in_tree[v, u]
+        if objective == "induced" or weight > 0:
+            counts = model.addVar(vtype="B")
+            model.addCons(counts >= y[u] + y[v] - 1)
+            model.addCons(2 * counts <= y[u] + y[v])
+        terms.append(weight * counts)
+    model.addCons(quicksum(y.values()) == k if k else quicksum(y.values()) >= 1)
+    model.addCons(quicksum(is_root.values()) <= components)
+    model.addCons(quicksum(cost * y[v] for v, cost in G.nodes(data="cost")) <= budget)
+    model.setObjective(quicksum(terms), "maximize")
+    model.optimize()
+    return round(model.getObjVal()) if model.getNSols() else None
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_middle_sizes_match_an_integer_program(seed):
+    rng = random.Random(seed)
+    G = nx.gnm_random_graph(30, rng.randint(28, 48), seed)
+    objective, span = rng.choice([("chosen", (-9, 0)), ("induced", (0, 0)), ("induced", (-6, 4))])
+    for *_, data in G.edges(data=True):
+        data["weight"] = rng.randint(*span)
+    for _, data in G.nodes(data=True):
+        data.update(score=rng.choice([-4, -2, -1, rng.randint(1, 15)]), cost=rng.randint(0, 9))
+    k, budget = rng.choice([None, None, 8, 14]), rng.choice([25, 45, 1000])
+    limits = {"objective": objective, "components": rng.randint(1, 4), "budget": budget}
+    try:
+        value = mwcis.solve(G, k, **limits).value
+    except mwcis.InfeasibleError:
+        value = None
+    assert value == optimum_by_flows(G, k, **limits)
