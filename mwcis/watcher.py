@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from mwcis.heuristics.cheapest import cheapest_set
 from mwcis.heuristics.polish import polished
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
@@ -34,6 +35,8 @@ class Watcher:
 
     def settled(self, answer: Answer) -> Answer:
         """A method may go on a little after it is called off. That work is dropped."""
+        if self.problem.has_side_limits and answer.vertices is None and not answer.proved:
+            answer = answer._replace(vertices=cheapest_set(self.problem))
         answer = polished(self.problem, answer, self.stop)
         if self.best is None:
             return answer

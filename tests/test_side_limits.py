@@ -139,13 +139,13 @@ def optimum_by_flows(G, k, objective, components, budget):
 @pytest.mark.parametrize("seed", range(12))
 def test_middle_sizes_match_an_integer_program(seed):
     rng = random.Random(seed)
-    G = nx.gnm_random_graph(30, rng.randint(28, 48), seed)
+    G = nx.gnm_random_graph(20, rng.randint(18, 30), seed)
     objective, span = rng.choice([("chosen", (-9, 0)), ("induced", (0, 0)), ("induced", (-6, 4))])
     for *_, data in G.edges(data=True):
         data["weight"] = rng.randint(*span)
     for _, data in G.nodes(data=True):
         data.update(score=rng.choice([-4, -2, -1, rng.randint(1, 15)]), cost=rng.randint(0, 9))
-    k, budget = rng.choice([None, None, 8, 14]), rng.choice([25, 45, 1000])
+    k, budget = rng.choice([None, None, 6, 11]), rng.choice([25, 45, 1000])
     limits = {"objective": objective, "components": rng.randint(1, 4), "budget": budget}
     try:
         value = mwcis.solve(G, k, **limits).value

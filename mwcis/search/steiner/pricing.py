@@ -1,14 +1,16 @@
-"""Pricing the size: a second search for large sets, where no edge has a weight.
+"""Pricing a limit: a second search for large sets, where no edge has a weight.
 
 For any multiplier λ, no set is worth more than λ times its size, plus the best set of *any* size
 under the scores less λ. Branch and reduce finds that exactly, which the dual ascent cannot: its
 error grows with the set. At the best λ, one set is too small and one too large. Both are good
 starts, and a vertex that only one of them holds splits the problem.
+
+The budget or the number of parts can take the place of the size; see `rows.py`.
 """
 
 import heapq
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -17,26 +19,30 @@ import numpy as np
 
 from mwcis._heur import LocalSearch
 from mwcis.model import tolerances
+from mwcis.model._graph import Graph
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
 from mwcis.search.steiner.branch_and_reduce import SteinerRun
+from mwcis.search.steiner.rows import row_of
 from mwcis.search.steiner.subproblems import cutoff_within
+from mwcis.search.tree._tree import Tree
 
 # For smaller sets, the best sets of any size lie too far apart in size.
 SMALLEST_SIZE = 50
-# Until there is a set on either side, λ moves by so many typical weights, and then ever faster.
-FIRST_STEP, STEP_GROWTH = 0.02, 4
+# Until there is a set on either side, each move of λ is so many times the last.
+STEP_GROWTH = 4
 MOST_MULTIPLIERS = 40
+# For a forest or a budget: a priced problem is left once its gap is this share of the whole one,
+# and the sets on either side are recombined in so many steps for each vertex.
+ROUGHNESS, RECOMBINATION_STEPS = 0.2, 10_000
 
 
 def suits_pricing(problem: Problem) -> bool:
-    is_plain = (
-        problem.presolve
-        and problem.connected
-        and not (problem.rooted or problem.overlaps or problem.has_side_limits)
-    )
-    return is_plain and problem.high >= SMALLEST_SIZE and not problem.weights.any()
+    is_plain = problem.presolve and problem.connected and not (problem.rooted or problem.overlaps)
+    needs_size = problem.low > max(problem.included.sum(), 1)
+    limits = needs_size + (problem.components > 1) + (problem.budget is not None)
+    return is_plain and limits <= 1 and problem.high >= SMALLEST_SIZE and not problem.weights.any()
 
 
 class Node(NamedTuple):
@@ -48,10 +54,11 @@ class Node(NamedTuple):
 
 
 class Priced(NamedTuple):
-    """The best set of any size for some multiplier, and its value under the true scores."""
+    """The best set of any size for some multiplier, its true value, and what the row counts."""
 
     vertices: Indices
     value: float
+    usage: float
 
 
 class Pricing:
@@ -62,9 +69,8 @@ class Pricing:
         best = local_search.best
         assert best.vertices is not None
         self.numbers, self.steps = count(), 0
-        # The poorest vertex of a good set is worth less than its mean one.
-        guess = min(best.value / len(best.vertices), np.sort(problem.scores)[-problem.high])
-        self.open = [Node(-math.inf, next(self.numbers), float(guess))]
+        self.row = row_of(problem, best.value, len(best.vertices))
+        self.open = [Node(-math.inf, next(self.numbers), self.row.guess)]
         # Of the node in hand, and of those that it could neither close nor split.
         self.present = self.stuck = -math.inf
         self._work = self._search()
@@ -91,8 +97,13 @@ class Pricing:
             self.present = -self.open[0].negated_bound
             node = heapq.heappop(self.open)
             multiplier, sides = yield from self._find_multiplier(node)
+            disputed = np.empty(0, np.int32)
             if self.present > self._cutoff() and len(sides) == 2:
                 disputed = np.setxor1d(sides[False].vertices, sides[True].vertices)
+                if self.problem.has_side_limits:
+                    self._recombine(sides.values())
+                    yield
+            if len(disputed):
                 vertex = int(disputed[np.diff(self.problem.indptr)[disputed].argmax()])
                 for chosen in True, False:
                     decisions = *node.decisions, (vertex, chosen)
@@ -106,59 +117,72 @@ class Pricing:
         self, node: Node
     ) -> Generator[None, None, tuple[float, dict[bool, Priced]]]:
         """Lower `present`. Return the best λ, and by "is too large" the sets on either side."""
-        low, high, sides = self.problem.low, self.problem.high, dict[bool, Priced]()
-        multiplier, step = node.multiplier, FIRST_STEP * self.problem.unit.typical
+        low, high, sides = self.row.low, self.row.high, dict[bool, Priced]()
+        multiplier, step = node.multiplier, self.row.step
         for _ in range(MOST_MULTIPLIERS):
             if self.present <= self._cutoff():
                 break
             if (found := (yield from self._price(node, multiplier))) is None:
                 break
-            size = len(found.vertices)
+            usage = found.usage
             wanted = (
-                high if multiplier > 0 else low if multiplier < 0 else min(max(size, low), high)
+                high if multiplier > 0 else low if multiplier < 0 else min(max(usage, low), high)
             )
-            known = {len(side.vertices) for side in sides.values()}
-            if size == wanted or (len(sides) == 2 and not min(known) < size < max(known)):
+            known = {side.usage for side in sides.values()}
+            if usage == wanted or (len(sides) == 2 and not min(known) < usage < max(known)):
                 break
-            sides[size > wanted], before = found, multiplier
+            sides[usage > wanted], before = found, multiplier
             if len(sides) == 2:  # Where the two are worth the same.
                 small, large = sides[False], sides[True]
-                multiplier = (large.value - small.value) / max(
-                    len(large.vertices) - len(small.vertices), 1
-                )
+                multiplier = (large.value - small.value) / max(large.usage - small.usage, 1)
             else:
-                multiplier, step = (
-                    multiplier + (step if size > wanted else -step),
-                    STEP_GROWTH * step,
-                )
-            if low < high and before * multiplier < 0:  # The size that counts changes there.
+                multiplier += step if usage > wanted else -step
+                step *= STEP_GROWTH
+            # The limit that counts changes at 0, and without a lower one no price is negative.
+            if (low < high and before * multiplier < 0) or (multiplier < 0 and not low):
                 multiplier = 0.0
         return multiplier, sides
 
     def _price(self, node: Node, multiplier: float) -> Generator[None, None, Priced | None]:
         """None if no set is above the cutoff."""
-        problem = self.problem
+        problem, row, cutoff = self.problem, self.row, self._cutoff()
         included, excluded = problem.included.copy(), problem.excluded.copy()
         for vertex, chosen in node.decisions:
             (included if chosen else excluded)[vertex] = True
-        scores = problem.scores - multiplier
-        size_term = max(multiplier * problem.low, multiplier * problem.high)
-        magnitude = 2 * (np.maximum(scores, 0).sum() + abs(size_term)) + abs(self._cutoff())
-        size_term += tolerances.rounding_error(problem.n, float(magnitude))
-        priced = replace(problem, scores=scores, included=included, excluded=excluded)
+        priced = row.priced(replace(problem, included=included, excluded=excluded), multiplier)
         unit = problem.unit._replace(integral=False)
-        priced = replace(priced, low=1, high=problem.n, any_size=True, unit=unit)
-        cutoff = self._cutoff()
-        run = SteinerRun(priced, self.stop, floor=cutoff - size_term)
+        priced = replace(priced, low=1, high=priced.n, any_size=True, unit=unit)
+        refund = max(multiplier * row.low, multiplier * row.high)
+        magnitude = 2 * (np.maximum(priced.scores, 0).sum() + abs(refund)) + abs(cutoff)
+        refund += tolerances.rounding_error(problem.n, float(magnitude))
+        run = SteinerRun(priced, self.stop, floor=cutoff - refund)
         while run.is_open():
             run.turn()
             yield
+            if problem.has_side_limits:
+                self.present = min(self.present, run.bound() + refund)
+                if run.bound() - run.value < ROUGHNESS * (run.bound() + refund - cutoff):
+                    break
         yield
-        if run.bound() <= cutoff - size_term:
+        if run.bound() <= cutoff - refund:
             self.present = min(self.present, cutoff)
             return None
-        self.present = min(self.present, run.bound() + size_term)
-        if (vertices := run.vertices()) is None:
+        self.present = min(self.present, run.bound() + refund)
+        if (found := run.vertices()) is None:
             return None
-        self.local_search.adopt(vertices, int(vertices[0]))
-        return Priced(vertices, run.value + multiplier * len(vertices))
+        vertices, usage = row.usage(priced, found)
+        if len(vertices):
+            self.local_search.adopt(vertices, int(vertices[0]))
+        return Priced(vertices, run.value + multiplier * usage, usage)
+
+    def _recombine(self, sides: Iterable[Priced]) -> None:
+        """Let the tree search among the vertices of these sets and the best one."""
+        problem, best, counter = self.problem, self.local_search.best, self.stop.counter
+        _, root, vertices = best.state
+        outside = np.ones(problem.n, bool)
+        outside[np.concatenate([vertices, *(side.vertices for side in sides)])] = False
+        among = Graph(replace(problem, excluded=outside))
+        local_search = LocalSearch(among, counter, np.array([root], np.int32), next(self.numbers))
+        local_search.best.state = best.state
+        Tree(local_search, -math.inf).run(RECOMBINATION_STEPS * len(vertices))
+        best.state = local_search.best.state

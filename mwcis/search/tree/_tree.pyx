@@ -327,12 +327,11 @@ cdef class Tree:
         """`_ascend` for several prices: keep to a direction while it pays, then take the next."""
         cdef Prices prices = self.sub.state.prices
         cdef int32_t _, ascents = ASCENTS_PER_BOUND * (1 if self.sub.state.chosen else 2)
-        cdef double best = INFINITY, gap
+        cdef double best = INFINITY
         if isnan(prices.size):
-            gap = min(self.lagrangian.bound - self.cutoff, fabs(self.lagrangian.bound))
             prices = Prices(
                 self.lagrangian.size_multiplier, self.sub.state.budget_multiplier,
-                max(gap, 0.0) / self.graph.components,
+                self._gap_below(self.lagrangian.bound) / self.graph.components,
             )
             ascents, self.sub.state.size_step = FIRST_ASCENTS, -SIZE_STEP
         if self.sub.state.low <= 1 and self.lagrangian.size_multiplier == 0:
@@ -355,11 +354,15 @@ cdef class Tree:
                 self._turn()
             if self._has_shrunk():
                 break
-            gap = min(best - self.cutoff, fabs(best) + self.lagrangian.magnitude)
-            prices = self._next_prices(gap)
+            prices = self._next_prices(self._gap_below(best))
         if (self.sub.state.has_root or self.graph.rooted) and self.sub.state.weighted:
             self.ascent.update_guidance()
         return True
+
+    cdef double _gap_below(self, double bound) noexcept nogil:
+        """The scale of the prices. Without a set, the cutoff is too low to give one."""
+        cdef double gap = max(bound - self.cutoff, 0.0)
+        return gap if self.best.size else min(gap, fabs(bound) + self.lagrangian.magnitude + 1)
 
     cdef void _turn(self) noexcept nogil:
         """Each direction is tried downwards, and then upwards."""
