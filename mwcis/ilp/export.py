@@ -32,6 +32,9 @@ def write_model(
     score: Any = "score",
     include: Iterable[Hashable] = (),
     exclude: Iterable[Hashable] = (),
+    components: int = 1,
+    budget: float | None = None,
+    cost: Any = "cost",
 ) -> dict[str, Hashable]:
     """Write the integer program as an LP or MPS file, whose optimum is that of `solve`.
 
@@ -45,6 +48,8 @@ def write_model(
         The others have exponentially many rows.
     strong : bool
         Whether it has rows (6a) and (7) in place of (6).
+    components, budget, cost
+        The formulations have no rows for these, and refuse them.
 
     Returns
     -------
@@ -63,6 +68,7 @@ def write_model(
 
     arguments.check_choice("formulation", formulation, FORMULATIONS)
     arguments.check_flag("strong", strong)
+    arguments.refuse_side_limits("write_model", components, budget, cost)
     if formulation != "cohen":
         raise InputError(
             f"{formulation!r} has exponentially many rows, which a solver adds as it needs them. "

@@ -29,6 +29,9 @@ def relaxation_bound(
     objective: str | None = None,
     weight: Weight = "weight",
     score: Hashable | None = "score",
+    components: int = 1,
+    budget: float | None = None,
+    cost: Any = "cost",
 ) -> float:
     """The optimum of a formulation's LP relaxation with all its cuts, or -inf if it is infeasible.
 
@@ -44,6 +47,8 @@ def relaxation_bound(
         A value of y, from 0 to 1, for some nodes.
     strong : bool
         Whether Cohen's formulation has rows (6a) and (7) in place of (6).
+    components, budget, cost
+        The formulations have no rows for these, and refuse them.
 
     Examples
     --------
@@ -56,6 +61,7 @@ def relaxation_bound(
 
     arguments.check_choice("formulation", formulation, FORMULATIONS)
     arguments.check_flag("strong", strong)
+    arguments.refuse_side_limits("relaxation_bound", components, budget, cost)
     if not strong and "cohen" not in formulation:
         raise InputError(f"{formulation!r} has no weak form. Drop strong=False, or use 'cohen'.")
     if (formulation, stated_problem(G, objective)[0]) == ("backes", "chosen"):

@@ -69,6 +69,16 @@ def components(value: Any, connected: bool, rooted: bool) -> int:
     return most
 
 
+def refuse_side_limits(function: str, components: Any, budget: Any, cost: Any) -> None:
+    given = {
+        "components": whole_number("components", components, 1) > 1,
+        "budget": budget is not None,
+        "cost": not (isinstance(cost, str) and cost == "cost"),
+    }
+    for name in filter(given.get, given):
+        raise InputError(f"{function} does not cover {keyword(name)}. Drop it, or call solve.")
+
+
 def whole_number(name: str, value: Any, least: int) -> int:
     return _whole(keyword(name, value), value, least)
 

@@ -65,6 +65,7 @@ def read_budget(G: Any, labels: Sequence[Hashable], cost: Any, budget: Any) -> C
         return None
     if cost is None:
         raise InputError("cost=None leaves the budget nothing to limit. Drop one of them.")
+    cost, budget = _as_written(cost), _as_written(budget)
     if not isinstance(G, nx.Graph):
         costs = node_numbers(G, cost, labels, "cost")
     elif is_labelled(cost):
@@ -72,6 +73,12 @@ def read_budget(G: Any, labels: Sequence[Hashable], cost: Any, budget: Any) -> C
     else:
         costs = _attribute(list(records_of(G).values()), cost, labels)
     return CostLimit.checked(costs, budget, labels)
+
+
+def _as_written(numbers: Any) -> Any:
+    """In single precision 0.1 and 0.2 exceed 0.3 by far more than doubles are allowed."""
+    is_short = str(getattr(numbers, "dtype", "")) in ("float16", "float32")
+    return numbers.astype(str).astype(float) if is_short else numbers
 
 
 def _attribute(records: list[Any], cost: Any, labels: Sequence[Hashable]) -> Floats:
@@ -85,7 +92,7 @@ def _attribute(records: list[Any], cost: Any, labels: Sequence[Hashable]) -> Flo
             f"{keyword('budget')} limits the nodes' costs, but no node has the attribute {cost!r}. "
             f"Give them one, or name another with cost=."
         )
-    values = [data.get(cost, 0.0) for data in records]
+    values = [_as_written(data.get(cost, 0.0)) for data in records]
     return as_floats(values, lambda v: f"The {cost!r} of node {labels[v]!r}")
 
 

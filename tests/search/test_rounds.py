@@ -7,6 +7,7 @@ import threading
 import time
 from functools import cache
 
+import hasty
 import naive
 import networkx as nx
 import pytest
@@ -18,30 +19,12 @@ from mwcis.model.arguments import sizes
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
 from mwcis.search import run
-from mwcis.search.schedule import aspiration, neighbourhoods, rounds
-from mwcis.search.steiner import pricing
-
-HASTE = [
-    (run, "_STEPS_BEFORE_ROUNDS", 1),
-    (run, "_TURNS_BEFORE_ROUNDS", 1),
-    (run, "_SHORT_TREE_TURN", 1),
-    (run, "_LOCAL_TURN", 1),
-    (rounds, "LEAST_TASK", 50),
-    (rounds, "TASK_PER_ARC", 1),
-    (rounds, "SMALLEST_SET", 3),
-    (neighbourhoods, "SMALLEST_SET", 3),
-    (aspiration, "STEPS_WITHOUT", 0),
-    (pricing, "SMALLEST_SIZE", 2),
-]
+from mwcis.search.schedule import rounds
 
 
 @pytest.fixture
 def haste(monkeypatch):
-    def begin():
-        for module, name, value in HASTE:
-            monkeypatch.setattr(module, name, value)
-
-    return begin
+    return lambda: hasty.hasten(monkeypatch)
 
 
 def outcome(result):
