@@ -92,23 +92,26 @@ def steiner_tree(
                 "A Steiner tree needs an undirected graph. Pass G.to_undirected(), or use solve "
                 "with objective='chosen' and rooted=True."
             )
-        problem = TreeProblem.from_graph(_with_unit_costs(G, weight), weight, (), exclude)
+        problem = TreeProblem.from_graph(*_with_unit_costs(G, weight), (), exclude)
         _check_costs(problem)
         return solver.lightest(_with_terminals(problem, terminal_nodes), arguments.ANY_SIZE)
 
 
-def _with_unit_costs(G: Any, weight: Any) -> Any:
-    """A copy in which the edges without a cost have 1, or G itself if there are none."""
+def _with_unit_costs(G: Any, weight: Any) -> tuple[Any, Weight]:
+    """The graph and the weight under which an edge without a cost has 1."""
     if not isinstance(G, nx.Graph) or constant_weight(weight) is not None:
-        return G
-    if not (lacking := sum(weight not in data for *_, data in G.edges(data=True))):
-        return G
-    if weight != "weight" and lacking == G.number_of_edges():
-        log.warning("No edge has the attribute %r, so each costs 1.", weight)
+        return G, weight
+    has_cost = [weight in data for _, _, data in G.edges(data=True)]
+    if all(has_cost):
+        return G, weight
+    if not any(has_cost):
+        if weight != "weight":
+            log.warning("No edge has the attribute %r, so each costs 1.", weight)
+        return G, 1
     G = G.copy()
     for *_, data in G.edges(data=True):
         data.setdefault(weight, 1)
-    return G
+    return G, weight
 
 
 def _check_costs(problem: TreeProblem) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import PurePath
 from typing import Any
 
@@ -83,9 +84,11 @@ class AnswerWriter:
         primal, dual = self._standing(result)
         comment = {"Name": PurePath(self.listing.name).name, "Problem": self._dimacs_problem()}
         comment |= {"Program": "mwcis", "Version": mwcis.__version__}
-        first_seen = {x.value: x.seconds for x in reversed(result.history) if x.value > -math.inf}
-        sign = 1 if self._has_cost else -1
-        found = [(first_seen[x], primal + sign * (result.value - x)) for x in sorted(first_seen)]
+        sign, found = 1 if self._has_cost else -1, []
+        # The search adds up a set with other rounding errors than the result does.
+        for _, same in groupby(result.history, lambda point: f"{point.value:.12g}"):
+            points = list(same)
+            found.append((points[0].seconds, primal + sign * (result.value - points[-1].value)))
         run = {"Threads": self.threads, "Time": round(result.seconds, 6)}
         run |= {"Dual": dual, "Primal": primal}
         nodes = sorted(map(str, result.nodes), key=_in_order_of_numbers)

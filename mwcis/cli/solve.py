@@ -30,7 +30,9 @@ def _nodes_option(name: str, explanation: str) -> Callable[[Any], Any]:
 @click.command()
 @click.argument("graph")
 @options.size_option("nodes")
-@click.option("--scores", metavar="FILE", help="Node scores, in two columns: node, score.")
+@click.option(
+    "--scores", metavar="FILE", help="Node scores, in columns: node, score, and any cost."
+)
 @click.option("--method", default="auto", metavar="NAME", help=f"One of {', '.join(METHODS)}.")
 @click.option(
     "--objective",

@@ -13,11 +13,9 @@ def with_opposites(arcs: Arcs, ways: Ways) -> tuple[Arcs, Ways]:
     """Store each arc at its head too. A loop is there already."""
     tails, heads, weights = arcs
     links = tails != heads
-    both = Arcs(
-        np.r_[tails, heads[links]], np.r_[heads, tails[links]], np.r_[weights, weights[links]]
-    )
+    halves = (tails, heads[links]), (heads, tails[links]), (weights, weights[links])
     reversed_ways = (ways & OUT) * IN | (ways & IN) // IN
-    return both, np.r_[ways, reversed_ways[links]]
+    return Arcs(*map(np.concatenate, halves)), np.concatenate((ways, reversed_ways[links]))
 
 
 def fold(

@@ -171,7 +171,7 @@ class Problem:
         unit: Unit,
         constraints: Constraints,
     ) -> Self:
-        indptr = np.r_[0, np.bincount(arcs.tails, minlength=len(scores)).cumsum()]
+        indptr = np.bincount(arcs.tails + 1, minlength=len(scores) + 1).cumsum()
         weights, scores = unit.measure(arcs.weights), unit.measure(scores)
         return cls(
             source, indptr.astype(np.int32), arcs.heads, weights, ways, scores, unit, *constraints

@@ -15,7 +15,7 @@ Pair = tuple[str, str]
 
 def number_text(number: float) -> str:
     """PACE's checker reads a whole number, so that has no decimal point."""
-    return f"{number:.0f}" if number == round(number) else f"{number:.15g}"
+    return f"{number + 0.0:.0f}" if float(number).is_integer() else f"{number:.15g}"
 
 
 def check_are_words(nodes: Iterable[str], form: str) -> None:
