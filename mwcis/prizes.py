@@ -2,26 +2,27 @@
 
 import math
 import warnings
-from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mwcis.errors import InfeasibleError, InputError, interruptible
+from mwcis.errors import InfeasibleError, InputError, Interrupted, interruptible
 from mwcis.model import arguments
 from mwcis.model._graph import Graph
 from mwcis.model._spanning import Spanner
 from mwcis.model.arrays import Arcs, Flags, Floats, Indices
 from mwcis.model.constraints import Constraints
 from mwcis.model.matrices import Listed, Numbering, listed
-from mwcis.model.sources import Appraisal, ArraySource
+from mwcis.model.sources import Appraisal, ArraySource, Edge
 from mwcis.result import Result
 from mwcis.solver import Solver
 from mwcis.trees import TreeProblem
 
 PRUNINGS = ("none", "simple", "gw", "strong")
+
+Forest = tuple[NDArray[np.int64], NDArray[np.int64]]
 
 
 def pcst(
@@ -38,7 +39,7 @@ def pcst(
     gap: float = 0.0,
     seed: int = 0,
     jobs: int | None = 1,
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+) -> Forest:
     """Find the forest whose prizes exceed its costs by most. It is `pcst_fast`, but exact.
 
     Parameters
@@ -65,6 +66,11 @@ def pcst(
     -------
     nodes, edges : arrays of int64
         The chosen nodes, and the chosen rows of `edges`, both sorted.
+
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C. Its `result` is the two arrays of the best forest so far, or None.
 
     Warns
     -----
@@ -98,7 +104,10 @@ def pcst(
     def best_with(sure: Flags) -> Result:
         links, rest = Arcs(tails, heads, costs), np.where(sure, 0.0, prizes)
         problem = PrizeProblem.from_arrays(links, rest, sure | is_root, num_clusters)
-        return solver.solve(problem, arguments.ANY_SIZE)
+        try:
+            return solver.solve(problem, arguments.ANY_SIZE)
+        except Interrupted as stop:
+            raise Interrupted(stop.result and _as_arrays(stop.result)) from None
 
     with interruptible():
         try:
@@ -112,40 +121,35 @@ def pcst(
             RuntimeWarning,
             stacklevel=2,
         )
-    return result._vertices.astype(np.int64), np.array([e[2] for e in result.edges], np.int64)
+    return _as_arrays(result)
 
 
-@dataclass(frozen=True, eq=False)
 class PrizeProblem(TreeProblem):
     """It values a forest on the arrays. A NetworkX graph of that costs more than a small solve."""
-
-    # The edge of each arc.
-    rows: Indices | None = None
 
     @classmethod
     def from_arrays(cls, edges: Arcs, prizes: Floats, included: Flags, trees: int) -> Self:
         labels = range(len(prizes))
         graph = listed(Listed(labels, edges, prizes, False, is_multigraph=True), None, None)
         assert graph is not None
-        rules = Constraints.checked(Numbering(len(prizes)), components=trees)._replace(
-            included=included
-        )
-        problem, rows = cls.from_costs(ArraySource(graph, labels, "chosen"), edges, prizes, rules)
-        return replace(problem, rows=rows)
+        rules = Constraints.checked(Numbering(len(prizes)), components=trees)
+        source = ArraySource(graph, labels, "chosen")
+        return cls.from_costs(source, edges, prizes, rules._replace(included=included))
 
     def appraise(self, vertices: Indices) -> tuple[Appraisal, int]:
-        assert self.rows is not None
+        """An edge goes by its row alone, and nothing has attributes."""
         order, parents, _ = Spanner(Graph(self)).tree(vertices)
-        parent = np.full(self.n, -1, np.int32)
+        parent, graph = np.full(self.n, -1, np.int32), self.source.graph
         parent[order] = parents
-        rows = np.sort(self.rows[parent.repeat(self.indptr[1:] - self.indptr[:-1]) == self.heads])
-        tails, heads, costs = (column.tolist() for column in self.source.graph.edges.at(rows))
-        prizes = self.source.graph.scores[vertices].tolist()
-        nodes = {v: {"score": x} for v, x in zip(vertices.tolist(), prizes, strict=True)}
-        weights = [{"weight": -cost} for cost in costs]
-        edges = list(zip(tails, heads, rows.tolist(), weights, strict=True))
-        value = math.fsum(prizes + [-cost for cost in costs])
-        return Appraisal(value, nx.MultiGraph(), nodes, edges, [], "weight", "score"), int(order[0])
+        rows = self.rows[parent.repeat(self.indptr[1:] - self.indptr[:-1]) == self.heads]
+        terms = graph.scores[vertices].tolist() + (-graph.edges.weights[rows]).tolist()
+        nodes: dict[Any, Any] = {v: {} for v in vertices.tolist()}
+        edges: list[Edge] = [(row, {}) for row in sorted(rows.tolist())]
+        return Appraisal(math.fsum(terms), nx.Graph(), nodes, edges, [], None, None), int(order[0])
+
+
+def _as_arrays(result: Result) -> Forest:
+    return result._vertices.astype(np.int64), np.array(result.edges, np.int64).reshape(-1)
 
 
 def _dominant(prizes: Floats, costs: Floats) -> Flags:

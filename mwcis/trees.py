@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
 from typing import Any, Self
 
 import networkx as nx
@@ -26,11 +27,15 @@ from mwcis.solver import Solver
 TreeCallback = Callable[[TreeResult], object]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
 class TreeProblem(Problem):
     """A set is worth minus the weight of its lightest tree.
 
     The costs are the user's weights. The caller has to shift or refuse negative ones.
     """
+
+    # For each arc, its place in the list of edges that the problem was made from.
+    rows: Indices
 
     @classmethod
     def from_graph(
@@ -44,18 +49,16 @@ class TreeProblem(Problem):
         else:
             source, arcs = ArraySource(given, given.labels, "chosen"), given.edges
         rules = Constraints.checked(LazyIndex(source.labels), include=include, exclude=exclude)
-        return cls.from_costs(source, arcs, np.zeros(len(source.labels)), rules)[0]
+        return cls.from_costs(source, arcs, np.zeros(len(source.labels)), rules)
 
     @classmethod
-    def from_costs(
-        cls, source: Source, edges: Arcs, scores: Floats, rules: Constraints
-    ) -> tuple[Self, Indices]:
-        """The problem whose costs are the weights of these edges, and the edge of each arc."""
+    def from_costs(cls, source: Source, edges: Arcs, scores: Floats, rules: Constraints) -> Self:
+        """The problem whose costs are the weights of these edges."""
         indptr, heads, rows = lightest_arcs(len(scores), *edges)
         unit = find_unit(weights := -edges.weights.take(rows), scores)
         costs, ways = 0.0 - unit.measure(weights), np.full(len(heads), OUT | IN, np.uint8)
         arrays = indptr, heads, np.zeros(len(heads)), ways, unit.measure(scores)
-        return cls(source, *arrays, unit, **rules._asdict(), costs=Costs(costs, costs)), rows
+        return cls(source, *arrays, unit, **rules._asdict(), costs=Costs(costs, costs), rows=rows)
 
     def appraise(self, vertices: Indices) -> tuple[Appraisal, int]:
         source = self.source

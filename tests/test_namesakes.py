@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import mwcis
 from mwcis.model._lightest import lightest_arcs
+from mwcis.search.steiner.branch_and_reduce import SteinerRun
 
 AMOUNTS = st.sampled_from([0, 0, 1, 1, 2, 5, 0.1, 2.5, 1 / 3, 1e-3, 1e4])
 PATH = [[0, 1], [1, 2], [2, 3]]
@@ -165,6 +166,17 @@ def test_huge_prizes_do_not_drown_the_costs():
     nx.set_edge_attributes(G, dict(zip(G.edges, costs, strict=True)), "weight")
     _, rows = mwcis.pcst(edges, 1e15 * (np.arange(60) < 12), costs)
     assert costs[rows].sum() == pytest.approx(mwcis.steiner_tree(G, range(12)).value)
+
+
+def test_ctrl_c_gives_the_arrays_so_far(monkeypatch):
+    def press(run):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(SteinerRun, "turn", press)
+    with pytest.raises(mwcis.Interrupted) as stop:
+        mwcis.pcst(PATH, [4, 0, 3, 2], [1, 1, 9])
+    nodes, rows = stop.value.result
+    assert len(nodes) == len(rows) + 1
 
 
 def test_an_unproved_forest_warns():

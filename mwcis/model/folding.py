@@ -13,9 +13,13 @@ def with_opposites(arcs: Arcs, ways: Ways) -> tuple[Arcs, Ways]:
     """Store each arc at its head too. A loop is there already."""
     tails, heads, weights = arcs
     links = tails != heads
-    halves = (tails, heads[links]), (heads, tails[links]), (weights, weights[links])
+    both = Arcs(
+        np.concatenate((tails, heads[links])),
+        np.concatenate((heads, tails[links])),
+        np.concatenate((weights, weights[links])),
+    )
     reversed_ways = (ways & OUT) * IN | (ways & IN) // IN
-    return Arcs(*map(np.concatenate, halves)), np.concatenate((ways, reversed_ways[links]))
+    return both, np.concatenate((ways, reversed_ways[links]))
 
 
 def fold(
