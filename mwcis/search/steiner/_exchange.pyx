@@ -38,6 +38,8 @@ cdef double LEAST_REACH = 3, MOST_REACH = 300
 cdef int32_t MOST_CYCLES = 12
 # Lengths are blurred by up to this share of the temperature.
 cdef double BLUR = 0.2
+# In this last share of a run, the temperature falls on to 0.
+cdef double QUENCH = 0.15
 # The share of eliminations among the moves; and that where all key paths cost about the same.
 cdef double ELIMINATIONS = 0.7, EVEN_ELIMINATIONS = 0.96
 # About the same means within this factor of the cheapest edge.
@@ -103,7 +105,7 @@ cdef class TreeSearch(SteinerTree):
         with nogil:
             while self.counter.steps < until and not self.counter.stopped and most > -INFINITY:
                 left = <double> (until - self.counter.steps) / steps
-                self._sweep(cold + (hot - cold) * left, until)
+                self._sweep((cold + (hot - cold) * left) * min(left / QUENCH, 1.0), until)
                 if self.value >= most:
                     most, root = self.value, self.order[0]
                     best[:] = self.holds

@@ -22,11 +22,11 @@ from mwcis.search.steiner.subproblems import Best, Brancher
 
 POOL_SIZE = 12
 # The first try of a kind gets so many steps for each vertex and edge, and later ones ever more.
-FIRST_STEPS, GROWTH = 30, 1.6
+FIRST_STEPS, GROWTH = 30, 1.5
 # What a try costs outside the kernels.
 OVERHEAD = 30_000
 # Temperatures, in mean costs of a key path. A run begins between the first two.
-WARM, HOT, COLD = 0.07, 0.18, 0.025
+WARM, HOT, COLD = 0.07, 0.18, 0.04
 # An ascent's costs are raised by up to this share, and what it saturates gets this level.
 NOISE, SATURATED_LEVEL = 0.05, 0.7
 # A success adds so much to the weight of its kind of try, and each try leaves this share of that.
