@@ -102,10 +102,12 @@ cdef class Trimmer(Spanner):
 
         A vertex could be hung on any tree of the others by its present edge, so it saves no more
         than that edge's cost. And each child's subtree needs another edge that leaves it.
+        A forest is the cheapest tree with a hub, whose edges have the price of a part.
         """
         cdef int32_t* leader = &self.leader[0]
         cdef int32_t i, u, v, x, y, arc
         cdef bint is_priced = self.graph.has_costs and not self.graph.rooted
+        cdef double price = self._price_of_part()
         self.heap.size = 0
         for i in range(self.size):
             v = self.order[i]
@@ -114,9 +116,10 @@ cdef class Trimmer(Spanner):
             for arc in range(self.graph.indptr[v], self.graph.indptr[v + 1]):
                 u = self.graph.heads[arc]
                 if u < v and self.position[u] >= 0 and u != self.parent[v] and v != self.parent[u]:
-                    self.tail[arc] = v
-                    heap_push(&self.heap, self.graph.out_costs[arc] if is_priced else 0, arc)
-        if self.graph.components > 1:  # A subtree may become a part of its own.
+                    if not is_priced or self.graph.out_costs[arc] < price:
+                        self.tail[arc] = v
+                        heap_push(&self.heap, self.graph.out_costs[arc] if is_priced else 0, arc)
+        if price == 0:
             return
         self.spent += 10 * (self.size + self.heap.size)
         while self.heap.size:
@@ -134,8 +137,24 @@ cdef class Trimmer(Spanner):
                 x = find_leader(leader, x)
         for i in range(1, self.size):
             v = self.order[i]
-            if leader[v] == v and self.parent[v] != self.order[0]:
-                self.saving[self.parent[v]] = -INFINITY
+            if leader[v] == v and self.parent[self.parent[v]] != self.parent[v]:
+                self.saving[self.parent[v]] -= price - self.paid[v]
+
+    cdef double _price_of_part(self) noexcept nogil:
+        """0 if a part is to spare, and otherwise the cost of the cheapest edge between two."""
+        cdef int32_t i, u, v, arc, spare = self.graph.components
+        cdef double price = INFINITY
+        for i in range(self.size):
+            v = self.order[i]
+            self.leader[v] = v if self.parent[v] == v else self.leader[self.parent[v]]
+            spare -= self.parent[v] == v
+        for i in range(self.size if self.graph.has_costs and self.graph.components > 1 else 0):
+            v = self.order[i]
+            for arc in range(self.graph.indptr[v], self.graph.indptr[v + 1]):
+                u = self.graph.heads[arc]
+                if self.position[u] >= 0 and self.leader[u] != self.leader[v]:
+                    price = min(price, self.graph.out_costs[arc])
+        return 0 if spare else price
 
     cdef double _span_members(self) noexcept nogil:
         """The cost of the tree, or infinity if the set is not feasible."""

@@ -20,7 +20,7 @@ from mwcis.search.schedule.aspiration import Aspiration
 from mwcis.search.schedule.portfolio import Portfolio
 from mwcis.search.schedule.rounds import Rounds
 from mwcis.search.steiner.branch_and_reduce import SteinerRun, is_steiner
-from mwcis.search.steiner.pricing import Pricing, suits_pricing
+from mwcis.search.steiner.pricing import SMALLEST_SIZE, Pricing, suits_pricing
 from mwcis.search.tree._tree import Tree
 
 # The steps of one turn, for each vertex and arc.
@@ -137,6 +137,8 @@ class Run:
                 self.rounds.run(self.cutoff)
             return self.rounds.bound
         self.local_search.run(min(_LOCAL_TURN * size, _LONGEST_LOCAL_TURN))
+        if self.problem.has_side_limits and len(self.best.state[2]) >= SMALLEST_SIZE:
+            self._price()
         self.tree.run(min(_TREE_TURN * size, max(_STEPS_BEFORE_ROUNDS, _SHORT_TREE_TURN * size)))
         return self.tree.bound
 
@@ -159,11 +161,12 @@ class Run:
         return Answer(vertices, self.bound(), proved, statistics)
 
     def _price(self) -> None:
-        """It gets half of the steps."""
+        """It gets half of the steps, after its head start."""
         if self.pricing is None and self.best.vertices is not None and suits_pricing(self.problem):
             self.pricing = Pricing(self.problem, self.stop, self.local_search)
         if self.pricing is not None:
-            self.pricing.run_until(self.stop.counter.steps - self.began - self.pricing.steps)
+            others = self.stop.counter.steps - self.began - self.pricing.steps
+            self.pricing.run_until(others + self.pricing.head_start)
             self.limit(self.pricing.bound)
 
     def _ignore_directions(self) -> None:

@@ -33,6 +33,8 @@ SMALLEST_SIZE = 50
 # Until there is a set on either side, each move of λ is so many times the last.
 STEP_GROWTH = 4
 MOST_MULTIPLIERS = 40
+# It proves most large forests alone, so there it is ahead by these steps for each vertex and arc.
+HEAD_START = 2000
 # For a forest or a budget: a priced problem is left once its gap is this share of the whole one,
 # and the sets on either side are recombined in so many steps for each vertex.
 ROUGHNESS, RECOMBINATION_STEPS = 0.2, 10_000
@@ -70,6 +72,7 @@ class Pricing:
         assert best.vertices is not None
         self.numbers, self.steps = count(), 0
         self.row = row_of(problem, best.value, len(best.vertices))
+        self.head_start = HEAD_START * (problem.n + len(problem.heads)) * (problem.components > 1)
         self.open = [Node(-math.inf, next(self.numbers), self.row.guess)]
         # Of the node in hand, and of those that it could neither close nor split.
         self.present = self.stuck = -math.inf
