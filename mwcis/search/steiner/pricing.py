@@ -33,11 +33,13 @@ SMALLEST_SIZE = 50
 # Until there is a set on either side, each move of λ is so many times the last.
 STEP_GROWTH = 4
 MOST_MULTIPLIERS = 40
-# It proves most large forests alone, so there it is ahead by these steps for each vertex and arc.
-HEAD_START = 2000
+# With a forest or a budget it finds the good sets, so it leads by these steps a vertex and arc.
+HEAD_START = 1500
 # For a forest or a budget: a priced problem is left once its gap is this share of the whole one,
-# and the sets on either side are recombined in so many steps for each vertex.
-ROUGHNESS, RECOMBINATION_STEPS = 0.2, 10_000
+# or once it has had more steps than all before it, and this many for each vertex and arc.
+ROUGHNESS, PATIENCE = 0.2, 300
+# The sets on either side are then recombined, in so many steps for each vertex of the best set.
+RECOMBINATION_STEPS = 10_000
 
 
 def suits_pricing(problem: Problem) -> bool:
@@ -72,7 +74,7 @@ class Pricing:
         assert best.vertices is not None
         self.numbers, self.steps = count(), 0
         self.row = row_of(problem, best.value, len(best.vertices))
-        self.head_start = HEAD_START * (problem.n + len(problem.heads)) * (problem.components > 1)
+        self.head_start = HEAD_START * (problem.n + len(problem.heads)) * problem.has_side_limits
         self.open = [Node(-math.inf, next(self.numbers), self.row.guess)]
         # Of the node in hand, and of those that it could neither close nor split.
         self.present = self.stuck = -math.inf
@@ -159,12 +161,14 @@ class Pricing:
         magnitude = 2 * (np.maximum(priced.scores, 0).sum() + abs(refund)) + abs(cutoff)
         refund += tolerances.rounding_error(problem.n, float(magnitude))
         run = SteinerRun(priced, self.stop, floor=cutoff - refund)
+        until = self.steps + max(self.steps, PATIENCE * (problem.n + len(problem.heads)))
         while run.is_open():
             run.turn()
             yield
             if problem.has_side_limits:
                 self.present = min(self.present, run.bound() + refund)
-                if run.bound() - run.value < ROUGHNESS * (run.bound() + refund - cutoff):
+                is_close = run.bound() - run.value < ROUGHNESS * (run.bound() + refund - cutoff)
+                if is_close or (self.steps > until and run.vertices() is not None):
                     break
         yield
         if run.bound() <= cutoff - refund:
