@@ -156,7 +156,7 @@ def check_pricing(seed):
 
 
 def test_pricing_alone_is_exact():
-    for seed in range(25):
+    for seed in (*range(60), 20281, 20419):  # In the last two, a rough solution ends the search.
         check_pricing(seed)
 
 

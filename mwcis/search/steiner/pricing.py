@@ -55,6 +55,8 @@ class Node(NamedTuple):
     multiplier: float
     # Each a vertex, and whether it is chosen.
     decisions: tuple[tuple[int, bool], ...] = ()
+    # Whether its priced problems are solved to the end even for a forest or a budget.
+    is_thorough: bool = False
 
 
 class Priced(NamedTuple):
@@ -97,6 +99,9 @@ class Pricing:
     def _cutoff(self) -> float:
         return cutoff_within(self.problem, self.local_search.best.value, self.stop.gap)
 
+    def _is_rough(self, node: Node) -> bool:
+        return self.problem.has_side_limits and not node.is_thorough
+
     def _search(self) -> Iterator[None]:
         while self.open:
             self.present = -self.open[0].negated_bound
@@ -114,6 +119,9 @@ class Pricing:
                     decisions = *node.decisions, (vertex, chosen)
                     child = Node(-self.present, next(self.numbers), multiplier, decisions)
                     heapq.heappush(self.open, child)
+            elif self._is_rough(node) and self.present > self._cutoff():
+                again = Node(-self.present, next(self.numbers), multiplier, node.decisions, True)
+                heapq.heappush(self.open, again)
             else:
                 self.stuck = max(self.stuck, self.present)
             self.present = -math.inf
@@ -165,7 +173,7 @@ class Pricing:
         while run.is_open():
             run.turn()
             yield
-            if problem.has_side_limits:
+            if self._is_rough(node):
                 self.present = min(self.present, run.bound() + refund)
                 is_close = run.bound() - run.value < ROUGHNESS * (run.bound() + refund - cutoff)
                 if is_close or (self.steps > until and run.vertices() is not None):

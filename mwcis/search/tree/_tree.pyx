@@ -41,7 +41,9 @@ cdef double SIZE_STEP = 0.3
 # With several prices: the ascents of the first subproblem, and the directions of a search. A step
 # along one changes what the size, the budget and the parts are charged in these ratios.
 cdef int32_t FIRST_ASCENTS = 40
-cdef Prices[6] DIRECTIONS = [
+cdef enum:
+    DIRECTION_COUNT = 6
+cdef Prices[DIRECTION_COUNT] DIRECTIONS = [
     Prices(1, 0, 0), Prices(0, 1, 0), Prices(0, 0, -1),
     Prices(1, -1, 0), Prices(1, 0, -0.5), Prices(0, 1, -0.5),
 ]
@@ -366,7 +368,8 @@ cdef class Tree:
 
     cdef void _turn(self) noexcept nogil:
         """Each direction is tried downwards, and then upwards."""
-        self.sub.state.direction = (self.sub.state.direction + (self.sub.state.size_step > 0)) % 6
+        if self.sub.state.size_step > 0:
+            self.sub.state.direction = (self.sub.state.direction + 1) % DIRECTION_COUNT
         self.sub.state.size_step = -copysign(SIZE_STEP, self.sub.state.size_step)
 
     cdef Prices _next_prices(self, double gap) noexcept nogil:
@@ -385,7 +388,7 @@ cdef class Tree:
                 and (self.sub.state.spare_parts or not direction.part)
             ):
                 break
-            self.sub.state.direction = (self.sub.state.direction + 1) % 6
+            self.sub.state.direction = (self.sub.state.direction + 1) % DIRECTION_COUNT
         return Prices(
             prices.size + step * direction.size / self.sub.state.high,
             max(prices.budget + step * direction.budget / max(self.sub.state.slack, 1.0), 0.0),
