@@ -278,6 +278,17 @@ def test_a_stop_at_once_gives_a_set(method):
     assert mwcis.solve(G, 9, weight=0, budget=17, step_limit=0, method=method).value == 9
 
 
+def test_the_least_budget_for_a_size_is_told_from_a_smaller_one():
+    G, rng = nx.gnm_random_graph(400, 800, 1), random.Random(0)
+    for _, data in G.nodes(data=True):
+        data.update(score=rng.randint(-9, 9), cost=rng.randint(1, 10))
+    negated = {v: -cost for v, cost in G.nodes(data="cost")}
+    least = -mwcis.solve(G, 30, weight=0, score=negated).value
+    assert len(mwcis.solve(G, 30, weight=0, budget=least, step_limit=30_000_000).nodes) == 30
+    with pytest.raises(mwcis.InfeasibleError, match="budget"):
+        mwcis.solve(G, 30, weight=0, budget=least - 1, step_limit=30_000_000)
+
+
 def test_a_callback_sees_feasible_sets():
     G, seen = nx.grid_2d_graph(8, 8), []
     rng = random.Random(0)

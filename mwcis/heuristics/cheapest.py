@@ -1,4 +1,4 @@
-"""Any feasible forest or set within a budget, for a run that was stopped before it had one."""
+"""Any feasible forest or set within a budget, for a run that has found none."""
 
 from dataclasses import replace
 
@@ -7,16 +7,22 @@ import numpy as np
 from mwcis.heuristics.methods import start_local_search
 from mwcis.model.arrays import IN, OUT, Arcs, Indices
 from mwcis.model.problem import Problem
+from mwcis.model.units import Unit
 from mwcis.runtime.stop import Stop
 
 STEPS = 2_000_000
 
 
+def by_cost(problem: Problem) -> Problem:
+    """The same sets without the budget, each worth its negated cost."""
+    costs = np.ones(problem.n) if problem.budget is None else problem.budget.costs
+    weights, unit = np.zeros_like(problem.weights), Unit(1.0, True, max(float(costs.mean()), 1))
+    return replace(problem, scores=-costs, weights=weights, unit=unit, costs=None, budget=None)
+
+
 def cheapest_set(problem: Problem) -> Indices | None:
     """A short local search for the least cost, whatever the value. It may well find none."""
-    scores = np.full(problem.n, -1.0) if problem.budget is None else -problem.budget.costs
-    plain = replace(problem, weights=np.zeros_like(problem.weights), costs=None, budget=None)
-    plain = replace(_linked(plain) if problem.components > 1 else plain, scores=scores)
+    plain = _linked(by_cost(problem)) if problem.components > 1 else by_cost(problem)
     search = start_local_search(plain, Stop(steps=STEPS), 0, None)
     search.run(STEPS, -np.inf if problem.budget is None else -problem.budget.limit)
     found = search.best.vertices

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mwcis._heur import LocalSearch
+from mwcis.heuristics.cheapest import by_cost
 from mwcis.heuristics.methods import start_local_search
 from mwcis.model import tolerances
 from mwcis.model.arrays import Flags, Indices
@@ -94,6 +95,8 @@ class Run:
         # For a rooted problem, the search without directions; and the steps that it has had.
         self.undirected: Run | None = None
         self.undirected_steps = 0
+        # Until a set is within the budget, the search for the cheapest one.
+        self.cheapest: Run | None = None
 
     @property
     def value(self) -> float:
@@ -121,6 +124,8 @@ class Run:
     def _turn_of_tree(self) -> float:
         size, steps = self.problem.n + len(self.problem.heads), self.stop.counter.steps - self.began
         self.turns += 1
+        if self.turns > 1 and self.best.value == -math.inf:
+            self._seek_cheapest()
         if (
             self.rounds is None
             and steps > _STEPS_BEFORE_ROUNDS
@@ -168,6 +173,22 @@ class Run:
             others = self.stop.counter.steps - self.began - self.pricing.steps
             self.pricing.run_until(others + self.pricing.head_start)
             self.limit(self.pricing.bound)
+
+    def _seek_cheapest(self) -> None:
+        """Without a set the tree has no cutoff, and can hardly tell that a budget is too small."""
+        if self.problem.budget is None:
+            return
+        if self.cheapest is None:
+            self.cheapest = Run(by_cost(self.problem), self.stop, self.seed, None)
+        run, least = self.cheapest, -self.problem.budget.limit
+        for _ in range(self.turns):
+            if run.value < least <= run.bound() and run.is_open():
+                run.turn()
+        if run.value >= least:
+            _, root, vertices = run.best.state
+            self.local_search.adopt(vertices, root)
+        elif run.bound() < least or (run.vertices() is None and run.answer().proved):
+            self.limit(-math.inf)
 
     def _ignore_directions(self) -> None:
         """That search is far quicker, and its bound holds here too. It gets a third of the steps.
