@@ -19,8 +19,6 @@ TRIAL, LEAST_TRIAL = 0.5, 300
 LEAST_WORTH, HIGHEST_WORTH = 50, 25_600
 # What a subproblem loses, only those below it are spared.
 HIGHEST_IN_COPY = 400
-# About what an edge costs a linear program.
-THOROUGH_WORTH = 100_000
 # The worth rises by this factor if bounds and branching have left most of the graph since the last
 # round. It falls by as much if they have left little, since they will soon finish it.
 FACTOR, MOST, LITTLE = 8, 0.8, 0.3
@@ -51,12 +49,14 @@ class History(NamedTuple):
 class Budget:
     """For one round, which is one call of `reduce`."""
 
-    def __init__(self, graph: ShrinkingGraph, counter: WorkCounter, thorough: bool) -> None:
+    def __init__(
+        self, graph: ShrinkingGraph, counter: WorkCounter, worth: float | None = None
+    ) -> None:
         last: History = graph.history or History(0, LEAST_WORTH, 0, {})
         self.graph, self.counter, self.round = graph, counter, last.round + 1
         self.worth, self.pauses, self.has_paid = last.worth, dict(last.pauses), set[Rule]()
-        if thorough:
-            self.worth, self.pauses = THOROUGH_WORTH, {}
+        if worth is not None:
+            self.worth, self.pauses = worth, {}
             return
         if last.size and graph.size > MOST * last.size:
             self.worth *= FACTOR

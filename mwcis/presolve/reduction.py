@@ -46,13 +46,14 @@ def is_reducible(problem: Problem) -> bool:
 
 
 def reduce(
-    graph: ShrinkingGraph, counter: WorkCounter, removed: Counter[str], *, thorough: bool = False
+    graph: ShrinkingGraph, counter: WorkCounter, removed: Counter[str], worth: float | None = None
 ) -> None:
     """Shrink it to about a fixed point. `removed` counts the vertices and edges of each rule.
 
-    Be `thorough` before a method whose time grows quickly with the graph.
+    `worth` is the steps that removing a vertex or an edge may take. By default it follows from how
+    the graph has fared so far.
     """
-    budget = Budget(graph, counter, thorough)
+    budget = Budget(graph, counter, worth)
 
     def progress_of(rules: Sequence[Rule], run: Callable[[Rule], None] = budget.run) -> bool:
         before = left = graph.size

@@ -27,7 +27,7 @@ def steiner(G, terminals, costs):
 def test_a_pass_that_removes_nothing_ends_after_a_sample():
     graph, counter = steiner(nx.complete_graph(80), 20, (10, 12))
     _rules.bypass_by_walks(graph.copy(unlimited := WorkCounter(math.inf)))
-    Budget(graph, counter, thorough=False).run(_rules.bypass_by_walks)
+    Budget(graph, counter).run(_rules.bypass_by_walks)
     assert 3 * counter.steps < unlimited.steps
 
 
@@ -40,18 +40,18 @@ def test_a_rule_that_does_not_pay_sits_out_ever_longer():
         rounds.append(budget.round)
 
     for _ in range(100):
-        budget = Budget(graph, counter, thorough=False)
+        budget = Budget(graph, counter)
         budget.run(useless)
         graph.history = budget.history()
     assert np.diff(rounds).tolist() == [2, 4, 8, 16, 32, 32]
 
 
-@pytest.mark.parametrize(("rounds", "thorough", "extends"), [(1, 0, 0), (5, 0, 1), (1, 1, 1)])
-def test_the_extension_waits_until_the_graph_has_proved_hard(rounds, thorough, extends):
+@pytest.mark.parametrize(("rounds", "worth", "extends"), [(1, None, 0), (5, None, 1), (1, 1e5, 1)])
+def test_the_extension_waits_until_the_graph_has_proved_hard(rounds, worth, extends):
     graph, counter = steiner(nx.grid_2d_graph(20, 20), 30, (1, 100))
     removed = Counter()
     for _ in range(rounds):
-        reduce(graph, counter, removed, thorough=thorough)
+        reduce(graph, counter, removed, worth)
     assert (removed["bypass_by_extension"] > 0) == extends
 
 

@@ -114,7 +114,7 @@ def test_a_strong_reduction_keeps_the_optimum_wherever_it_stops(rule, problem, s
     if rule:
         rule(graph)
     else:
-        reduction.reduce(graph, counter, Counter(), thorough=True)
+        reduction.reduce(graph, counter, Counter(), worth=100_000)
     graph.tidy()
     rest = reduction.Rest(problem, graph)
     value, vertices = best_of(rest.problem)

@@ -4,19 +4,21 @@ That covers the maximum-weight connected subgraph and the prize-collecting Stein
 general search, it runs all reductions on each subproblem.
 """
 
-import heapq
 import math
+from itertools import count
 
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.presolve.reduction import Presolve, is_reducible
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
-from mwcis.search.steiner.primal import Primal, first_tree
-from mwcis.search.steiner.subproblems import Best, Branch, Brancher
+from mwcis.search.steiner.members import Shared
+from mwcis.search.steiner.primal import first_tree
+from mwcis.search.steiner.subproblems import Best, Brancher
+from mwcis.search.steiner.team import Team
 
-# Beyond this many bytes of open subproblems, the search goes on depth first.
-MEMORY_LIMIT = 256_000_000
+# Each root gives other reduced costs. The first subproblem tries so many in vain before it splits.
+FIRST_PATIENCE = 3
 
 
 def is_steiner(problem: Problem) -> bool:
@@ -34,15 +36,12 @@ class SteinerRun:
         floor: float = -math.inf,
         seed: int = 0,
     ) -> None:
-        self.problem, self.stop, self.seed = problem, stop, seed
+        self.problem, self.stop, began = problem, stop, stop.counter.steps
         self.best, self.presolve = Best(problem, stop.gap, floor), Presolve(problem, stop.counter)
-        self.brancher = Brancher(
-            self.presolve.arrays, self.presolve.graph, stop.counter, self.best, is_reduced=True
-        )
-        self.primal: Primal | None = None
-        self.waiting: list[Branch] = []
-        self.diving, self.memory = [self.brancher.first], 0
-        self.first_split = 0
+        self.brancher = Brancher(self.presolve.arrays, self.presolve.graph, stop.counter, self.best)
+        self.shared = Shared(self.presolve.arrays, stop, self.best, count(seed), began)
+        self.first_bound = math.inf
+        self.team: Team | None = None
         self.best.offer_hint(hint)
 
     @property
@@ -57,40 +56,18 @@ class SteinerRun:
         return self._bound() > self.cutoff and not self.stop.due()
 
     def turn(self) -> None:
-        """Make one try of the heuristics, or bound one subproblem."""
-        if self.primal is None or not self.primal.is_due():
-            self._branch()
-        elif self.primal.improve():
-            self._restart_if_early()
-
-    def _restart_if_early(self) -> None:
-        """A new cutoff fixes more, and before the first split that serves every subproblem."""
-        if self.brancher.branches == self.first_split:
-            self.diving, self.waiting = [self.diving[-1]._replace(vertex=-1)], []
-            self.memory, self.first_split = 0, self.first_split + 1
-
-    def _branch(self) -> None:
-        """The search plunges into each first child."""
-        if self.diving:
-            branch = self.diving[-1]
-        else:
-            branch = heapq.heappop(self.waiting)
-            self.memory -= branch.parent.memory
-            self.diving.append(branch)
-        children = self.brancher.children(branch)
-        if self.primal is None and len(children) == 2:
-            self.primal = Primal(
-                self.presolve.arrays, children[0].parent, self.stop.counter, self.best, self.seed
-            )
-            self.first_split = self.brancher.branches
-        elif self.primal and children and self.brancher.branches == self.first_split:
-            self.primal.move_to(children[0].parent)
-        # Until here it counted as open, so that the bound holds wherever the run ends.
-        self.diving[-1:] = children
-        if len(children) == 2 and self.memory < MEMORY_LIMIT:
-            heapq.heappush(self.waiting, children[0])
-            self.memory += children[0].parent.memory
-            del self.diving[-2]
+        """The first bound decides most problems, and the team takes on the others."""
+        if self.team is not None:
+            self.team.round()
+            return
+        children = self.brancher.children_of(
+            *(self.presolve.graph, self.first_bound),
+            patience=FIRST_PATIENCE,
+            is_reduced=self.first_bound == math.inf,
+        )
+        self.first_bound = children[0].bound if children else -math.inf
+        if len(children) == 2:
+            self.team = Team(self.shared, children)
 
     def vertices(self) -> Indices | None:
         return self.best.vertices
@@ -106,15 +83,15 @@ class SteinerRun:
 
     def answer(self) -> Answer:
         is_finished = self._bound() <= self.cutoff
-        if not (is_finished or self.primal):
+        if not (is_finished or self.team):
             first_tree(self.presolve.graph, self.best)
         exact_cutoff = self.problem.unit.tolerance.cutoff_above(self.value)
         proved = is_finished and (self.best.vertices is None or self.cutoff <= exact_cutoff)
-        statistics = {"branches": self.brancher.branches, "steps": self.stop.counter.steps}
+        statistics = {"branches": self.shared.branches, "steps": self.stop.counter.steps}
         answer = Answer(self.best.vertices, self.bound(), proved, statistics)
-        self.presolve.sum_error = self.brancher.sum_error
+        self.presolve.sum_error = max(self.brancher.sum_error, self.shared.sum_error)
         return self.presolve.checked(answer, self.value)
 
     def _bound(self) -> float:
         """Of the open subproblems."""
-        return -min((b.negated_bound for b in (*self.diving, *self.waiting[:1])), default=math.inf)
+        return self.team.bound if self.team else self.first_bound

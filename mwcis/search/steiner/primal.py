@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -90,16 +91,13 @@ def _saturated(task: Task) -> Flags:
 
 def _search_among(task: Task, kept: Flags) -> Found:
     """Depth first, for the task's steps."""
-    until, best = task.counter.steps + task.steps, task.best
+    best = task.best
     restrict(task.graph, kept.view(np.uint8))
-    brancher = Brancher(task.arrays, task.graph, task.counter, best, is_reduced=False)
-    stack = brancher.children(brancher.first)
-    while stack and task.counter.steps < until and not task.counter.stopped:
-        stack += brancher.children(stack.pop())
+    Brancher(task.arrays, task.graph, task.counter, best).dive(task.graph, task.steps)
     return Found(best.value, np.empty(0, np.int32) if best.vertices is None else best.vertices)
 
 
-@dataclass
+@dataclass(eq=False)
 class Kind:
     """A kind of try, with its record. Its levels come from so many sets, the best one first."""
 
@@ -108,15 +106,21 @@ class Kind:
     steps: float
     weight: float = 1
     spent: int = 0
+    last_spent: int = 0
     reward: float = 0
 
     @property
     def is_search(self) -> bool:
         return self.run in (ascend_and_prune, recombine)
 
+    @property
+    def cost(self) -> float:
+        """The steps that its next try is likely to take."""
+        return self.last_spent or OVERHEAD + 2 * self.steps
+
     def learn(self, spent: int, has_paid: bool) -> None:
         """A search that ended early and in vain takes more sets, and one that ran out fewer."""
-        self.spent += spent
+        self.spent, self.last_spent = self.spent + spent, spent
         self.reward = MEMORY * self.reward + REWARD * has_paid
         if spent >= self.steps:
             self.steps *= GROWTH
@@ -142,32 +146,46 @@ class Primal:
             Kind(recombine, 4, steps),
         ]
         self.pool = deque[Indices](maxlen=POOL_SIZE)
-        self.began, self.spent, self.spent_at_gain = counter.steps, 0, 0
+        self.spent = self.spent_at_gain = 0
 
     def move_to(self, graph: ShrinkingGraph) -> None:
         """Work on a copy of this graph from now on."""
         self.graph = graph.copy(self.counter)
         self.graph.tidy()
 
-    def is_due(self) -> bool:
-        proving = self.counter.steps - self.began - self.spent
-        share = LEAST_SHARE if proving < LATE_STEPS else LATE_SHARE
+    def share(self, proving: int) -> float:
+        """Its steps for each one of the proof, which has had so many."""
         if self.spent < PATIENCE * self.spent_at_gain:
-            share = MOST_SHARE
-        return self.spent <= share * proving
+            return MOST_SHARE
+        return LEAST_SHARE if proving < LATE_STEPS else LATE_SHARE
 
-    def improve(self) -> bool:
-        """Make the try that is most behind its share. Did it find a set above the cutoff?"""
-        kind = min(self.kinds, key=lambda kind: kind.spent / (kind.weight + kind.reward))
-        before = self.counter.steps
-        found = kind.run(self.task(self.counter, self._levels(kind.parents), int(kind.steps)))
-        self.counter.add(OVERHEAD)
-        spent, has_paid = self.counter.steps - before, self.keep(found)
+    def plan(self, steps: float) -> list[Kind]:
+        """The tries that are most behind their shares, for about so many steps."""
+        spent, plan = {kind: float(kind.spent) for kind in self.kinds}, list[Kind]()
+        while steps > 0:
+            kind = min(spent, key=lambda kind: spent[kind] / (kind.weight + kind.reward))
+            plan.append(kind)
+            spent[kind] += kind.cost
+            steps -= kind.cost
+        return plan
+
+    def prepare(self, kind: Kind, counter: WorkCounter) -> Callable[[], Found]:
+        """A try that any thread may make."""
+        counter.add(OVERHEAD)
+        return partial(kind.run, self.task(counter, self._levels(kind.parents), int(kind.steps)))
+
+    def settle(self, kind: Kind, found: Found, spent: int) -> None:
+        has_paid = self.keep(found)
         kind.learn(spent, has_paid)
         self.spent += spent
         if has_paid:
             self.spent_at_gain = self.spent
-        return has_paid
+
+    def improve(self) -> None:
+        """Make one try."""
+        [kind], before = self.plan(1), self.counter.steps
+        found = self.prepare(kind, self.counter)()
+        self.settle(kind, found, self.counter.steps - before)
 
     def task(self, counter: WorkCounter, levels: Floats, steps: int) -> Task:
         """`levels` are on the problem's vertices."""

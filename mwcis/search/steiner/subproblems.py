@@ -15,21 +15,38 @@ from mwcis.presolve._shrinking import ShrinkingGraph
 from mwcis.presolve.reduction import reduce
 from mwcis.runtime._counter import WorkCounter
 from mwcis.search.steiner._bound import SteinerBound
+from mwcis.search.steiner._cut_bound import CutSolution
 
 # A subproblem is bounded again while the fixing removes this share of it.
 LEAST_PROGRESS = 0.02
-# Each root gives other reduced costs. The first subproblem tries so many in vain before it splits.
-FIRST_PATIENCE = 3
+
+
+class CutStart(NamedTuple):
+    """Where a linear program has left off, and how it is to go on."""
+
+    solution: CutSolution
+    # The graph's size when the program was new, and the least bound that it has given.
+    size: int
+    bound: float
+    # The bound that it began with, until its subproblem is split.
+    ascent_bound: float | None
+    step: float
+    patience: int
+    violation: float
 
 
 class Branch(NamedTuple):
-    """An open subproblem: its parent's graph, and the decision on one vertex. Best bound first."""
+    """An open subproblem: its parent's graph, and the decision on one vertex."""
 
-    negated_bound: float
-    number: int
+    bound: float
     parent: ShrinkingGraph
     vertex: int = -1
     chosen: bool = False
+    start: CutStart | None = None
+
+    @property
+    def memory(self) -> int:
+        return self.parent.memory + (self.start.solution.memory if self.start else 0)
 
 
 class Best:
@@ -55,45 +72,59 @@ class Best:
 class Brancher:
     """It serves the subproblems of one graph, and offers the sets that it meets to `best`."""
 
+    relaxation_type = SteinerBound
+
     def __init__(
-        self,
-        arrays: Graph,
-        graph: ShrinkingGraph,
-        counter: WorkCounter,
-        best: Best,
-        *,
-        is_reduced: bool,
+        self, arrays: Graph, graph: ShrinkingGraph, counter: WorkCounter, best: Best
     ) -> None:
-        self.counter, self.best, self.is_reduced = counter, best, is_reduced
-        self.relaxation = SteinerBound(arrays, graph)
-        self.numbers, self.branches, self.sum_error = count(), 0, graph.sum_error
-        self.first = Branch(-math.inf, next(self.numbers), graph)
+        self.arrays, self.counter, self.best = arrays, counter, best
+        self.relaxation = self.relaxation_type(arrays, graph)
+        self.branches, self.sum_error = 0, graph.sum_error
 
     def children(self, branch: Branch) -> list[Branch]:
         """None if it is closed; one if it has to be bounded again; else two, the likelier last."""
-        graph, bound = branch.parent, -branch.negated_bound
-        if bound <= self.best.cutoff:
+        if branch.bound <= self.best.cutoff:
             return []
-        if branch.vertex >= 0:
-            graph = graph.copy(self.counter)
-            graph.decide(branch.vertex, branch.chosen)
-        self.branches += 1
-        bound = self._tighten(graph, bound, FIRST_PATIENCE if self.branches == 1 else 1)
-        if bound <= self.best.cutoff:
-            return []
-        if self.counter.stopped:
-            return [branch._replace(negated_bound=-bound)]
-        if (vertex := self.relaxation.branching_vertex()) < 0:  # The reductions will end it.
-            return [Branch(-bound, next(self.numbers), graph)]
-        return [Branch(-bound, next(self.numbers), graph, vertex, side) for side in (False, True)]
+        return self.children_of(self._graph_of(branch), branch.bound)
 
-    def _tighten(self, graph: ShrinkingGraph, bound: float, patience: int) -> float:
+    def children_of(
+        self,
+        graph: ShrinkingGraph,
+        bound: float = math.inf,
+        *,
+        patience: int = 1,
+        is_reduced: bool = False,
+    ) -> list[Branch]:
+        """By the dual ascent, which tries `patience` roots in vain. It changes the graph."""
+        bound = self._tighten(graph, bound, patience, is_reduced)
+        if bound <= self.best.cutoff:
+            return []
+        vertex = -1 if self.counter.stopped else self.relaxation.branching_vertex()
+        return split(Branch(bound, graph), vertex)
+
+    def dive(self, graph: ShrinkingGraph, steps: int) -> None:
+        """Search it depth first for about so many steps, only to find sets."""
+        until, stack = self.counter.steps + steps, self.children_of(graph)
+        while stack and self.counter.steps < until and not self.counter.stopped:
+            stack += self.children(stack.pop())
+
+    def _graph_of(self, branch: Branch) -> ShrinkingGraph:
+        if branch.vertex < 0:
+            return branch.parent
+        self.branches += 1
+        graph = branch.parent.copy(self.counter)
+        graph.decide(branch.vertex, branch.chosen)
+        return graph
+
+    def _tighten(
+        self, graph: ShrinkingGraph, bound: float, patience: int, is_reduced: bool
+    ) -> float:
         """Reduce, bound and fix in turn while that shrinks the graph."""
         relaxation, counter, best = self.relaxation, self.counter, self.best
         for turn in count():
-            if turn or self.branches > 1 or not self.is_reduced:
+            if turn or not is_reduced:
                 reduce(graph, counter, Counter())
-                self.sum_error = max(self.sum_error, graph.sum_error)
+            self.sum_error = max(self.sum_error, graph.sum_error)
             if graph.spare_value > best.value:
                 best.offer(graph.spare_value, graph.spare_vertices())
             if graph.infeasible or not graph.vertices_left:
@@ -119,6 +150,12 @@ class Brancher:
                 if not patience or graph.included <= 1:
                     break
         return bound
+
+
+def split(branch: Branch, vertex: int) -> list[Branch]:
+    """Without a free vertex it stays whole, and the reductions will end it."""
+    sides = (False, True) if vertex >= 0 else (False,)
+    return [branch._replace(vertex=vertex, chosen=side) for side in sides]
 
 
 def cutoff_within(problem: Problem, value: float, gap: float) -> float:

@@ -66,11 +66,11 @@ class SubsetSearch:
         last = max(self._pass_steps, self._tried_steps / GROWTH)
         return float(last * GROWTH ** min(max(strides, 0), 100))
 
-    def is_due(self) -> bool:
-        """Whether it is behind its share of all the counter's steps."""
-        share = MOST_SHARE if self.forecast < IN_REACH else LEAST_SHARE
-        is_open = not (self.finished or self.gave_up)
-        return is_open and self.steps < share * (self.counter.steps - self.steps)
+    @property
+    def share(self) -> float:
+        if self.finished or self.gave_up:
+            return 0
+        return MOST_SHARE if self.forecast < IN_REACH else LEAST_SHARE
 
     def run(self, steps: int, cutoff: float) -> None:
         self.cutoff, start = max(self.cutoff, cutoff), self.counter.steps

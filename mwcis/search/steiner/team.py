@@ -1,0 +1,142 @@
+"""The methods that go on where the first bound leaves a gap, in rounds of tasks that threads share.
+
+All tasks of a round start from the same best set, and their results are merged in their order.
+Neither the tasks nor the rounds depend on the threads, so any number of those gives the same run.
+"""
+
+import math
+from functools import partial
+
+from mwcis.runtime._counter import WorkCounter
+from mwcis.runtime.team import run_tasks
+from mwcis.search.steiner import subsets
+from mwcis.search.steiner.cutting import RENEWAL
+from mwcis.search.steiner.members import (
+    Heuristics,
+    Member,
+    Merge,
+    Shared,
+    Shrinker,
+    Subsets,
+    Task,
+    Tree,
+)
+from mwcis.search.steiner.primal import Primal
+from mwcis.search.steiner.subproblems import Branch
+
+# A round has about this share of the steps so far, and at most so many.
+ROUND_SHARE, LONGEST_ROUND = 0.15, 200_000_000
+# The prover that leads has a share of 1, and the others this one.
+LAGGING_SHARE = 0.1
+# The ascent's tree catches up as the open subproblems fall below this part of those that it has
+# visited, since it then nears its end.
+NEARING = 0.4
+# Branch and cut waits for so many steps for each vertex and edge, and so many more. Then it has a
+# trial of so many for each. It leads if it closes this part of an ascent's gap.
+CUTS_AFTER, CUTS_AFTER_ANY, CUT_TRIAL, CLOSING = 300, 1_000_000, 1500, 0.25
+# The linear programs' own sets are the better, the more they close. The heuristics' share is then
+# at most this multiple of the rest, plus `LAGGING_SHARE`.
+HEURISTICS_BY_REST = 3
+# The shrinker's share whenever the gap has halved. It falls by a factor, and at most so far, if
+# the shrinker leaves more than `RESTART` of the graph. Otherwise the others restart there.
+SHRINKING_SHARE, SHRINKING_DECAY, LEAST_SHRINKING_SHARE, RESTART = 0.5, 3, 0.02, 0.8
+# The search over subsets loses the most by a restart, and so waits for this share of its graph.
+SUBSET_RESTART = 0.4
+
+
+class Team:
+    """Each member works on the whole problem, so the least of their bounds holds."""
+
+    def __init__(self, shared: Shared, branches: list[Branch]) -> None:
+        self.shared, self.time = shared, 0.0
+        whole, counter = branches[0]._replace(vertex=-1), shared.stop.counter
+        primal = Primal(shared.arrays, whole.parent, counter, shared.best, next(shared.seeds))
+        self.heuristics, self.shrinker = Heuristics(shared, primal), Shrinker(shared, whole)
+        self.shrinking_share, self.gap = SHRINKING_SHARE, whole.bound - shared.best.cutoff
+        self.cutting: Tree | None = None
+        self.subsets: Subsets | None = None
+        self.bound = whole.bound
+        self._start_from(branches)
+
+    def round(self) -> None:
+        """The members whose clocks are behind catch up, each at the pace of its share."""
+        shared, counter = self.shared, self.shared.stop.counter
+        if self.cutting is None and shared.steps > CUTS_AFTER * self.graph.size + CUTS_AFTER_ANY:
+            self.cutting = Tree(shared, [self.shrinker.whole], cuts=True)
+        shares = self._shares()
+        steps = min(ROUND_SHARE * shared.steps, LONGEST_ROUND, counter.step_limit - counter.steps)
+        for member in shares:
+            member.clock = max(member.clock, self.time)
+        self.time = min(member.clock for member in shares) + max(steps, 1) / sum(shares.values())
+        tasks = [
+            (member, task)
+            for member, share in shares.items()
+            if member.clock < self.time
+            for task in member.tasks((self.time - member.clock) * share)
+        ]
+        merges = run_tasks([partial(_run, task) for _, task in tasks], shared.stop)
+        for (member, task), merge in zip(tasks, merges, strict=True):
+            if merge is not None:
+                merge()
+                member.steps += task.counter.steps
+                member.clock += task.counter.steps / shares[member]
+                counter.add(task.counter.steps)
+        self.bound = min(self.bound, *(member.bound for member in shares))
+        if self.bound > shared.best.cutoff and not counter.stopped:
+            self._follow_shrinking()
+
+    def _shares(self) -> dict[Member, float]:
+        """Members that make one long task come first, so that no thread waits for it."""
+        ascent, cutting, table, leader = self.ascent, self.cutting, self.subsets, self._leader()
+        shares: dict[Member, float] = {self.shrinker: self.shrinking_share}
+        if table is not None and table.search.share:
+            shares[table] = max(table.search.share, table is leader)
+        if cutting is not None:
+            is_on_trial = cutting.steps < CUT_TRIAL * self.graph.size and table not in shares
+            shares[cutting] = 1 if cutting is leader or is_on_trial else LAGGING_SHARE
+        wanted = self.heuristics.primal.share(self.shared.steps - self.heuristics.steps)
+        rest = 1 - cutting.closed if cutting is not None else 1
+        most = LAGGING_SHARE + HEURISTICS_BY_REST * (
+            LAGGING_SHARE if table is leader else max(rest, 0)
+        )
+        shares[self.heuristics] = min(wanted, most)
+        nearness = 1 - len(ascent.frontier) / (NEARING * max(ascent.visits, 1))
+        shares[ascent] = 1 if ascent is leader else max(nearness, LAGGING_SHARE)
+        return shares
+
+    def _leader(self) -> Member:
+        leader, cutting, table = self.ascent, self.cutting, self.subsets
+        if cutting is not None and (cutting.bound < leader.bound or cutting.closed > CLOSING):
+            leader = cutting
+        if table is not None and table.search.share and table.bound <= self.bound:
+            return table
+        return leader
+
+    def _follow_shrinking(self) -> None:
+        shrinker = self.shrinker
+        if children := shrinker.result:
+            shrinker.result, shrinker.whole = [], children[0]._replace(vertex=-1)
+            graph = shrinker.whole.parent
+            if graph.size < RESTART * self.graph.size:
+                self.heuristics.primal.move_to(graph)
+                self._start_from(children)
+            else:
+                share = self.shrinking_share / SHRINKING_DECAY
+                self.shrinking_share = max(share, LEAST_SHRINKING_SHARE)
+            if self.cutting is not None and graph.size < RENEWAL * self.cutting.whole.parent.size:
+                self.cutting = Tree(self.shared, [shrinker.whole], cuts=True)
+        if self.cutting is not None and self.cutting.whole.start:
+            shrinker.whole = self.cutting.whole
+        if 2 * (gap := self.bound - self.shared.best.cutoff) < self.gap:
+            self.gap, self.shrinking_share = gap, SHRINKING_SHARE
+
+    def _start_from(self, branches: list[Branch]) -> None:
+        self.ascent = Tree(self.shared, branches, cuts=False)
+        self.graph = graph = self.heuristics.primal.graph
+        is_due = self.subsets is None or graph.size < SUBSET_RESTART * self.subsets.size
+        if is_due and self.shared.best.cutoff > -math.inf and subsets.suits(graph):
+            self.subsets = Subsets(self.shared, graph)
+
+
+def _run(task: Task) -> tuple[Merge, WorkCounter]:
+    return task.run(), task.counter
