@@ -284,7 +284,7 @@ class Problem:
         # Rounding may have turned a tiny weight into 0, but never into a cost.
         if self.costs is not None:
             is_free &= (self.costs.outward == 0) | (self.costs.inward == 0)
-        positive = zip(tails[is_free].tolist(), heads[is_free].tolist(), strict=True)
+        positive = list(zip(tails[is_free].tolist(), heads[is_free].tolist(), strict=True))
         return self.source.appraise(vertices, Choice(tree, positive, self.rooted)), root
 
     def in_user_unit(self, value: float, bound: float) -> tuple[float, float]:

@@ -26,8 +26,8 @@ class Choice(NamedTuple):
     also gets its heaviest edge; if `rooted`, that has to lead from its first vertex.
     """
 
-    tree: Iterable[tuple[int, int]]
-    positive: Iterable[tuple[int, int]]
+    tree: list[tuple[int, int]]
+    positive: list[tuple[int, int]]
     rooted: bool
 
 
@@ -167,10 +167,11 @@ class ArraySource(NamedTuple):
     objective: str = "induced"
 
     def appraise(self, vertices: Indices, choice: Choice | None = None) -> Appraisal:
-        source = GraphSource(self.around(vertices), self.labels, self.objective, "weight", "score")
+        part = self.around(vertices, choice)
+        source = GraphSource(part, self.labels, self.objective, "weight", "score")
         return source.appraise(vertices, choice)
 
-    def around(self, vertices: NDArray[np.integer]) -> nx.Graph:
+    def around(self, vertices: NDArray[np.integer], choice: Choice | None = None) -> nx.Graph:
         """These vertices, and the edges that can count. A key is the edge's number."""
         listed, labels = self.graph, self.labels
         chosen = np.zeros(len(labels), bool)
@@ -183,6 +184,11 @@ class ArraySource(NamedTuple):
             near = near[chosen[heads[near]]]
         if listed.both_ways:
             near = near[tails[near] <= heads[near]]
+        if choice is not None and len(near) > 2 * len(vertices):  # Most would be built in vain.
+            u, v = np.array(choice.tree + choice.positive, np.int64).reshape(-1, 2).T
+            n, ends = len(labels), (tails[near].astype(np.int64), heads[near])
+            is_looked_at = np.isin(ends[0] * n + ends[1], np.r_[u * n + v, v * n + u])
+            near = near[is_looked_at | (ends[0] == ends[1])]
         kinds = (nx.Graph, nx.DiGraph), (nx.MultiGraph, nx.MultiDiGraph)
         part: Any = kinds[listed.is_multigraph][listed.is_directed]()
         scores = zip(vertices.tolist(), listed.scores[vertices].tolist(), strict=True)

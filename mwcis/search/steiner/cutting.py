@@ -22,7 +22,7 @@ FIRST_VIOLATION, LEAST_VIOLATION = 0.2, 0.02
 FIRST_PATIENCE, NEW_PATIENCE = 12, 4
 # Reductions merge vertices, which spoils the duals. So they wait until the fixing has left this
 # share of the graph, and a new program follows them, from the best of so many roots.
-RENEWAL, ROOTS = 0.6, 4
+RENEWAL, ROOTS = 0.8, 4
 # The local search on the levels gets so many steps for each vertex and edge.
 ROUNDING_STEPS = 3
 # A dive trusts the levels within this of 0 or 1, and gets this share of a stage's steps. After a

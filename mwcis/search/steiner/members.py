@@ -25,6 +25,8 @@ from mwcis.search.steiner.subsets import SubsetSearch
 MOST_TASKS, LEAST_TASK = 32, 300_000
 # Removing a vertex or an edge may take this many times the steps that the run has spent on each.
 WORTH = 5
+# About what the first stage of a linear program takes for each vertex and edge.
+FIRST_STAGE = 500
 
 # What is to be done with a task's result, once all tasks of its round have ended.
 Merge = Callable[[], None]
@@ -65,6 +67,11 @@ class Member(ABC):
         self.shared, self.bound, self.steps = shared, math.inf, 0
         # Its steps so far, each divided by its share at the time.
         self.clock = 0.0
+
+    @property
+    def cost(self) -> float:
+        """The least steps that its next task is likely to take."""
+        return 0
 
     @abstractmethod
     def tasks(self, steps: float) -> Iterator[Task]:
@@ -117,8 +124,13 @@ class Tree(Member):
         # The largest part of an ascent's gap that a linear program has closed.
         self.closed = 0.0
 
+    @property
+    def cost(self) -> float:
+        first = FIRST_STAGE * self.whole.parent.size if self.cuts else 0
+        return self.steps / self.visits if self.visits else first
+
     def tasks(self, steps: float) -> Iterator[Task]:
-        least = max(LEAST_TASK, self.steps / max(self.visits, 1))
+        least = max(LEAST_TASK, self.cost)
         self.tasks_out = count = min(len(self.frontier), MOST_TASKS, math.ceil(steps / least))
         for _ in range(count):
             counter, seed = task_counter(self.shared.stop), next(self.shared.seeds)
@@ -154,8 +166,12 @@ class Shrinker(Member):
     def __init__(self, shared: Shared, whole: Branch) -> None:
         super().__init__(shared)
         self.whole = whole
-        self.cutoff = shared.best.cutoff
+        self.cutoff, self.last_cost = shared.best.cutoff, shared.steps / 2
         self.result: list[Branch] = []
+
+    @property
+    def cost(self) -> float:
+        return 2 * self.last_cost
 
     def tasks(self, steps: float) -> Iterator[Task]:
         counter, seed = task_counter(self.shared.stop), next(self.shared.seeds)
@@ -175,5 +191,5 @@ class Shrinker(Member):
 
     def _merge(self, brancher: Brancher, children: list[Branch]) -> None:
         self.shared.take_in(brancher)
-        self.cutoff = brancher.best.cutoff
+        self.cutoff, self.last_cost = brancher.best.cutoff, brancher.counter.steps
         self.result, self.bound = children, children[0].bound if children else -math.inf

@@ -27,16 +27,20 @@ from mwcis.search.steiner.subproblems import Branch
 # A round has about this share of the steps so far, and at most so many.
 ROUND_SHARE, LONGEST_ROUND = 0.15, 200_000_000
 # The prover that leads has a share of 1, and the others this one.
-LAGGING_SHARE = 0.1
+LAGGING_SHARE = 0.07
+# A prover leads for good if it closes this part of the gap that the ascent leaves.
+CLOSING = 0.25
 # The ascent's tree catches up as the open subproblems fall below this part of those that it has
 # visited, since it then nears its end.
 NEARING = 0.4
-# Branch and cut waits for so many steps for each vertex and edge, and so many more. Then it has a
-# trial of so many for each. It leads if it closes this part of an ascent's gap.
-CUTS_AFTER, CUTS_AFTER_ANY, CUT_TRIAL, CLOSING = 300, 1_000_000, 1500, 0.25
-# The linear programs' own sets are the better, the more they close. The heuristics' share is then
-# at most this multiple of the rest, plus `LAGGING_SHARE`.
-HEURISTICS_BY_REST = 3
+# Branch and cut waits for so many steps for each vertex and edge, and so many more. It waits longer
+# beyond so many edges for each vertex, since its cuts are then wide.
+CUTS_AFTER, CUTS_AFTER_ANY, SPARSE = 300, 1_000_000, 8
+# The steps for each vertex and edge in which it, and the search over subsets, may show their worth.
+CUT_TRIAL, SUBSET_TRIAL = 1500, 1000
+# A prover that has nearly closed the gap finds the best set itself. So the heuristics' share is at
+# most this multiple of the square of what the leader leaves, plus `LAGGING_SHARE`.
+HEURISTICS_BY_GAP = 4
 # The shrinker's share whenever the gap has halved. It falls by a factor, and at most so far, if
 # the shrinker leaves more than `RESTART` of the graph. Otherwise the others restart there.
 SHRINKING_SHARE, SHRINKING_DECAY, LEAST_SHRINKING_SHARE, RESTART = 0.5, 3, 0.02, 0.8
@@ -55,25 +59,18 @@ class Team:
         self.shrinking_share, self.gap = SHRINKING_SHARE, whole.bound - shared.best.cutoff
         self.cutting: Tree | None = None
         self.subsets: Subsets | None = None
-        self.bound = whole.bound
+        self.bound, self.members = whole.bound, set[Member]()
         self._start_from(branches)
 
     def round(self) -> None:
-        """The members whose clocks are behind catch up, each at the pace of its share."""
         shared, counter = self.shared, self.shared.stop.counter
-        if self.cutting is None and shared.steps > CUTS_AFTER * self.graph.size + CUTS_AFTER_ANY:
+        density = max(self.graph.edges_left / (SPARSE * self.graph.vertices_left), 1)
+        wait = CUTS_AFTER * density * self.graph.size + CUTS_AFTER_ANY
+        if self.cutting is None and shared.steps > wait:
             self.cutting = Tree(shared, [self.shrinker.whole], cuts=True)
         shares = self._shares()
         steps = min(ROUND_SHARE * shared.steps, LONGEST_ROUND, counter.step_limit - counter.steps)
-        for member in shares:
-            member.clock = max(member.clock, self.time)
-        self.time = min(member.clock for member in shares) + max(steps, 1) / sum(shares.values())
-        tasks = [
-            (member, task)
-            for member, share in shares.items()
-            if member.clock < self.time
-            for task in member.tasks((self.time - member.clock) * share)
-        ]
+        tasks = self._tasks(shares, max(steps, 1))
         merges = run_tasks([partial(_run, task) for _, task in tasks], shared.stop)
         for (member, task), merge in zip(tasks, merges, strict=True):
             if merge is not None:
@@ -85,6 +82,20 @@ class Team:
         if self.bound > shared.best.cutoff and not counter.stopped:
             self._follow_shrinking()
 
+    def _tasks(self, shares: dict[Member, float], steps: float) -> list[tuple[Member, Task]]:
+        """Time goes on, and each member earns steps by its share. A long task is saved up for."""
+        for newcomer in shares.keys() - self.members:
+            newcomer.clock = self.time
+        self.members = set(shares)
+        due = {member: member.clock + member.cost / share for member, share in shares.items()}
+        self.time = max(min(due.values()), self.time) + steps / sum(shares.values())
+        return [
+            (member, task)
+            for member, share in shares.items()
+            if due[member] <= self.time and member.clock < self.time
+            for task in member.tasks((self.time - member.clock) * share)
+        ]
+
     def _shares(self) -> dict[Member, float]:
         """Members that make one long task come first, so that no thread waits for it."""
         ascent, cutting, table, leader = self.ascent, self.cutting, self.subsets, self._leader()
@@ -95,10 +106,7 @@ class Team:
             is_on_trial = cutting.steps < CUT_TRIAL * self.graph.size and table not in shares
             shares[cutting] = 1 if cutting is leader or is_on_trial else LAGGING_SHARE
         wanted = self.heuristics.primal.share(self.shared.steps - self.heuristics.steps)
-        rest = 1 - cutting.closed if cutting is not None else 1
-        most = LAGGING_SHARE + HEURISTICS_BY_REST * (
-            LAGGING_SHARE if table is leader else max(rest, 0)
-        )
+        most = LAGGING_SHARE + HEURISTICS_BY_GAP * self._left(leader) ** 2
         shares[self.heuristics] = min(wanted, most)
         nearness = 1 - len(ascent.frontier) / (NEARING * max(ascent.visits, 1))
         shares[ascent] = 1 if ascent is leader else max(nearness, LAGGING_SHARE)
@@ -109,8 +117,17 @@ class Team:
         if cutting is not None and (cutting.bound < leader.bound or cutting.closed > CLOSING):
             leader = cutting
         if table is not None and table.search.share and table.bound <= self.bound:
-            return table
+            is_on_trial = table.steps < SUBSET_TRIAL * self.graph.size
+            if is_on_trial or self._left(table) < 1 - CLOSING:
+                return table
         return leader
+
+    def _left(self, member: Member) -> float:
+        """The part of the gap of the ascent's tree that the member leaves."""
+        cutoff = self.shared.best.cutoff
+        if member.bound >= self.ascent.bound or cutoff == -math.inf:
+            return 1
+        return (member.bound - cutoff) / (self.ascent.bound - cutoff)
 
     def _follow_shrinking(self) -> None:
         shrinker = self.shrinker
