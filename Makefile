@@ -12,7 +12,8 @@ SANITIZED := build/sanitize
 THREADED := build/races
 # The other tests spend their time in pandas, Dask and figures, which the sanitizers only slow down.
 KERNEL_TESTS := $(addprefix tests/,heuristics ilp model presolve runtime/test_stopping.py search \
-	treewidth test_bad_input.py test_chosen.py test_conventions.py test_exact.py test_sweep_top.py)
+	treewidth test_bad_input.py test_chosen.py test_conventions.py test_exact.py \
+	test_side_limits.py test_sweep_top.py)
 # These spend theirs in LP solvers. The same file's tests of the flow kernel stay in.
 LP_TESTS := $(addprefix tests/ilp/test_relaxation.py::test_,lemma separation the_order_of_the_bounds)
 PYTEST := $(BIN)/pytest --numprocesses=auto --dist=worksteal
@@ -59,7 +60,8 @@ races: build $(VENV)/test.txt
 	setarch --addr-no-randomize env LD_PRELOAD="$$($(CXX) -print-file-name=libtsan.so)" \
 	TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 \
 	MWCIS_SANITIZE=thread PYTHONSAFEPATH=1 PYTHONPATH="$(CURDIR)/$(THREADED)/lib:$(CURDIR)/.ci" \
-	$(BIN)/pytest -p require_sanitizers --capture=sys tests/search/test_rounds.py $(ARGS)
+	$(BIN)/pytest -p require_sanitizers --capture=sys tests/search/test_rounds.py \
+		tests/search/test_steiner_cuts.py $(ARGS)
 
 docs: build $(VENV)/docs.txt
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env -d build/doctrees docs build/docs

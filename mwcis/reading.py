@@ -42,6 +42,13 @@ def read_graph(
         If the file states a problem, ``G.graph["mwcis_objective"]`` is the default objective of
         `solve`, and the nodes that are marked "terminal", a root among them, are in every set.
         ``G.graph["fixed_cost"]`` is what the command subtracts from the value.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("edges.csv").write_text("source,target,weight\\na,b,3\\nb,c,-1\\n")
+    >>> solve(read_graph("edges.csv"), None).value
+    3.0
     """
     # These load pyarrow.
     from mwcis.formats.decode import Dialect

@@ -68,7 +68,7 @@ class TreeProblem(Problem):
         pairs = sorted(np.sort([parents[1:], order[1:]], axis=0).T.tolist())
         G, labels = source.graph, source.labels
         tree = [_lightest_edge(G, labels[u], labels[v], source.weight) for u, v in pairs]
-        nodes = source.appraise(vertices, Choice((), (), rooted=False))
+        nodes = source.appraise(vertices, Choice([], [], rooted=False))
         value, edges = -math.fsum(cost for cost, _ in tree), [edge for _, edge in tree]
         return nodes._replace(value=value, edges=edges), int(order[0])
 

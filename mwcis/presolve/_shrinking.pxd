@@ -55,7 +55,6 @@ cdef class ShrinkingGraph:
     cdef Heap heap
     # How the rules have fared on this graph and on those that it was copied from.
     cdef public object history
-    cdef readonly bint is_copy
     # The pass at hand may count up to `step_mark`, less `worth` for each vertex and edge left.
     cdef double step_mark, worth
     cdef int32_t passes

@@ -75,7 +75,7 @@ cdef class ShrinkingGraph:
     def copy(self, WorkCounter counter not None):
         """With the same numbers for its vertices."""
         cdef ShrinkingGraph other = ShrinkingGraph.__new__(ShrinkingGraph)
-        other.counter, other.originals, other.is_copy = counter, self.originals, True
+        other.counter, other.originals = counter, self.originals
         other._allocate(self.n, self.m)
         memcpy(other.nodes, self.nodes, self.n * sizeof(Node))
         memcpy(other.links, self.links, self.m * sizeof(Link))

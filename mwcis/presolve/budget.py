@@ -15,10 +15,8 @@ Rule = Callable[[ShrinkingGraph], None]
 
 # A pass gets so many steps for each vertex and edge of the graph, to show what it can do.
 TRIAL, LEAST_TRIAL = 0.5, 300
-# It earns the graph's `worth` in steps for each that it removes.
-LEAST_WORTH, HIGHEST_WORTH = 50, 25_600
-# What a subproblem loses, only those below it are spared.
-HIGHEST_IN_COPY = 400
+# It earns the graph's `worth` in steps for each that it removes. Only a caller can offer more.
+LEAST_WORTH, HIGHEST_WORTH = 50, 600
 # The worth rises by this factor if bounds and branching have left most of the graph since the last
 # round. It falls by as much if they have left little, since they will soon finish it.
 FACTOR, MOST, LITTLE = 8, 0.8, 0.3
@@ -62,7 +60,7 @@ class Budget:
             self.worth *= FACTOR
         elif graph.size < LITTLE * last.size:
             self.worth, self.pauses = max(self.worth / FACTOR, LEAST_WORTH), {}
-        self.worth = min(self.worth, HIGHEST_IN_COPY if graph.is_copy else HIGHEST_WORTH)
+        self.worth = min(self.worth, HIGHEST_WORTH)
 
     def run(self, rule: Rule) -> None:
         """One pass, unless the rule has to sit out."""

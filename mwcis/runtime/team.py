@@ -25,8 +25,11 @@ def task_counter(stop: Stop) -> WorkCounter:
     return WorkCounter(stop.remaining, pulse=pulse)
 
 
-def run_tasks(tasks: Sequence[Task[T]], stop: Stop) -> list[T | None]:
-    """The results, in order. A stopped task stops the run, and those not begun give None."""
+def run_tasks(tasks: Sequence[Task[T]], stop: Stop, *, are_short: bool = False) -> list[T | None]:
+    """The results, in order. A stopped task stops the run, and those not begun give None.
+
+    Short tasks get no threads, which would take longer to start.
+    """
     results: list[T | None] = [None] * len(tasks)
     waiting = deque(enumerate(tasks))
 
@@ -45,7 +48,7 @@ def run_tasks(tasks: Sequence[Task[T]], stop: Stop) -> list[T | None]:
     with ThreadPool(stop.jobs) as pool:
         try:
             threads: list[Future[None]] = []
-            while stop.jobs > 1 and len(threads) < min(stop.jobs, len(tasks)):
+            while not are_short and stop.jobs > 1 and len(threads) < min(stop.jobs, len(tasks)):
                 try:
                     threads.append(pool.submit(work))
                 except MemoryError:  # The system allows no more, and fewer give the same results.

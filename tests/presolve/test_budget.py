@@ -46,8 +46,8 @@ def test_a_rule_that_does_not_pay_sits_out_ever_longer():
     assert np.diff(rounds).tolist() == [2, 4, 8, 16, 32, 32]
 
 
-@pytest.mark.parametrize(("rounds", "worth", "extends"), [(1, None, 0), (5, None, 1), (1, 1e5, 1)])
-def test_the_extension_waits_until_the_graph_has_proved_hard(rounds, worth, extends):
+@pytest.mark.parametrize(("rounds", "worth", "extends"), [(1, None, 0), (5, None, 0), (1, 1e5, 1)])
+def test_the_extension_waits_until_a_caller_offers_more(rounds, worth, extends):
     graph, counter = steiner(nx.grid_2d_graph(20, 20), 30, (1, 100))
     removed = Counter()
     for _ in range(rounds):

@@ -154,17 +154,12 @@ def test_it_gives_up_at_the_memory_limit(monkeypatch):
     assert dreyfus_wagner(G, include) <= search.bound < math.inf
 
 
-def test_it_is_due_until_it_has_had_its_share():
+def test_it_wants_no_share_once_it_has_finished():
     _, arrays, graph, counter = prepared(*instance(0, included=20, side=12))
     search = SubsetSearch(arrays, graph, counter, -1e4)
-    while search.is_due():
-        search.run(1, -1e4)
-    assert search.steps > 0
-    assert not search.finished
-    counter.add(10**10)
-    while search.is_due():
-        search.run(1, -1e4)
-    assert search.finished
+    assert search.share > 0
+    search.run(10**10, -1e4)
+    assert (search.finished, search.share) == (True, 0)
 
 
 def test_too_many_terminals_are_refused():

@@ -26,6 +26,7 @@ from mwcis.search.steiner.subproblems import Branch
 
 # A round has about this share of the steps so far, and at most so many.
 ROUND_SHARE, LONGEST_ROUND = 0.15, 200_000_000
+STEPS_BEFORE_THREADS = 20_000_000
 # The prover that leads has a share of 1, and the others this one.
 LAGGING_SHARE = 0.07
 # A prover leads for good if it closes this part of the gap that the ascent leaves.
@@ -35,7 +36,7 @@ CLOSING = 0.25
 NEARING = 0.4
 # Branch and cut waits for so many steps for each vertex and edge, and so many more. It waits longer
 # beyond so many edges for each vertex, since its cuts are then wide.
-CUTS_AFTER, CUTS_AFTER_ANY, SPARSE = 300, 1_000_000, 8
+CUTS_AFTER, CUTS_AFTER_ANY, SPARSE = 100, 300_000, 4
 # The steps for each vertex and edge in which it, and the search over subsets, may show their worth.
 CUT_TRIAL, SUBSET_TRIAL = 1500, 1000
 # A prover that has nearly closed the gap finds the best set itself. So the heuristics' share is at
@@ -71,7 +72,8 @@ class Team:
         shares = self._shares()
         steps = min(ROUND_SHARE * shared.steps, LONGEST_ROUND, counter.step_limit - counter.steps)
         tasks = self._tasks(shares, max(steps, 1))
-        merges = run_tasks([partial(_run, task) for _, task in tasks], shared.stop)
+        runs = [partial(_run, task) for _, task in tasks]
+        merges = run_tasks(runs, shared.stop, are_short=shared.steps < STEPS_BEFORE_THREADS)
         for (member, task), merge in zip(tasks, merges, strict=True):
             if merge is not None:
                 merge()
