@@ -47,8 +47,8 @@ def read_graph(
     --------
     >>> from pathlib import Path
     >>> _ = Path("edges.csv").write_text("source,target,weight\\na,b,3\\nb,c,-1\\n")
-    >>> solve(read_graph("edges.csv"), None).value
-    3.0
+    >>> list(read_graph("edges.csv").edges(data="weight"))
+    [('a', 'b', 3.0), ('b', 'c', -1.0)]
     """
     # These load pyarrow.
     from mwcis.formats.decode import Dialect
