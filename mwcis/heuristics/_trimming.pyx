@@ -18,7 +18,7 @@ cdef class Trimmer(Spanner):
     """For a problem with no lower limit on the size. Its tree is that of the last span."""
 
     cdef int32_t[::1] members, position, rank, children, leader, suspects, tail
-    cdef int32_t size
+    cdef int32_t size, batch
     # Whether a vertex has been tried in this round; whether the round has dropped any.
     cdef uint8_t[::1] tried
     cdef bint has_dropped
@@ -27,7 +27,7 @@ cdef class Trimmer(Spanner):
 
     def __init__(self, Graph graph not None, const int32_t[::1] vertices not None):
         Spanner.__init__(self, graph)
-        self.members, self.size = np.array(vertices), len(vertices)
+        self.members, self.size, self.batch = np.array(vertices), len(vertices), 1
         self.position = np.full(graph.n, -1, np.int32)
         self.rank, self.children, self.leader, self.suspects = np.empty((4, graph.n), np.int32)
         self.tail = np.empty(graph.heads.shape[0], np.int32)
@@ -70,29 +70,38 @@ cdef class Trimmer(Spanner):
         return self.size < size
 
     cdef bint _drop_inner(self, double cost, int64_t until) noexcept nogil:
-        """The bounds hold for the set as it was, so after a drop the first failure ends this."""
-        cdef int32_t i, v, count = 0, size = self.size
-        cdef double without
+        """Try the suspects in batches, which grow while they succeed.
+
+        The bounds hold for the set as it was, so after a drop the first that fails alone ends this.
+        """
+        cdef int32_t i, v, done = 0, count = 0, size = self.size
+        cdef double gain, without
         self._bound_savings()
         for i in range(self.size):
             v = self.order[i]
             if not self.tried[v] and self._gain(v) <= self.saving[v] and not self.graph.included[v]:
                 self.suspects[count] = v
                 count += 1
-        for i in range(count):
-            v = self.suspects[i]
-            self.tried[v] = True
-            self._remove(v)
+        while done < count:
+            self.batch, gain = min(self.batch, count - done, self.size - 1), 0
+            for i in range(done, done + self.batch):
+                gain += self._gain(self.suspects[i])
+                self._remove(self.suspects[i])
             without = self._span_members()
-            if self._gain(v) <= cost - without:
-                cost = without
+            if gain <= cost - without:
+                cost, done = without, done + self.batch
+                self.batch *= 2
                 if self._drop_leaves() or self.size == 1:
                     break
             else:
-                self.members[self.size], self.position[v] = v, self.size
-                self.size += 1
-                if self.size < size:
+                for i in range(done, done + self.batch):
+                    self.members[self.size] = v = self.suspects[i]
+                    self.position[v], self.tried[v] = self.size, self.batch == 1
+                    self.size += 1
+                done += self.batch == 1
+                if self.batch == 1 and self.size < size:
                     break
+                self.batch = max(self.batch // 4, 1)
             if self.spent >= until:
                 break
         return self.size < size

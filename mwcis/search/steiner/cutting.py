@@ -1,11 +1,13 @@
 """A subproblem of branch and cut. Its linear program goes on from its parent's, in stages."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
 from mwcis.model._graph import Graph
 from mwcis.presolve._shrinking import ShrinkingGraph
+from mwcis.presolve.reduction import reduce
 from mwcis.runtime._counter import WorkCounter
 from mwcis.search.steiner._cut_bound import CutBound
 from mwcis.search.steiner._exchange import TreeSearch
@@ -21,13 +23,16 @@ FIRST_VIOLATION, LEAST_VIOLATION = 0.2, 0.02
 # The first program is split after so many stalls, a renewed one after so many, and a child at once.
 FIRST_PATIENCE, NEW_PATIENCE = 12, 4
 # Reductions merge vertices, which spoils the duals. So they wait until the fixing has left this
-# share of the graph, and a new program follows them, from the best of so many roots.
-RENEWAL, ROOTS = 0.8, 4
+# share of the graph, and then get so many steps for each vertex and edge that they remove.
+RENEWAL, WORTH = 0.9, 10_000
+# A new program begins with the best ascent of so many. While this share of the graph is left, it
+# begins with the old cuts instead, which took long to find, and with this share of the step.
+ROOTS, REUSE, REUSE_STEP = 3, 0.3, 0.5
 # The local search on the levels gets so many steps for each vertex and edge.
 ROUNDING_STEPS = 3
 # A dive trusts the levels within this of 0 or 1, and gets this share of a stage's steps. After a
 # split, it runs with this chance.
-DOUBT, DIVE_SHARE, DIVE_CHANCE = 0.05, 0.25, 0.3
+DOUBT, DIVE_SHARE, DIVE_CHANCE = 0.12, 0.5, 0.3
 
 
 class CutBrancher(Brancher):
@@ -48,14 +53,14 @@ class CutBrancher(Brancher):
             return []
         graph, bound, start = self._graph_of(branch), branch.bound, branch.start
         if start is None or graph.size < RENEWAL * start.size:
-            children = self.children_of(graph, bound)
+            reduce(graph, self.counter, Counter(), WORTH if start else None)
+            children = self.children_of(graph, bound, is_reduced=True)
             if not children or not graph.included or self.best.cutoff == -math.inf:
                 return children
-            bound = children[0].bound
-            start = self._new_start(graph, NEW_PATIENCE if start else FIRST_PATIENCE)
+            bound, start = children[0].bound, self._new_start(graph, start)
         return self._stage(graph, bound, start)
 
-    def _new_start(self, graph: ShrinkingGraph, patience: int) -> CutStart:
+    def _new_start(self, graph: ShrinkingGraph, old: CutStart | None) -> CutStart:
         graph.tidy()
         turns, best = (0, *self.random.integers(1, 2**20, ROOTS - 1).tolist()), self.best
         bound, solution = min(
@@ -65,7 +70,11 @@ class CutBrancher(Brancher):
         scores, included, *_ = graph.arrays()
         gap = max(bound - best.cutoff, 0) + best.problem.unit.tolerance.least_step
         step = STEP * np.count_nonzero(included | (scores > 0)) / gap
-        return CutStart(solution, graph.size, bound, bound, step, patience, FIRST_VIOLATION)
+        patience = NEW_PATIENCE if old else FIRST_PATIENCE
+        start = CutStart(solution, graph.size, bound, bound, step, patience, FIRST_VIOLATION)
+        if old is None or graph.size < REUSE * old.size:
+            return start
+        return start._replace(solution=old.solution, bound=math.inf, step=REUSE_STEP * step)
 
     def _stage(self, graph: ShrinkingGraph, bound: float, start: CutStart) -> list[Branch]:
         relaxation, best, counter = self.relaxation, self.best, self.counter

@@ -24,7 +24,7 @@ from mwcis.search.steiner.subsets import SubsetSearch
 # A tree's steps of one round go to at most so many tasks, each of at least so many steps.
 MOST_TASKS, LEAST_TASK = 32, 300_000
 # Removing a vertex or an edge may take this many times the steps that the run has spent on each.
-WORTH = 5
+WORTH = 12
 # About what the first stage of a linear program takes for each vertex and edge.
 FIRST_STAGE = 500
 
@@ -185,8 +185,10 @@ class Shrinker(Member):
         if self.whole.start and best.cutoff > self.cutoff:
             children = brancher.children(children[0])
         if children:
-            reduce(graph := children[0].parent, counter, Counter(), worth)
+            graph, start = children[0].parent, children[0].start
+            reduce(graph, counter, Counter(), worth)
             children = brancher.children_of(graph, is_reduced=True)
+            children = [child._replace(start=start) for child in children]
         return partial(self._merge, brancher, children)
 
     def _merge(self, brancher: Brancher, children: list[Branch]) -> None:

@@ -35,7 +35,7 @@ REWARD, MEMORY = 4, 0.75
 # The heuristics' steps for each one of the proof. They get the most until they have spent
 # `PATIENCE` times what they had at their last success, and the least while a proof may be near.
 LEAST_SHARE, LATE_SHARE, MOST_SHARE = 0.1, 1, 3
-PATIENCE, LATE_STEPS = 4, 60_000_000
+PATIENCE, LATE_STEPS = 4, 30_000_000
 
 
 class Found(NamedTuple):

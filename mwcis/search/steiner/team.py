@@ -26,7 +26,8 @@ from mwcis.search.steiner.subproblems import Branch
 
 # A round has about this share of the steps so far, and at most so many.
 ROUND_SHARE, LONGEST_ROUND = 0.15, 200_000_000
-STEPS_BEFORE_THREADS = 20_000_000
+# Until then each task is merged at once, so that none runs after the proof.
+STEPS_BEFORE_THREADS = 50_000_000
 # The prover that leads has a share of 1, and the others this one.
 LAGGING_SHARE = 0.07
 # A prover leads for good if it closes this part of the gap that the ascent leaves.
@@ -38,7 +39,7 @@ NEARING = 0.4
 # beyond so many edges for each vertex, since its cuts are then wide.
 CUTS_AFTER, CUTS_AFTER_ANY, SPARSE = 100, 300_000, 4
 # The steps for each vertex and edge in which it, and the search over subsets, may show their worth.
-CUT_TRIAL, SUBSET_TRIAL = 1500, 1000
+CUT_TRIAL, SUBSET_TRIAL = 1500, 2000
 # A prover that has nearly closed the gap finds the best set itself. So the heuristics' share is at
 # most this multiple of the square of what the leader leaves, plus `LAGGING_SHARE`.
 HEURISTICS_BY_GAP = 4
@@ -72,17 +73,20 @@ class Team:
         shares = self._shares()
         steps = min(ROUND_SHARE * shared.steps, LONGEST_ROUND, counter.step_limit - counter.steps)
         tasks = self._tasks(shares, max(steps, 1))
-        runs = [partial(_run, task) for _, task in tasks]
-        merges = run_tasks(runs, shared.stop, are_short=shared.steps < STEPS_BEFORE_THREADS)
-        for (member, task), merge in zip(tasks, merges, strict=True):
-            if merge is not None:
-                merge()
-                member.steps += task.counter.steps
-                member.clock += task.counter.steps / shares[member]
-                counter.add(task.counter.steps)
-        self.bound = min(self.bound, *(member.bound for member in shares))
-        if self.bound > shared.best.cutoff and not counter.stopped:
-            self._follow_shrinking()
+        is_early = shared.steps < STEPS_BEFORE_THREADS
+        for batch in [[task] for task in tasks] if is_early else [tasks]:
+            runs = [partial(_run, task) for _, task in batch]
+            merges = run_tasks(runs, shared.stop, are_short=is_early)
+            for (member, task), merge in zip(batch, merges, strict=True):
+                if merge is not None:
+                    merge()
+                    member.steps += task.counter.steps
+                    member.clock += task.counter.steps / shares[member]
+                    counter.add(task.counter.steps)
+            self.bound = min(self.bound, *(member.bound for member in shares))
+            if self.bound <= shared.best.cutoff or counter.stopped:
+                return
+        self._follow_shrinking()
 
     def _tasks(self, shares: dict[Member, float], steps: float) -> list[tuple[Member, Task]]:
         """Time goes on, and each member earns steps by its share. A long task is saved up for."""
@@ -101,12 +105,13 @@ class Team:
     def _shares(self) -> dict[Member, float]:
         """Members that make one long task come first, so that no thread waits for it."""
         ascent, cutting, table, leader = self.ascent, self.cutting, self.subsets, self._leader()
-        shares: dict[Member, float] = {self.shrinker: self.shrinking_share}
+        shares: dict[Member, float] = {}
         if table is not None and table.search.share:
             shares[table] = max(table.search.share, table is leader)
         if cutting is not None:
             is_on_trial = cutting.steps < CUT_TRIAL * self.graph.size and table not in shares
             shares[cutting] = 1 if cutting is leader or is_on_trial else LAGGING_SHARE
+        shares[self.shrinker] = self.shrinking_share
         wanted = self.heuristics.primal.share(self.shared.steps - self.heuristics.steps)
         most = LAGGING_SHARE + HEURISTICS_BY_GAP * self._left(leader) ** 2
         shares[self.heuristics] = min(wanted, most)
