@@ -18,7 +18,7 @@ from mwcis.search.steiner._subsets import BYTES_PER_VERTEX_AND_TERMINAL, MOST_TE
 
 MEMORY_LIMIT = 250_000_000
 # The first stride is this share of the gap. The later ones aim to multiply the work by `GROWTH`.
-FIRST_STRIDE, GROWTH = 0.125, 4.0
+FIRST_STRIDE, GROWTH = 0.25, 4.0
 # A pass may take this many times the steps of the one before, or of an ascent.
 PATIENCE = 30
 STEPS_BETWEEN_PAUSES = 100_000

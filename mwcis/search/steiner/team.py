@@ -39,7 +39,7 @@ NEARING = 0.4
 # beyond so many edges for each vertex, since its cuts are then wide.
 CUTS_AFTER, CUTS_AFTER_ANY, SPARSE = 100, 300_000, 4
 # The steps for each vertex and edge in which it, and the search over subsets, may show their worth.
-CUT_TRIAL, SUBSET_TRIAL = 1500, 2000
+CUT_TRIAL, SUBSET_TRIAL = 1500, 3000
 # A prover that has nearly closed the gap finds the best set itself. So the heuristics' share is at
 # most this multiple of the square of what the leader leaves, plus `LAGGING_SHARE`.
 HEURISTICS_BY_GAP = 4
@@ -111,7 +111,8 @@ class Team:
         if cutting is not None:
             is_on_trial = cutting.steps < CUT_TRIAL * self.graph.size and table not in shares
             shares[cutting] = 1 if cutting is leader or is_on_trial else LAGGING_SHARE
-        shares[self.shrinker] = self.shrinking_share
+        if table is not leader:  # That would gain from a smaller graph only by starting anew.
+            shares[self.shrinker] = self.shrinking_share
         wanted = self.heuristics.primal.share(self.shared.steps - self.heuristics.steps)
         most = LAGGING_SHARE + HEURISTICS_BY_GAP * self._left(leader) ** 2
         shares[self.heuristics] = min(wanted, most)
