@@ -115,7 +115,7 @@ def small_rounds(monkeypatch):
 def test_any_number_of_threads_gives_the_same_run(small_rounds, prized, step_limit):
     G, include = hypercube(7, 0, prized)
     one, three = (solve(G, include, jobs=jobs, step_limit=step_limit) for jobs in (1, 3))
-    assert (one.status, one.statistics["branches"] > 10) == ("step_limit", True)
+    assert (one.status, one.statistics["branches"] > 1) == ("step_limit", True)
     assert (one.nodes, one.bound, one.statistics) == (three.nodes, three.bound, three.statistics)
 
 

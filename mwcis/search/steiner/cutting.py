@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from mwcis.model._graph import Graph
+from mwcis.model.arrays import Indices
 from mwcis.presolve._shrinking import ShrinkingGraph
 from mwcis.presolve.reduction import reduce
 from mwcis.runtime._counter import WorkCounter
@@ -29,7 +30,7 @@ RENEWAL, WORTH = 0.9, 10_000
 # begins with the old cuts instead, which took long to find, and with this share of the step.
 ROOTS, REUSE, REUSE_STEP = 3, 0.3, 0.5
 # The local search on the levels gets so many steps for each vertex and edge.
-ROUNDING_STEPS = 3
+ROUNDING_STEPS = 15
 # A dive trusts the levels within this of 0 or 1, and gets this share of a stage's steps. After a
 # split, it runs with this chance.
 DOUBT, DIVE_SHARE, DIVE_CHANCE = 0.12, 0.5, 0.3
@@ -46,6 +47,8 @@ class CutBrancher(Brancher):
         self.random = np.random.default_rng(seed)
         # The largest part of an ascent's gap that a program has closed.
         self.closed = 0.0
+        # The last tree along the levels, if there was one.
+        self.rounded: list[Indices] = []
 
     def children(self, branch: Branch) -> list[Branch]:
         """The ascent splits on the root, since the program needs one."""
@@ -128,6 +131,7 @@ class CutBrancher(Brancher):
         search = TreeSearch(graph, self._seed())
         search.construct(self.relaxation.levels(), 0)
         search.anneal(ROUNDING_STEPS * graph.size, 0, 0)
+        self.rounded = [search.vertices()]
         for tree in self.relaxation.tree, search:
             if tree.value > self.best.value:
                 self.best.offer(tree.value, tree.vertices())

@@ -5,11 +5,12 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterator
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
 from mwcis.model._graph import Graph
+from mwcis.model.arrays import Indices
 from mwcis.presolve._shrinking import ShrinkingGraph
 from mwcis.presolve.reduction import reduce
 from mwcis.runtime._counter import WorkCounter
@@ -25,6 +26,8 @@ from mwcis.search.steiner.subsets import SubsetSearch
 MOST_TASKS, LEAST_TASK = 32, 300_000
 # Removing a vertex or an edge may take this many times the steps that the run has spent on each.
 WORTH = 12
+# The heuristics take so many of the linear programs' last trees into their pool.
+ROUNDED = 2
 # About what the first stage of a linear program takes for each vertex and edge.
 FIRST_STAGE = 500
 
@@ -48,6 +51,8 @@ class Shared:
     began: int
     branches: int = 1
     sum_error: float = 0
+    # Trees from the linear programs, for the heuristics to recombine.
+    rounded: list[Indices] = field(default_factory=list)
 
     @property
     def steps(self) -> int:
@@ -84,6 +89,8 @@ class Heuristics(Member):
         self.primal = primal
 
     def tasks(self, steps: float) -> Iterator[Task]:
+        self.primal.pool.extendleft(self.shared.rounded[-ROUNDED:])
+        self.shared.rounded.clear()
         for kind in self.primal.plan(steps):
             counter = task_counter(self.shared.stop)
             attempt = self.primal.prepare(kind, counter)
@@ -154,6 +161,7 @@ class Tree(Member):
         self.frontier.merge(rest)
         if isinstance(brancher, CutBrancher):
             self.closed = max(self.closed, brancher.closed)
+            self.shared.rounded += brancher.rounded
         self.visits, self.tasks_out = self.visits + visits, self.tasks_out - 1
         if not self.tasks_out:  # Until here, only the old bound covers all subproblems.
             self.frontier.prune(self.shared.best.cutoff)

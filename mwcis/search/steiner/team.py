@@ -41,8 +41,8 @@ CUTS_AFTER, CUTS_AFTER_ANY, SPARSE = 100, 300_000, 4
 # The steps for each vertex and edge in which it, and the search over subsets, may show their worth.
 CUT_TRIAL, SUBSET_TRIAL = 1500, 3000
 # A prover that has nearly closed the gap finds the best set itself. So the heuristics' share is at
-# most this multiple of the square of what the leader leaves, plus `LAGGING_SHARE`.
-HEURISTICS_BY_GAP = 4
+# most this multiple of the square of what the leader leaves, plus the second number.
+HEURISTICS_BY_GAP, LEAST_HEURISTICS = 4, 0.2
 # The shrinker's share whenever the gap has halved. It falls by a factor, and at most so far, if
 # the shrinker leaves more than `RESTART` of the graph. Otherwise the others restart there.
 SHRINKING_SHARE, SHRINKING_DECAY, LEAST_SHRINKING_SHARE, RESTART = 0.5, 3, 0.02, 0.8
@@ -114,7 +114,7 @@ class Team:
         if table is not leader:  # That would gain from a smaller graph only by starting anew.
             shares[self.shrinker] = self.shrinking_share
         wanted = self.heuristics.primal.share(self.shared.steps - self.heuristics.steps)
-        most = LAGGING_SHARE + HEURISTICS_BY_GAP * self._left(leader) ** 2
+        most = LEAST_HEURISTICS + HEURISTICS_BY_GAP * self._left(leader) ** 2
         shares[self.heuristics] = min(wanted, most)
         nearness = 1 - len(ascent.frontier) / (NEARING * max(ascent.visits, 1))
         shares[ascent] = 1 if ascent is leader else max(nearness, LAGGING_SHARE)
