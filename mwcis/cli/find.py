@@ -77,10 +77,12 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
 @click.option(
     "--sweep", metavar="LOW:HIGH", callback=options.parse_sweep, help="Also solve each size."
 )
-@options.genes_option("--include", "Genes that the module must hold")
-@options.genes_option("--exclude", "Genes that it must not hold")
+@options.names_option("--include", "GENES", "Genes that the module must hold")
+@options.names_option("--exclude", "GENES", "Genes that it must not hold")
 @click.option("--rooted", is_flag=True, help="One gene has to reach all others along the arrows.")
-@options.genes_option("--roots", "Genes that may be that root, such as FOXA2 or FOXA2:down")
+@options.names_option(
+    "--roots", "GENES", "Genes that may be that root, such as FOXA2 or FOXA2:down"
+)
 @click.option("--keep-unmeasured", is_flag=True, help="Keep unmeasured genes, as connectors.")
 @click.option("--groups", metavar="FILE", help="Each sample's group, if EXPRESSION is a matrix.")
 @click.option(
@@ -89,6 +91,7 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
     help="The groups to compare; :CONTROL names only the control.",
 )
 @click.option("--blocks", metavar="FILE", help="Each sample's pair or batch, or its column.")
+@options.names_option("--covariates", "COLUMNS", "Columns of the sample sheet to adjust for")
 @click.option("--jobs", type=int, metavar="N", help="Cores for the shuffles; all by default.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the shuffles on this Dask cluster.")
 @options.selection_options

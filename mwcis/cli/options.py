@@ -45,12 +45,12 @@ def parse_sweep(ctx: click.Context, param: click.Parameter, value: str | None) -
     return range(sizes[0], sizes[1] + 1)
 
 
-def genes_option(name: str, explanation: str) -> Callable[[Any], Any]:
+def names_option(name: str, metavar: str, explanation: str) -> Callable[[Any], Any]:
     def split(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> list[str]:
-        return [gene for value in values for gene in value.split(",") if gene.strip()]
+        return [each for value in values for each in value.split(",") if each.strip()]
 
     explanation += "; with commas, or repeated."
-    return click.option(name, multiple=True, metavar="GENES", callback=split, help=explanation)
+    return click.option(name, multiple=True, metavar=metavar, callback=split, help=explanation)
 
 
 def _parse_columns(

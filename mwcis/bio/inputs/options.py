@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from mwcis.bio.inputs.expression.gene_lists import GeneSource
+from mwcis.bio.inputs.expression.matrices.covariates import checked_headings
 from mwcis.bio.inputs.expression.matrices.groups import Comparison
 from mwcis.bio.inputs.expression.matrices.sample_sheets import ROLES as SHEET_ROLES
 from mwcis.bio.inputs.expression.matrices.sample_sheets import LabelSource
@@ -29,6 +30,8 @@ class ReadOptions:
     groups: LabelSource | None = None
     compare: Comparison | None = None
     blocks: LabelSource | None = None
+    # Headings in the sheet of the groups.
+    covariates: Sequence[str] = ()
     columns: Columns | None = None
     min_confidence: float | str | None = None
     sheet: str | int | None = None
@@ -47,6 +50,7 @@ class ReadOptions:
             dialect=Dialect(self.delimiter, self.decimal, self.encoding),
             species=None if self.organism is None else organism_named(self.organism),
             gene_sets=checked_sources(self.gene_sets),
+            covariates=checked_headings(self.covariates),
         )
         if self.groups is not None and self.contrast is not None:
             raise InputError(
@@ -63,6 +67,11 @@ class ReadOptions:
                     f"{keyword('groups', 'FILE')}, or leave out {keyword(name)} if you have a "
                     "result table."
                 )
+        if self.groups is None and self.covariates:
+            raise InputError(
+                f"{keyword('covariates')} names columns in the sample sheet of a matrix. Add "
+                f"{keyword('groups', 'FILE')}, or leave it out if you have a result table."
+            )
 
     def columns_for(self, roles: Sequence[str]) -> Columns:
         known = *NETWORK_ROLES, *TABLE_ROLES, *(() if self.groups is None else SHEET_ROLES)
