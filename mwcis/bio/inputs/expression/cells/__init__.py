@@ -1,0 +1,1 @@
+"""Single cells, from an AnnData object or its file."""
