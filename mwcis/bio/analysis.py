@@ -160,12 +160,15 @@ class Analysis:
         ``direction``, ``activity``, ``p_value``, ``padj``, ``targets``, ``changed``, ``agreeing``,
         its own ``log2fc`` and ``own_z``, and as ``family`` the likeliest regulator with mostly the
         same targets.
+    pathways : DataFrame or None
+        With gene sets, each one's ``activity`` in the whole table, the strongest first: ``name``,
+        ``id``, ``collection``, ``size``, and ``direction``, which is 0 if the data have none.
     fit : object or None
         Under the scoring "bionet": ``uniform`` (λ), ``shape`` (a), ``fdr`` and ``threshold``.
     network, organism : str or None
         The network's name if it was given by one, and the organism if identifiers were mapped.
     gene_sets : tuple of str
-        The collections of the enrichment.
+        The collections of the enrichment and of `pathways`.
     sources : list of dict
         Each resource that was used: ``name``, ``file``, ``url``, ``sha256``, ``date``, ``licence``
         and ``citation``.
@@ -187,6 +190,7 @@ class Analysis:
     comparison: tuple[str, str] | None = None
     gene_test: str | None = None
     regulators: pd.DataFrame | None = None
+    pathways: pd.DataFrame | None = None
     fit: Mixture | None = None
     network: str | None = None
     organism: str | None = None

@@ -71,9 +71,12 @@ class Inputs(NamedTuple):
     organism: Organism | None
     sources: tuple[Source, ...]
 
-    def genes_among(self, names: set[str]) -> dict[str, str]:
-        """The network's gene for each of these names that has one, or that the table calls so."""
-        genes = set(self.network.genes)
+    def genes_among(self, names: set[str], among: list[str] | None = None) -> dict[str, str]:
+        """The gene for each of these names that has one, or that the table calls so.
+
+        It is one `among` the given genes, or else one of the network.
+        """
+        genes = set(self.network.genes if among is None else among)
         renamed = {name: self.names[name] for name in names - genes if name in self.names}
         direct = identifiers.pair_up(names - renamed.keys(), genes)
         return direct | {name: gene for name, gene in renamed.items() if gene in genes}

@@ -11,6 +11,7 @@ from mwcis.bio.inputs.expression.matrices.samples import Samples
 from mwcis.bio.inputs.read import Inputs
 from mwcis.bio.inputs.resources.collections import in_network
 from mwcis.bio.results.modules import agreements, describe_module
+from mwcis.bio.results.pathways import ranked_pathways
 from mwcis.bio.results.ranking import ranked_regulators, shown_targets
 from mwcis.bio.stats.enrichment import Enrichment
 from mwcis.bio.stats.stability import Stability
@@ -53,6 +54,7 @@ def describe(
         gene_test=samples.test_name if samples else None,
         resolves=stability.done["disturbed"] if stability else 0,
         regulators=regulators,
+        pathways=ranked_pathways(study, inputs),
         fit=study.entry.mixture,
         network=inputs.network_name,
         organism=inputs.organism and inputs.organism.name,

@@ -81,6 +81,15 @@ class Regulator(TypedDict):
     family: NotRequired[str]
 
 
+class Pathway(TypedDict):
+    name: str
+    id: str
+    collection: str
+    size: Count
+    activity: Number
+    direction: Sign
+
+
 class Source(TypedDict):
     name: str
     file: str
@@ -222,6 +231,7 @@ class Findings(Struct, kw_only=True):
     sources: list[Source] = []
     fit: Fit | None = None
     regulators: list[Regulator] | None = None
+    pathways: list[Pathway] | None = None
     modules: Annotated[list[Module], NOT_EMPTY]
     sweep: list[Module]
 

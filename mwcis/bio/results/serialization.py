@@ -77,6 +77,7 @@ def _findings_record(analysis: Analysis, planted: frozenset[str] | None) -> Reco
         analysis,
         fit=analysis.fit and _record(schema.Fit, analysis.fit),
         regulators=_rows(analysis.regulators),
+        pathways=_rows(analysis.pathways),
         modules=list(map(_module_record, analysis.modules)),
         sweep=list(map(_module_record, analysis.sweep.values())),
     ) | ({} if planted is None else {"planted": planted})
@@ -183,6 +184,7 @@ def _analysis(record: Record) -> Analysis:
         agreement=_number(findings.agreement, math.nan),
         fit=fit and Mixture(fit.uniform, fit.shape, fit.fdr, fit.histogram),
         regulators=_frame(findings.regulators, schema.Regulator),
+        pathways=_frame(findings.pathways, schema.Pathway),
         modules=list(map(_module, findings.modules)),
         sweep={len(module.genes): _module(module) for module in findings.sweep},
         targets={row["regulator"]: row["targets"] for row in data.targets},

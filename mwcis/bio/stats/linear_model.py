@@ -1,10 +1,16 @@
-"""The univariate linear model of decoupler (Badia-i-Mompel et al., 2022), for each regulator."""
+"""The univariate linear model of decoupler (Badia-i-Mompel et al., 2022).
+
+The genes' values are regressed on the weights of one regulator or gene set, which are 0 for the
+genes that it lacks. Its activity is the slope's t-value.
+"""
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 from scipy.special import stdtr
 
 from mwcis.bio.inputs.expression.tables.probes import has_directions
+from mwcis.bio.study.scoring.base import z_scores
 from mwcis.bio.study.scoring.regulons import FEWEST_TARGETS, Regulons
 from mwcis.bio.study.study import Study
 from mwcis.model.arrays import Floats
@@ -12,7 +18,7 @@ from mwcis.model.arrays import Floats
 
 def activities(study: Study, regulons: Regulons) -> pd.DataFrame:
     """By gene, `activity` and `p_value`. Without signs, the model is of the changes' sizes."""
-    change, statistic = study.change, _statistic(study)
+    change, statistic = study.change, gene_statistic(study.table)
     # As decoupler does, the signed model counts a regulator among its own targets if it has a
     # loop, and takes all genes of the table for its background.
     loops = study.loops * regulons.measured * has_directions(study.table)
@@ -31,10 +37,11 @@ def activities(study: Study, regulons: Regulons) -> pd.DataFrame:
     return pd.DataFrame(columns, study.genes)
 
 
-def _statistic(study: Study) -> pd.Series:
+def gene_statistic(table: pd.DataFrame) -> pd.Series:
     """The table's own, such as limma's t, and z for a gene that has no finite one."""
-    own = study.table.get("stat", study.z)
-    statistic = own.where(np.isfinite(own), study.z)
+    z = z_scores(table)
+    own = table.get("stat", z)
+    statistic = own.where(np.isfinite(own), z)
     # The t-values do not depend on the scale, and on this one no square overflows.
     return statistic / (statistic.abs().max() or 1)
 
@@ -57,7 +64,19 @@ def regress(
     covariance = regulons.total(slopes * (change[regulons.targets] - mean)) + loops * (
         change - mean
     )
-    is_defined = (squares >= FEWEST_TARGETS) & (spread > 0)
-    r = np.divide(covariance, np.sqrt(np.abs(spread)), np.zeros(len(spread)), where=is_defined)
+    return _t_values(covariance, np.where(squares >= FEWEST_TARGETS, spread, 0), n)
+
+
+def regress_rows(values: Floats, weights: sparse.csr_array) -> Floats:
+    """The t-values by sample and source, from values by sample and weights by source and gene."""
+    n = values.shape[1]
+    centred = values - values.mean(axis=1, keepdims=True)
+    of_weights = weights.power(2).sum(axis=1) - weights.sum(axis=1) ** 2 / n
+    return _t_values(centred @ weights.T, np.outer((centred**2).sum(axis=1), of_weights), n)
+
+
+def _t_values(covariance: Floats, spread: Floats, n: int) -> Floats:
+    """`spread` is the product of the two sums of squares. Where it is 0, so is the t-value."""
+    r = np.divide(covariance, np.sqrt(np.abs(spread)), np.zeros(spread.shape), where=spread > 0)
     # A perfect fit has an infinite t, and rounding can take r past 1.
     return r * np.sqrt(max(n - 2, 0) / np.maximum(1 - r**2, 1e-12))
