@@ -49,7 +49,12 @@ _spelling: ContextVar[Callable[[str, Any], str]] = ContextVar("spelling", defaul
 
 def keyword(name: str, value: Any = ...) -> str:
     """A keyword argument, with or without a value, as the reader of a message would write it."""
-    return _spelling.get()(name, value)
+    return spelling()(name, value)
+
+
+def spelling() -> Callable[[str, Any], str]:
+    """What `keyword` follows now, to hand on to another process."""
+    return _spelling.get()
 
 
 @contextmanager

@@ -260,14 +260,24 @@ class Analyses(dict[str, Analysis]):
 
         return dict(gallery.overview_pictures(self))
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
+    def save(
+        self, folder: str | os.PathLike[str], *, jobs: int | None = None, progress: bool = False
+    ) -> None:
         """Write an overview, and a report for each comparison, as the command ``find`` does.
 
         The files of an earlier run are replaced, and no others. `mwcis.bio.load` opens it again.
+
+        Parameters
+        ----------
+        folder : str or path
+        jobs : int, optional
+            The most cores that draw the reports. By default all.
+        progress : bool
+            Show the progress on standard error.
         """
         from mwcis.report.files import outputs
 
-        outputs.save(self, folder)
+        outputs.save(self, folder, jobs=jobs, progress=progress)
 
 
 def tested_value(module: Module) -> float:

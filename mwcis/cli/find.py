@@ -151,7 +151,9 @@ def analyse(
         if out is not None:
             if isinstance(found, Analysis) and found.provenance is not None:
                 found = replace(found, provenance=replace(found.provenance, planted=planted))
-            found.save(out)
+            from mwcis.report.files import outputs  # Only now is matplotlib worth its time.
+
+            outputs.save(found, out, jobs=settings.get("jobs"), progress=console.is_watched())
             announce(out)
 
 

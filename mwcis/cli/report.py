@@ -8,7 +8,7 @@ import click
 
 import mwcis
 from mwcis.bio.results.serialization import RESULT, from_json
-from mwcis.cli import options
+from mwcis.cli import console, options
 from mwcis.formats.decode import load
 from mwcis.report.content.names import PAGE
 
@@ -33,7 +33,7 @@ def report(result: str, out: Path | None) -> None:
         )
     from mwcis.report.files import outputs  # Only now is matplotlib worth its time.
 
-    outputs.save(found, out, document.content)
+    outputs.save(found, out, document.content, progress=console.is_watched())
     announce(out)
 
 

@@ -4,7 +4,7 @@ import dataclasses
 import json
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, get_type_hints
 
 import pandas as pd
@@ -17,34 +17,48 @@ from mwcis.bio.results.provenance import Provenance
 from mwcis.bio.study.scoring.base import Mixture
 from mwcis.errors import InputError
 from mwcis.formats import decode
-from mwcis.formats.json_text import json_text
+from mwcis.formats.json_text import compact_json, json_lines, json_text
 from mwcis.result import FORMAT
 
 Record = dict[str, Any]
 
 RESULT = "result.json"
+HEADER: Record = {"format": FORMAT}
 DTYPES = {float | None: float, schema.Sign: int} | {kind: kind for kind in (float, int, bool, str)}
 
 
 def brief_json(found: Analysis | Analyses, planted: frozenset[str] | None = None) -> str:
     """What the command ``find`` prints as JSON."""
-    return _json(found, lambda analysis: _findings_record(analysis, planted))
+    return json_text(_brief_record(found, planted))
 
 
-def full_json(found: Analysis | Analyses) -> str:
-    """The text of result.json."""
-    return _json(found, _full_record)
-
-
-def _json(found: Analysis | Analyses, record_of: Callable[[Analysis], Record]) -> str:
-    header = {"format": FORMAT}
+def _brief_record(found: Analysis | Analyses, planted: frozenset[str] | None) -> Record:
     if isinstance(found, Analysis):
-        return json_text(header | record_of(found))
+        return HEADER | _findings_record(found, planted)
     contrasts = {
-        name: header | record_of(found[name]) if name in found else {"error": found.errors[name]}
+        name: _brief_record(found[name], planted) if name in found else _failure(found, name)
         for name in found.names
     }
-    return json_text(header | {"contrasts": contrasts})
+    return HEADER | {"contrasts": contrasts}
+
+
+def full_json(analysis: Analysis) -> str:
+    """The text of result.json. Indenting its tables would double its size and its time."""
+    record = HEADER | _full_record(analysis)
+    return json_lines({key: compact_json(value) for key, value in record.items()})
+
+
+def joined_json(analyses: Analyses, texts: Mapping[str, str]) -> str:
+    """The result.json of several comparisons, from the `full_json` of each."""
+    contrasts = {
+        name: texts[name] if name in analyses else compact_json(_failure(analyses, name))
+        for name in analyses.names
+    }
+    return json_lines({"format": str(FORMAT), "contrasts": json_lines(contrasts)})
+
+
+def _failure(analyses: Analyses, name: str) -> Record:
+    return {"error": analyses.errors[name]}
 
 
 def _record(keys: type[Struct], source: object, **given: object) -> Record:
@@ -105,8 +119,8 @@ def _samples_record(samples: pd.DataFrame) -> Record:
 
 
 def _table_record(table: pd.DataFrame) -> Record:
-    table = table.replace([math.inf, -math.inf], [schema.INFINITE, -schema.INFINITE])
-    return {name: table.reset_index()[name].tolist() for name in schema.Table.__struct_fields__}
+    table = table.replace([math.inf, -math.inf], [schema.INFINITE, -schema.INFINITE]).reset_index()
+    return {name: table[name].tolist() for name in schema.Table.__struct_fields__}
 
 
 def load(path: str | os.PathLike[str]) -> Analysis | Analyses:

@@ -23,13 +23,13 @@ def null_figure(module: Module, axis: str) -> canvas.Picture:
     own = tested_value(module)
     low, high = values.min(initial=own), values.max(initial=own)
     room = 0.02 * max(high - low, 0.01 * abs(high)) or 0.5
-    bins = np.linspace(low - room, high + room, 41 if len(values) > 50 else 21).tolist()
+    bins = np.linspace(low - room, high + room, 41 if len(values) > 50 else 21)
     test = "" if module.p_value is None else f", {p_text(module)}"
     with canvas.fixed_style():
         figure = canvas.blank_figure(PLOT_WIDTH + 56, 180)
         ax = canvas.add_axes(figure, 44, AXIS_ROOM, PLOT_WIDTH, 124)
         shuffles = count(len(values), "shuffle")
-        ax.hist(values, bins, color=LIGHT_BLUE, edgecolor="white", linewidth=0.4, label=shuffles)
+        ax.stairs(*np.histogram(values, bins), fill=True, color=LIGHT_BLUE, label=shuffles)
         observed = f"observed: {own:.4g}{test}"
         ax.axvline(own, color=canvas.ORANGE, linewidth=1.6, label=observed)
         ax.set(xlabel=axis, ylabel="Shuffles")

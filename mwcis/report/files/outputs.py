@@ -5,18 +5,24 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.bio.results.serialization import RESULT, full_json
+from mwcis.bio.results.serialization import RESULT, full_json, joined_json
 from mwcis.report.content import names, regulators
 from mwcis.report.figures import gallery
 from mwcis.report.figures.plot.canvas import Picture
 from mwcis.report.figures.plot.export import as_png, as_svg
 from mwcis.report.files import cytoscape, tables
 from mwcis.report.files.folder import check_losses, write_folder
+from mwcis.report.files.processes import drawn
 from mwcis.report.html import page
 
 
 def save(
-    found: Analysis | Analyses, folder: str | os.PathLike[str], result: bytes | None = None
+    found: Analysis | Analyses,
+    folder: str | os.PathLike[str],
+    result: bytes | None = None,
+    *,
+    jobs: int | None = None,
+    progress: bool = False,
 ) -> None:
     """`result` is the result.json that `found` was read from, which then stays as it is."""
     path = Path(os.path.expanduser(folder))
@@ -28,35 +34,36 @@ def save(
         for source, checksum in analysis.provenance.input_files.items()
     }
     check_losses(path, inputs, is_several=isinstance(found, Analyses))
-    files = {RESULT: result or _result(found)}
-    files |= _of_several(found) if isinstance(found, Analyses) else _of_one(found)
-    write_folder(path, files)
+    files = _of_several(found, jobs, progress) if isinstance(found, Analyses) else _of_one(found)
+    write_folder(path, files | ({RESULT: result} if result else {}))
 
 
-def _result(found: Analysis | Analyses) -> bytes:
-    return f"{full_json(found)}\n".encode()
-
-
-def _of_several(analyses: Analyses) -> dict[str, bytes]:
+def _of_several(analyses: Analyses, jobs: int | None, progress: bool) -> dict[str, bytes]:
+    reports = dict(
+        zip(analyses, drawn(_of_one, list(analyses.values()), jobs, progress), strict=True)
+    )
+    results = {name: own[RESULT].decode().rstrip() for name, own in reports.items()}
     folders, pictures = names.folder_names(analyses), gallery.overview_pictures(analyses)
     svgs = {name: as_svg(picture) for name, picture in pictures.items()}
     texts = {
+        RESULT: joined_json(analyses, results) + "\n",
         names.PAGE: page.overview_html(analyses, pictures, svgs),
         "comparisons.tsv": tables.comparisons_tsv(analyses, folders),
     }
     if (activities := analyses.regulators) is not None:
         texts["regulators.tsv"] = tables.regulators_tsv(activities)
     files = _encoded(texts, pictures, svgs)
-    for comparison, analysis in analyses.items():
-        own = {RESULT: _result(analysis)} | _of_one(analysis)
+    for comparison, own in reports.items():
         files |= {f"{folders[comparison]}/{name}": content for name, content in own.items()}
     return files
 
 
 def _of_one(analysis: Analysis) -> dict[str, bytes]:
+    result = full_json(analysis)  # First, since it refuses an analysis that can have no report.
     pictures = gallery.pictures(analysis)
     svgs = {name: as_svg(picture) for name, picture in pictures.items()}
     texts = {
+        RESULT: result + "\n",
         names.PAGE: page.report_html(analysis, pictures, svgs),
         "modules.tsv": tables.modules_tsv(analysis),
         "genes.tsv": tables.genes_tsv(analysis),

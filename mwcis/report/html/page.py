@@ -4,7 +4,7 @@ import base64
 import hashlib
 import math
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 from importlib import resources
 from typing import Any
 
@@ -83,6 +83,24 @@ def _numbers(analysis: Analysis) -> dict[str, Any] | None:
 
 def _render(template: str, facts: object, svgs: Mapping[str, str], **values: object) -> str:
     """Only the figures and our own script go in unescaped."""
+    folder = resources.files("mwcis.report.html") / "templates"
+    script = "\n".join(['"use strict";', *((folder / name).read_text("utf-8") for name in SCRIPTS)])
+    return (
+        _environment()
+        .get_template(template)
+        .render(
+            **values,
+            facts=facts,
+            figures={name: Markup(svg) for name, svg in svgs.items()},
+            script=Markup(script),
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
+    )
+
+
+@cache
+def _environment() -> Environment:
+    """It keeps the compiled templates."""
     environment = Environment(
         loader=PackageLoader("mwcis.report.html"),
         autoescape=True,
@@ -107,15 +125,7 @@ def _render(template: str, facts: object, svgs: Mapping[str, str], **values: obj
         sweep=sweep,
         count=count,
     )
-    folder = resources.files("mwcis.report.html") / "templates"
-    script = "\n".join(['"use strict";', *((folder / name).read_text("utf-8") for name in SCRIPTS)])
-    return environment.get_template(template).render(
-        **values,
-        facts=facts,
-        figures={name: Markup(svg) for name, svg in svgs.items()},
-        script=Markup(script),
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-    )
+    return environment
 
 
 def _legible(value: object) -> object:

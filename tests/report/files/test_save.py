@@ -2,6 +2,8 @@
 
 import logging
 import signal
+import subprocess
+import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -94,3 +96,32 @@ def test_format_1_loads_and_saves():
     assert repr(bio.load("out")) == repr(old)
     assert "volcano" not in old.figures()
     assert "against each shuffle&#39;s best" in Path("out/report.html").read_text("utf-8")
+
+
+SCRIPT = """
+import sys
+from mwcis import bio
+from mwcis.cli.flags import as_flag
+from mwcis.errors import spelling_keywords
+from mwcis.report.files import processes
+
+print("started")
+processes.REPORTS_PER_PROCESS = 1
+analyses = bio.load("found")
+with spelling_keywords(as_flag):
+    analyses.save("one", jobs=1)
+    assert "joblib.parallel" not in sys.modules
+    analyses.save("two", jobs=2, progress=True)
+    assert "joblib.parallel" in sys.modules
+"""
+
+
+def test_processes_draw_the_same_files_for_a_script_without_a_main_guard():
+    tables = pd.concat({"a": TABLE, "b": TABLE.assign(logFC=1.0)}, names=["contrast"])
+    bio.find_all(NETWORK, tables.reset_index(level=0), **QUICK).save("found")
+    Path("script.py").write_text(SCRIPT)
+    done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, check=True)
+    assert done.stdout == "started\n"
+    assert "Reports: 100%" in done.stderr
+    assert contents("two") == contents("one")
+    assert "--shuffle signs" in Path("two/comparison2-b/report.html").read_text("utf-8")

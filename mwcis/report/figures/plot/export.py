@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from mwcis.report.figures.plot import canvas
 
 PNG_DPI = 300
+# Of zlib's levels, the default takes half as long again and saves little.
+PNG_COMPRESSION = 2
 MOST_PNG_PIXELS = 25e6
 
 
@@ -38,5 +40,11 @@ def as_png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     dpi = min(PNG_DPI, int(np.sqrt(MOST_PNG_PIXELS / figure.get_size_inches().prod())))
     with canvas.fixed_style():
-        figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+        figure.savefig(
+            buffer,
+            format="png",
+            dpi=dpi,
+            metadata={"Software": None},
+            pil_kwargs={"compress_level": PNG_COMPRESSION},
+        )
     return buffer.getvalue()
