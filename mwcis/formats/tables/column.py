@@ -78,13 +78,15 @@ class Numbers(Words):
         return cell_text(self.values[code].item())
 
 
-def cell_text(value: object) -> str:
-    if isinstance(value, list | set):
+def cell_text(value: Any) -> str:
+    # An array prints only its first and last items.
+    if isinstance(value, list | set) or getattr(value, "ndim", 0):
         return ";".join(map(cell_text, value))
     if isinstance(value, float):
         # pandas turns a column of integer identifiers into floats as soon as one is missing.
         return "" if value != value else str(value).removesuffix(".0")
-    text = "" if value is None else str(value).strip()
+    # pandas has a missing value of its own, and is not imported here.
+    text = "" if value is None or type(value).__name__ == "NAType" else str(value).strip()
     # JSON and Python can hold half of a surrogate pair, which Arrow and UTF-8 cannot.
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 

@@ -1,8 +1,10 @@
 """Lists of genes below titles, without genes, and past the limit."""
 
+import pandas as pd
 import pytest
 
 from mwcis import InputError
+from mwcis.bio.inputs.expression.gene_lists import names_in
 from mwcis.bio.inputs.measurements import read_comparisons
 from mwcis.bio.inputs.options import ReadOptions
 from mwcis.formats.limits import MOST_COLUMNS
@@ -52,3 +54,9 @@ def test_numbers_alone_are_genes(read):
 def test_too_long_a_line_gets_the_remedy_for_a_list(read):
     with pytest.raises(InputError, match="one name on each line"):
         read(",".join(f"G{i}" for i in range(MOST_COLUMNS + 1)))
+
+
+@pytest.mark.parametrize("dtype", [object, "string", "category", "Int64", float])
+def test_a_missing_value_of_any_type_is_no_gene(dtype):
+    genes = pd.Series([7157, None, 4193], dtype=object).astype(dtype)
+    assert names_in(genes, "The list") == ["7157", "4193"]

@@ -2,6 +2,7 @@
 
 from itertools import permutations, product
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -275,3 +276,13 @@ def test_unknown_flags_beside_other_columns(read):
         assert arcs(read(doubtful, columns={"filter": "none"})) == SIGNED
     assert arcs(read(rows("curated"))) == SIGNED
     assert arcs(read(rows("TRRUST", "HTRI", others=[lambda i: i < 2]))) == SIGNED
+
+
+@pytest.mark.parametrize("collect", [list, set, tuple, np.array, pd.array, pd.Index, pd.Series])
+def test_a_cell_of_a_frame_gives_all_its_targets(collect):
+    targets = [f"G{i}" for i in range(1500)]
+    cells = np.empty(2, object)
+    cells[0], cells[1] = collect(targets), collect(["G1"])
+    network = bio.read_network(pd.DataFrame({"tf": ["A", "B"], "targets": cells}))
+    assert network["source"].tolist() == ["A"] * len(targets) + ["B"]
+    assert network["target"].tolist() == [*sorted(targets), "G1"]
