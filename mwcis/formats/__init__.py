@@ -1,1 +1,1 @@
-"""Bytes to tables and graphs. It knows no biology and no solver, and imports only `errors`."""
+"""Bytes to tables and graphs. It knows no solver, and imports `model` but nothing above it."""

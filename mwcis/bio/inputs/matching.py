@@ -50,15 +50,17 @@ def match_names(own: set[str], genes: set[str], sources: NameSources) -> Match:
     translated = {} if id_map is None else id_map.translate(own, genes)
     names = {name: min(found) for name, found in translated.items() if len(found) == 1}
     dropped, rest, resolved = translated.keys() - names.keys(), own - translated.keys(), None
-    if organism is not None:
+    if organism is None:
+        names |= identifiers.pair_up(rest, genes)
+        forms = _in_other_forms(rest - names.keys(), names, genes)
+        names |= forms
+    else:
         resolved = library.nomenclature(organism, rest).resolve(rest)
         dropped |= resolved.ambiguous | resolved.outranked
         names |= resolved.symbols
-        rest, genes_left = rest - dropped - names.keys(), genes.difference(names.values())
-    names |= identifiers.pair_up(rest, genes if resolved is None else genes_left)
-    forms = resolved.forms if resolved else _in_other_forms(rest - names.keys(), names, genes)
-    if resolved is None:
-        names |= forms
+        rest -= dropped | names.keys()
+        names |= identifiers.pair_up(rest, genes.difference(names.values()))
+        forms = resolved.forms
     matched = len(genes.intersection(names.values()))
     return Match(names, dropped, matched, translated, resolved, forms)
 
@@ -131,7 +133,7 @@ def _check(match: Match, own: set[str], genes: set[str], sources: NameSources) -
         if is_two_species and sources.id_map is None:
             log.warning(
                 "The network seems to have %s, and the table %s. They were matched by "
-                "spelling, which misses orthologues such as TP53 and Trp53. Name the table's "
+                "spelling, which misses orthologs such as TP53 and Trp53. Name the table's "
                 f"organism with {keyword('organism')}, or give {keyword('id_map', 'FILE')}.",
                 *kinds,
             )

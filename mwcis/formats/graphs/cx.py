@@ -7,14 +7,14 @@ from contextlib import suppress
 from typing import Any
 
 from mwcis.errors import InputError
-from mwcis.formats.decode import Document
+from mwcis.formats.decode import SIGNATURES, Document
 from mwcis.formats.graphs.records import Records
 from mwcis.formats.limits import DEEPEST_NESTING
 from mwcis.formats.wording import sample
 
 # The closing quote is optional so that an unclosed string is scanned once, not from every quote.
 STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|(?P<open>[\[{])|(?P<close>[\]}])')
-SIGNATURE = r'\s*(\[\s*[\[{]|\{\s*")'
+SIGNATURE = SIGNATURES["json"]
 ASPECTS = ("attributeDeclarations", "nodes", "edges", "nodeAttributes", "edgeAttributes", "status")
 REMEDY = "Export the network again as CX2."
 

@@ -7,12 +7,7 @@ import numpy as np
 
 from mwcis.errors import InputError, keyword
 from mwcis.formats.graphs import adjacency, headerless
-from mwcis.formats.graphs.edge_table import (
-    NO_COLUMN,
-    WEIGHT_KEYS,
-    EdgeTable,
-    named_columns,
-)
+from mwcis.formats.graphs.edge_table import NO_COLUMN, WEIGHT_KEYS, EdgeTable, named_columns
 from mwcis.formats.graphs.ends import Ends, has_opposite_sides, is_heading, named_ends, oriented
 from mwcis.formats.graphs.layouts import LAYOUTS, PLAIN, Layout
 from mwcis.formats.graphs.relations import effects_of
@@ -103,7 +98,7 @@ def _with_header(table: Table, columns: Columns, wanted: str) -> Table:
             f"{table.name} looks like a list of node scores. "
             f"Give the edge list first, and this file as {keyword('scores')}."
         )
-    named = keys_of(str(name) for name in columns.values() if not str(name).isdigit()) - {NO_COLUMN}
+    named = roles.named_keys(columns) - {NO_COLUMN}
 
     def is_known(cells: list[str]) -> bool:
         has_weight = wanted == "weight" and "weight" in keys_of(cells)
@@ -193,4 +188,4 @@ def _possible_ends(table: Table, taken: set[int | None], wanted: str) -> list[in
     free = [i for i in edges.others() if i not in taken and key(table.header[i]) not in WEIGHT_KEYS]
     names = [i for i in free if not headerless.holds_values(table.cells(i))]
     is_positional = wanted == "weight" and len(free) == 3 and len(names) != 2
-    return free[:2] if is_positional and table.cells(free[2]).numeric_share() > 0.5 else names
+    return free[:2] if is_positional and table.cells(free[2]).is_numeric() else names

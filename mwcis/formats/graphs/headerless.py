@@ -12,7 +12,7 @@ from mwcis.formats.graphs.ends import Ends
 from mwcis.formats.graphs.relations import effects_of, is_denial
 from mwcis.formats.tables import roles
 from mwcis.formats.tables.column import Column
-from mwcis.formats.tables.numerals import NUMBER
+from mwcis.formats.tables.numerals import NUMBER, is_measurement
 from mwcis.formats.tables.rows import Row, trimmed
 from mwcis.formats.tables.table import Columns, Table, key, keys_of
 from mwcis.formats.wording import column_keyword, count, sample
@@ -103,7 +103,7 @@ def by_position(table: Table, columns: Columns, wanted: str) -> EdgeTable:
 
 def holds_values(cells: Column) -> bool:
     """Whether it holds relations or measurements, and so no nodes."""
-    return _share(cells, lambda cell: _is_fraction(cell) or _is_relation(cell)) > 0.5
+    return _share(cells, lambda cell: is_measurement(cell) or _is_relation(cell)) > 0.5
 
 
 def _share(cells: Column, holds: Callable[[str], object]) -> float:
@@ -120,10 +120,6 @@ def _is_relation_in_words(cell: str) -> bool:
     return _is_relation(cell) and not NUMBER.fullmatch(cell)
 
 
-def _is_fraction(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell)) and not cell.removesuffix(".0").isdigit()
-
-
 def _relation_position(table: Table, found: Mapping[str, int], wanted: str) -> int | None:
     """The column that holds the relations tells SIF from an edge list."""
     # Tables of many columns fill their empty cells with "-".
@@ -133,7 +129,7 @@ def _relation_position(table: Table, found: Mapping[str, int], wanted: str) -> i
     if _has_directions(table) and "-1" not in table.cells(2).counts():
         return None
     cells = {i: table.cells(i) for i in (1, 2) if i not in found.values()}
-    numeric = {i: table.cells(i).numeric_share() > 0.5 for i in (0, 1, 2)}
+    numeric = {i: table.cells(i).is_numeric() for i in (0, 1, 2)}
     if 1 in cells and numeric == {0: False, 1: True, 2: False}:
         return 1
     # Numbers must fill most of their column: numbered genes give a few chance matches.
@@ -143,7 +139,7 @@ def _relation_position(table: Table, found: Mapping[str, int], wanted: str) -> i
     if (
         second != third
         and max(second, third) >= 0.5
-        and not (third > second and _has_fractions(table, 2))
+        and not (third > second and _has_measurements(table, 2))
     ):
         return 1 if second > third else 2
     if len(table) < FEWEST_TO_TELL or len(cells) < 2 or any(numeric.values()):
@@ -162,9 +158,9 @@ def _has_directions(table: Table) -> bool:
     return bool(marks) and marks <= DIRECTIONS and table.cells(2).numeric_share() == 1
 
 
-def _has_fractions(table: Table, column: int) -> bool:
+def _has_measurements(table: Table, column: int) -> bool:
     return any(
-        _is_fraction(cell) and not _is_relation(cell) for cell in table.cells(column).counts()
+        is_measurement(cell) and not _is_relation(cell) for cell in table.cells(column).counts()
     )
 
 
@@ -187,7 +183,7 @@ def _fill_roles(
     is_alone = [column for column in free if column not in found.values()] == [2]
     if is_alone and "weight" not in found and not is_switched_off(columns, wanted):
         # Whole numbers beside numbered genes could be signs, genes or counts.
-        is_clear = wanted == "weight" or "directed" in found or _has_fractions(table, 2)
+        is_clear = wanted == "weight" or "directed" in found or _has_measurements(table, 2)
         is_clear |= not any(table.cells(i).numeric_share() for i in (0, 1))
         is_flag = wanted == "sign" and keys_of(table.cells(2).counts()) <= YES_OR_NO
         if is_flag or (is_clear and not roles.starts_with_text(table, 2)):
@@ -226,7 +222,7 @@ def _unsettled(table: Table, wanted: str) -> InputError:
 def _refuse_values_as_names(table: Table, column: int) -> None:
     """A ranked list of genes has the shape of a network with two columns."""
     cells = table.cells(column).counts()
-    values = list(filter(_is_fraction, cells))
+    values = list(filter(is_measurement, cells))
     if 2 * len(values) > len(cells):
         raise InputError(
             f"{table.name} looks like an expression table, not a network: column {column + 1} "
@@ -279,5 +275,7 @@ def _sif(table: Table, widths: np.ndarray, wanted: str) -> EdgeTable:
     edges = replace(linked, header=[""] * 3, columns=list(map(linked.cells, range(3))), overflow={})
     # GRNsight writes a signed weight in place of the type.
     is_weighted = edges.cells(1).numeric_share() == 1
-    role = "weight" if is_weighted and (wanted == "weight" or _has_fractions(edges, 1)) else "sign"
+    role = (
+        "weight" if is_weighted and (wanted == "weight" or _has_measurements(edges, 1)) else "sign"
+    )
     return EdgeTable(edges, [Ends(0, 2, directed=True)], summary, {role: 1})

@@ -9,20 +9,13 @@ from mwcis.errors import InputError
 from mwcis.formats.graphs.edge_table import EdgeTable, named_columns
 from mwcis.formats.graphs.ends import Ends
 from mwcis.formats.graphs.records import Records
-from mwcis.formats.tables.column import Column, Numbers, cell_text
+from mwcis.formats.tables.column import Column, cell_text
 from mwcis.formats.tables.table import Columns, Table, key
 from mwcis.formats.wording import column_keyword, count, sample
 
 NAME_KEYS = (
-    "name",
-    "sharedname",
-    "canonicalname",
-    "genesymbol",
-    "symbol",
-    "displayname",
-    "label",
-    "represents",
-    "kegg",
+    *("name", "sharedname", "canonicalname", "genesymbol", "symbol", "displayname", "label"),
+    *("represents", "kegg"),
 )
 ID = "id"
 # Cytoscape 2 counts down from -1.
@@ -62,8 +55,7 @@ def _column(values: list[object]) -> Column:
     if all(
         v is None or isinstance(v, float) or (type(v) is int and abs(v) < 2**53) for v in values
     ):
-        numbers, codes = np.unique(np.array(values, float), return_inverse=True)
-        return Column(codes.astype(np.int32), Numbers(numbers))
+        return Column.of_numbers(np.array(values, float))
     return Column.of(map(cell_text, values))
 
 

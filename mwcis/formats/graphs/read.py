@@ -86,13 +86,13 @@ def read_listing(
             raise InputError("An edge has a weight or a cost. Name a column for only one of them.")
         columns = {**columns, "weight": columns["cost"]}
     if name is None:
-        roles.check_roles(named, EDGE_ROLES, f"{document.name}, a table")
+        _refuse_other_roles(named, EDGE_ROLES, f"{document.name}, a table")
         document = without_end_comments(document)
     found = read_edges(document, _without(columns, "cost"), "weight")
     if isinstance(found, EdgeTable):
         return weighted_listing(found, columns)
     known = ("weight", "cost", *NODE_ROLES) if isinstance(found, Records) else ()
-    roles.check_roles(named, known, f"{document.name}, which is {name}")
+    _refuse_other_roles(named, known, f"{document.name}, which is {name}")
     if isinstance(found, Records):
         if with_costs:
             present = (x for values in found.nodes.values() for x in values if key(x) in COST_KEYS)
@@ -135,6 +135,15 @@ def _prizes(graph: Records, name: str) -> dict[str, str]:
         f"{name}: the nodes have {sample(likely)} but no 'score'. Choose one with "
         f"{column_keyword(score='NAME')}, or do without by {column_keyword(score='none')}."
     )
+
+
+def _refuse_other_roles(columns: Columns, known: tuple[str, ...], what: str) -> None:
+    for role in columns:
+        if role not in known:
+            remedy = f"Its roles are {', '.join(known)}." if known else "Leave it out."
+            raise InputError(
+                f"{column_keyword(**{role: columns[role]})} does not apply to {what}. {remedy}"
+            )
 
 
 def _without(columns: Columns, *dropped: str) -> Columns:

@@ -8,7 +8,7 @@ RelationType.java); the marks are those of RegulonDB's own preamble.
 import re
 from typing import NamedTuple
 
-from mwcis.formats.tables.numerals import NUMBER
+from mwcis.formats.tables.numerals import NUMBER, with_plain_minus
 
 
 class Effect(NamedTuple):
@@ -60,7 +60,7 @@ MARKS |= dict.fromkeys(["+-", "-+", "+/-"], BOTH)
 
 def effects_of(text: str, *, any_number: bool = False) -> Effects | None:
     """None for a text that is no relation. Only 1, -1 and 0 are signs, unless `any_number`."""
-    text = _with_plain_minus(text)
+    text = with_plain_minus(text)
     if NUMBER.fullmatch(text):
         number = float(text.replace(",", "."))
         is_sign = any_number or number in (1, -1, 0)
@@ -94,7 +94,7 @@ def word_effects(text: str) -> Effects | None:
 
 def arrow_effects(text: str) -> Effects | None:
     """As Reactome writes them: each mark acts on the node at its side. A bare line has no sign."""
-    text = _with_plain_minus(text)
+    text = with_plain_minus(text)
     if named := NAMED_ARROW.fullmatch(text):
         return (Effect(MARK_SIGNS[named[2]]) if named[1] in SIGNED_KINDS else UNDIRECTED,)
     if not (arrow := ARROW.fullmatch(text)):
@@ -111,8 +111,4 @@ def is_denial(text: str) -> bool:
 
 def is_arrow(text: str) -> bool:
     """Whether it has a head or a bar. A bare line might be a minus."""
-    return arrow_effects(text) is not None and bool(text.strip("-\N{MINUS SIGN}\N{EN DASH}"))
-
-
-def _with_plain_minus(text: str) -> str:
-    return text.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+    return arrow_effects(text) is not None and bool(with_plain_minus(text).strip("-"))

@@ -8,8 +8,9 @@ from mwcis.errors import InputError, keyword
 from mwcis.formats.graphs.listing import Listing
 from mwcis.formats.graphs.orientation import check_prizes_have_costs, check_scores, heading_of
 from mwcis.formats.tables import roles
+from mwcis.formats.tables.numerals import NUMBER
 from mwcis.formats.tables.rows import SUM_NAME, trimmed
-from mwcis.formats.tables.table import Columns, Table, key
+from mwcis.formats.tables.table import Columns, Table, key, keys_of
 from mwcis.formats.wording import column_keyword, count, sample
 from mwcis.model.arrays import Floats
 from mwcis.model.meanings import P_VALUE_REMEDY, PRIZE, words_of
@@ -23,11 +24,8 @@ COST_KEYS = ("cost", "nodecost")
 
 
 def with_scores(listing: Listing, table: Table, columns: Columns, *, with_costs: bool) -> Listing:
-    known, named = set(listing.nodes), roles.only(columns, "node", "score", "node_cost")
-    keys, is_heinz = SCORE_KEYS + COST_KEYS * with_costs, _has_heinz_header(table)
-    table = roles.with_named_header(
-        table, named, lambda found: not found.isdisjoint(keys), named_rows=True
-    )
+    known, is_heinz = set(listing.nodes), _has_heinz_header(table)
+    table = _with_header(table, columns, SCORE_KEYS + COST_KEYS * with_costs)
     if with_costs and (cost_column := _column(table, columns, "node_cost", COST_KEYS)) is not None:
         node_column = _column(table, columns, "node", NODE_KEYS) or 0
         rows = _without_sums(table, node_column, known)
@@ -73,6 +71,20 @@ def with_scores(listing: Listing, table: Table, columns: Columns, *, with_costs:
             "Scored %s as 0, for lack of a row: %s.", count(len(unscored), "node"), sample(unscored)
         )
     return listing
+
+
+def _with_header(table: Table, columns: Columns, known: tuple[str, ...]) -> Table:
+    """Start at a row with the names that the user gave, or else at one with a known name."""
+
+    def is_header(cells: list[str]) -> bool:
+        keys = keys_of(cells)
+        # "score 5" is the score of a node.
+        is_row = len(keys - {""}) <= 3 and any(map(NUMBER.fullmatch, keys))
+        return not keys.isdisjoint(known) and not is_row
+
+    if named := roles.named_keys(roles.only(columns, "node", "score", "node_cost")):
+        table = table.with_header(lambda cells: named <= keys_of(cells), named_rows=True)
+    return table.with_header(is_header, named_rows=True)
 
 
 def _read_scores(table: Table, columns: Columns, known: set[str]) -> tuple[dict[str, float], str]:

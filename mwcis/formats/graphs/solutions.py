@@ -107,8 +107,7 @@ def _in_dimacs(document: Document) -> list[str]:
 
 def _in_json(document: Document) -> list[str]:
     try:
-        record = json.loads(document.text)
-        return list(map(str, record["nodes"] if isinstance(record, dict) else record))
+        return list(map(str, json.loads(document.text)["nodes"]))
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(
             f"{document.name} is not the JSON of 'mwcis solve', which has a list of \"nodes\". "

@@ -31,7 +31,7 @@ FORWARD = frozenset(("true", "t", "yes", "y", "1", "1.0", "d", "directed", "forw
 
 def weighted_listing(edges: EdgeTable, columns: Columns) -> Listing:
     table = edges.table
-    weight = None if is_switched_off(columns, "weight") else weight_column(edges)
+    weight = None if is_switched_off(columns, "weight") else _weight_column(edges)
     usable = [e for e in edges.ends if all(table.cells(end).is_filled().any() for end in e[:2])]
     source, target, _ = (usable or edges.ends)[0]
     log.info(
@@ -88,7 +88,7 @@ def _numbered(sources: Column, targets: Column) -> tuple[list[str], Indices]:
     return joined.dictionary.take(order).to_pylist(), ends
 
 
-def weight_column(edges: EdgeTable) -> int | None:
+def _weight_column(edges: EdgeTable) -> int | None:
     """One with a known heading, or else the only other column of numbers."""
     table, layout = edges.table, edges.layout
     if "weight" in edges.roles or not layout.has_weights:
@@ -112,9 +112,8 @@ def weight_column(edges: EdgeTable) -> int | None:
 def _holds_numbers(table: Table, column: int) -> bool:
     """A column of costs counts even with units in its cells, so that those get an error."""
     words = words_of(table.header[column])
-    return bool(COST.fullmatch(words) or DISTANCE.fullmatch(words)) or (
-        table.cells(column).numeric_share() > 0.5
-    )
+    is_cost = bool(COST.fullmatch(words) or DISTANCE.fullmatch(words))
+    return is_cost or table.cells(column).is_numeric()
 
 
 def _warn_of_twins(nodes: list[str], name: str) -> None:

@@ -22,8 +22,8 @@ def read_xgmml(document: Document) -> Records:
             stated = element.attributes.get("cy:directed", default)
             is_directed = bool(Key("directed", "boolean").value(element, stated))
             ends = element.required("source"), element.required("target")
-            weight = Key("weight", "real"), element.attributes.get("weight")
-            own = {"weight": weight[0].value(element, weight[1])} if weight[1] else {}
+            weight = element.attributes.get("weight")
+            own = {"weight": Key("weight", "real").value(element, weight)} if weight else {}
             edges.append(Edge(*ends, is_directed, own | _values(element), element.error))
     return graph_of(nodes, edges)
 

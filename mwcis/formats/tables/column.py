@@ -80,7 +80,7 @@ class Numbers(Words):
 
 def cell_text(value: Any) -> str:
     # An array prints only its first and last items.
-    if isinstance(value, list | set) or getattr(value, "ndim", 0):
+    if isinstance(value, list | set) or getattr(value, "ndim", 0) > 0:
         return ";".join(map(cell_text, value))
     if isinstance(value, float):
         # pandas turns a column of integer identifiers into floats as soon as one is missing.
@@ -103,6 +103,11 @@ class Column(NamedTuple):
         codes = np.array([known.setdefault(cell, len(known)) for cell in cells], np.int32)
         return cls(codes, Words(list(known)))
 
+    @classmethod
+    def of_numbers(cls, values: np.ndarray) -> Column:
+        distinct, codes = np.unique(values, return_inverse=True)
+        return cls(codes, Numbers(distinct))
+
     def at(self, rows: np.ndarray | slice) -> Column:
         return Column(self.codes[rows], self.words)
 
@@ -112,12 +117,22 @@ class Column(NamedTuple):
     def texts(self) -> list[str]:
         return np.array(self.words.texts, object)[self.codes].tolist()
 
+    def plain_numbers(self) -> np.ndarray:
+        """For each row, its number if it is written as a program writes one, and else NaN."""
+        return self.words.plain_numbers[self.codes]
+
     def tally(self) -> np.ndarray:
         """How many rows hold each word."""
         return np.bincount(self.codes, minlength=self.words.size)
 
+    def count_distinct(self) -> int:
+        return int(np.count_nonzero(self.tally()))
+
+    def is_constant(self) -> bool:
+        return bool((self.codes == self.codes[0]).all())
+
     def counts(self) -> Counter[str]:
-        """The same by text, for the cells that occur and are not empty."""
+        """How many rows hold each cell that occurs and is not empty."""
         tally = self.tally() * ~self.words.is_empty
         used = np.flatnonzero(tally)
         return Counter(dict(zip(self._texts_of(used), tally[used].tolist(), strict=True)))
@@ -144,7 +159,7 @@ class Column(NamedTuple):
         return Column(new.codes[self.codes], new.words)
 
     def untyped(self) -> dict[int, str]:
-        """The cells that occur and that the library could not type, by their codes."""
+        """The cells that occur and that are no plain numbers, by their codes."""
         codes = np.flatnonzero((self.tally() > 0) & np.isnan(self.words.plain_numbers))
         return dict(zip(codes.tolist(), self._texts_of(codes), strict=True))
 
@@ -159,6 +174,10 @@ class Column(NamedTuple):
             elif not numerals.is_missing(cell):
                 texts += tally[code]
         return numbers / max(numbers + texts, 1)
+
+    def is_numeric(self) -> bool:
+        """Whether most of the cells that are not missing are numbers."""
+        return self.numeric_share() > 0.5
 
     def _texts_of(self, codes: np.ndarray) -> list[str]:
         texts = (

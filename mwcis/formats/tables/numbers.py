@@ -24,7 +24,7 @@ FEWEST_ALL_MARKED = 20
 def read_numbers(table: Table, column: int) -> np.ndarray:
     cells = table.cells(column)
     if cells.words.is_typed or not ((odd := cells.untyped()) or _may_use_commas(table)):
-        return cells.words.plain_numbers[cells.codes]
+        return cells.plain_numbers()
     mark = _decimal_mark(table, column, [*_telling_cells(cells), *odd.values()])
     if bounds := [cell for cell in odd.values() if cell.startswith(numerals.BOUND_MARKS)]:
         log.info(

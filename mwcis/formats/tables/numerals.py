@@ -15,7 +15,6 @@ NO_NUMBER = MISSING | {
 NUMBER = re.compile(r"[+-]?((\d++[.,]?\d*+|[.,]\d++)(e[+-]?\d++)?|inf(inity)?)", re.IGNORECASE)
 BOUND_MARKS = ("<", ">", "\N{LESS-THAN OR EQUAL TO}", "\N{GREATER-THAN OR EQUAL TO}")
 OTHER_MARK = {".": ",", ",": "."}
-MARK_NAMES = {".": "point", ",": "comma"}
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 _BOUND = re.compile(rf"^[{''.join(BOUND_MARKS)}]=?\s*(?=[\d.,+-])")
@@ -32,9 +31,13 @@ _WRITTEN_WITH = {
 _PLAINLY_DECIMAL = re.compile(r"[+-]?(?:0([.,])\d+|\d+([.,])\d{1,2})(?:[eE][+-]?\d+)?")
 
 
+def with_plain_minus(text: str) -> str:
+    return text.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+
+
 def bare(cell: str) -> str:
     """The cell with an ASCII minus, and without a bound's mark or spaces between thousands."""
-    cell = _BOUND.sub("", cell.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-"))
+    cell = _BOUND.sub("", with_plain_minus(cell))
     return re.sub(r"[^\d.,+-]", "", cell) if _SPACED_GROUPS.fullmatch(cell) else cell
 
 
@@ -44,6 +47,11 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     return any(fits(bare(cell), mark) for mark in OTHER_MARK)
+
+
+def is_measurement(cell: str) -> bool:
+    """Whether it is a number that cannot be an identifier, as 7157 and 7157.0 can."""
+    return bool(NUMBER.fullmatch(cell)) and not cell.removesuffix(".0").isdigit()
 
 
 def fits(numeral: str, mark: str) -> bool:

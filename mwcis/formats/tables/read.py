@@ -14,7 +14,7 @@ from mwcis.errors import InputError
 from mwcis.formats import limits
 from mwcis.formats.decode import DETECTED, KIND_NAMES, Dialect, Document, FilePath, load
 from mwcis.formats.tables.blocks import Block, BlockSplitter, Sieve, cut_near, joined, part_of
-from mwcis.formats.tables.column import Column, Numbers, cell_text
+from mwcis.formats.tables.column import Column, cell_text
 from mwcis.formats.tables.rows import Row, Splitter
 from mwcis.formats.tables.sniff import sniff_delimiter
 from mwcis.formats.tables.table import Table
@@ -42,7 +42,10 @@ def read_table(
     document = load(source, dialect)
     name = document.name
     if document.kind != "text":
-        raise not_a_table(document.name, document.kind)
+        raise InputError(
+            f"{name} is {KIND_NAMES[document.kind]}, which mwcis does not read here. "
+            "Export the table as comma- or tab-separated text."
+        )
     start, delimiter = document.start, document.dialect.delimiter
     if delimiter and delimiter != " " and delimiter not in start:
         delimiter = None  # One option serves all files of a command, and this is not its file.
@@ -53,9 +56,9 @@ def read_table(
     top, comments, rest = _top(blocks, splitter)
     width = Counter(len(row.cells) for row in reversed(top)).most_common(1)[0][0]
     sieve = find_sieve(sorted(comments + top)) if find_sieve and rest.text else None
-    library = BlockSplitter(splitter, width, sieve if sieve and sieve.column < width else None)
+    by_block = BlockSplitter(splitter, width, sieve if sieve and sieve.column < width else None)
     parts, held = [part_of(top, width, comments)], 0
-    for part in library.all_parts(chain([rest], blocks)):
+    for part in by_block.all_parts(chain([rest], blocks)):
         parts.append(part)
         if (held := held + part.bytes) > limits.KEPT_WHILE_CHECKING:
             document.check_limits()
@@ -67,13 +70,6 @@ def read_table(
         is_quoted=start.count('"', 0, QUOTED_SAMPLE) >= 2 * start.count("\n", 0, QUOTED_SAMPLE),
     )
     return table.without_margin()
-
-
-def not_a_table(name: str, kind: str) -> InputError:
-    return InputError(
-        f"{name} is {KIND_NAMES[kind]}, which mwcis does not read here. "
-        "Export the table as comma- or tab-separated text."
-    )
 
 
 def _numbered_blocks(document: Document, has_declaration: bool) -> Iterator[Block]:
@@ -144,8 +140,7 @@ def _frame_column(series: pd.Series) -> Column:
             if is_whole
             else series.to_numpy(float, na_value=np.nan)
         )
-        distinct, codes = np.unique(values, return_inverse=True)
-        return Column(codes, Numbers(distinct))
+        return Column.of_numbers(values)
     try:
         codes, cells = series.factorize()
     except TypeError:  # A list, say, has no hash.

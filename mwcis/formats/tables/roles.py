@@ -1,10 +1,10 @@
 """The columns that the user named, and the header that goes with them."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from mwcis.errors import InputError
-from mwcis.formats.tables.numerals import NUMBER, is_missing, is_number
+from mwcis.formats.tables.numerals import is_missing, is_number
 from mwcis.formats.tables.table import Columns, Table, keys_of
 from mwcis.formats.wording import column_keyword
 
@@ -22,37 +22,13 @@ def checked_roles(columns: Columns | None, roles: Sequence[str]) -> Columns:
     return columns
 
 
-def check_roles(columns: Columns, known: Sequence[str], what: str) -> None:
-    for role in columns:
-        if role not in known:
-            remedy = f"Its roles are {', '.join(known)}." if known else "Leave it out."
-            raise InputError(
-                f"{column_keyword(**{role: columns[role]})} does not apply to {what}. {remedy}"
-            )
-
-
 def only(columns: Columns, *roles: str) -> Columns:
     return {role: columns[role] for role in roles if role in columns}
 
 
-def with_named_header(
-    table: Table,
-    columns: Columns,
-    is_known: Callable[[set[str]], bool],
-    *,
-    named_rows: bool = False,
-) -> Table:
-    """Start at a row with the names that the user gave, or else at a header of known names."""
-    names = keys_of(str(name) for name in columns.values() if not str(name).isdigit())
-
-    def is_header(cells: list[str]) -> bool:
-        keys = keys_of(cells)
-        # "score 5" is the score of a node.
-        return is_known(keys) and not (len(keys - {""}) <= 3 and any(map(NUMBER.fullmatch, keys)))
-
-    if names:
-        table = table.with_header(lambda cells: names <= keys_of(cells), named_rows=named_rows)
-    return table.with_header(is_header, named_rows=named_rows)
+def named_keys(columns: Columns) -> set[str]:
+    """The keys of the headings that the user gave. A column's number is none."""
+    return keys_of(str(name) for name in columns.values() if not str(name).isdigit())
 
 
 def starts_with_text(table: Table, column: int) -> bool:
@@ -61,8 +37,8 @@ def starts_with_text(table: Table, column: int) -> bool:
     return not (is_missing(cell) or is_number(cell))
 
 
-def with_first_row_as_header(table: Table, *, named_rows: bool = False) -> Table:
-    return table.with_header(table.row(0).cells.__eq__, named_rows=named_rows)
+def with_first_row_as_header(table: Table) -> Table:
+    return table.with_header(table.row(0).cells.__eq__)
 
 
 def check_distinct(table: Table, found: Mapping[str, int | None]) -> None:

@@ -277,9 +277,8 @@ class Table:
         return same
 
     def _has_row_names(self, header_width: int, named_rows: bool) -> bool:
-        if (self.widths != header_width + 1).any() or not self.cells(
-            header_width
-        ).is_filled().any():
+        is_wider = (self.widths == header_width + 1).all()
+        if not (is_wider and self.cells(header_width).is_filled().any()):
             return False
         if named_rows:
             return self.columns[0].tally().max() == 1

@@ -15,7 +15,7 @@ from mwcis.errors import InputError
 from mwcis.formats.decode import FilePath
 from mwcis.formats.graphs.ends import named_ends
 from mwcis.formats.tables.column import cell_text
-from mwcis.formats.tables.numerals import NUMBER
+from mwcis.formats.tables.numerals import is_measurement
 from mwcis.formats.tables.rows import trimmed
 from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Table, key
 from mwcis.formats.wording import count
@@ -79,7 +79,7 @@ def is_ranking(source: object) -> TypeGuard[pd.Series | Mapping[str, float]]:
         return False
     if _names_genes(str(source.name)):
         return False
-    return source.index.dtype.kind not in "iu" or any(map(_is_measurement, map(cell_text, values)))
+    return source.index.dtype.kind not in "iu" or any(map(is_measurement, map(cell_text, values)))
 
 
 def is_list(table: Table) -> bool:
@@ -103,7 +103,7 @@ def _listed(table: Table) -> list[str] | None:
         return None
     if len(table) == 1 and not table.header:
         is_header = any(map(_names_genes, top)) and any(map(meaning_of, top))
-        if is_header or any(map(_is_measurement, top)):
+        if is_header or any(map(is_measurement, top)):
             return None
         return [cell.strip("[]'\",;") for cell in top[_names_genes(top[0]) :]]
     width = int(widths.max())
@@ -129,7 +129,7 @@ def _below_titles(table: Table) -> Table:
             are_titles = all(
                 len(title) < width or not cells[0] or (width == 1 and " " in " ".join(title))
                 for title in titles
-            ) and not any(map(_is_measurement, chain(*titles)))
+            ) and not any(map(is_measurement, chain(*titles)))
             return table.at(slice(place, None)) if are_titles else table
     return table
 
@@ -150,7 +150,7 @@ def _in_a_column(rows: Table, headings: list[str]) -> list[str] | None:
         del keys[0]
     for i in list(keys)[1:]:
         cells = rows.cells(i)
-        is_constant = len(rows) > 2 and (cells.codes == cells.codes[0]).all()
+        is_constant = len(rows) > 2 and cells.is_constant()
         is_mark = is_constant and (cells.cell(0) == "1" or not cells.numeric_share())
         if DESCRIPTION.fullmatch(keys[i]) or (is_mark and len(keys) == 2):
             del keys[i]
@@ -162,7 +162,7 @@ def _in_a_column(rows: Table, headings: list[str]) -> list[str] | None:
             return None
         keys = {i: name for name in (*GENE_KEYS, "x") for i in keys if keys[i] == name}
     names = rows.texts(next(iter(keys))) if keys else []
-    return names if names and not any(map(_is_measurement, names)) else None
+    return names if names and not any(map(is_measurement, names)) else None
 
 
 def _names_genes(heading: str) -> bool:
@@ -171,7 +171,7 @@ def _names_genes(heading: str) -> bool:
 
 def _counts_rows(rows: Table, has_heading: bool) -> bool:
     """Under a heading, they may be those of a longer table."""
-    numbers = rows.cells(0).words.plain_numbers[rows.cells(0).codes]
+    numbers = rows.cells(0).plain_numbers()
     if has_heading:
         return bool((numbers == numbers.round()).all())
     return numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
@@ -184,16 +184,12 @@ def names_in(source: Table | Genes, name: str) -> list[str]:
             f"{name} holds more than names. Give a flat list of genes, or a DataFrame."
         )
     names = [text for text in map(cell_text, cells) if text not in NO_NAME]
-    if not names or 2 * sum(map(_is_measurement, names)) > len(names):
+    if not names or 2 * sum(map(is_measurement, names)) > len(names):
         raise InputError(
             f"{name} holds no gene names. Give one gene on each line, or a table with both the "
             "genes and their numbers."
         )
     return names
-
-
-def _is_measurement(text: str) -> bool:
-    return bool(NUMBER.fullmatch(text)) and not text.removesuffix(".0").isdigit()
 
 
 def _rows(genes: list[str]) -> pd.DataFrame:

@@ -67,6 +67,8 @@ def _mended(parts: dict[str, str], known: Known) -> dict[str, str]:
 
 def _spellings(name: str) -> list[str]:
     """Changes that are safe for a single name, since no gene is called like that."""
+    if name.isalnum() and not name.startswith("X"):  # Nearly all, and no pattern below fits them.
+        return [name]
     if stem := ISOFORM.fullmatch(name) or ENTREZ.fullmatch(name):
         return [name, stem[1]]
     # Two names of a gene, or a group of proteins, whose first has the best evidence.

@@ -9,6 +9,8 @@ from itertools import dropwhile
 from mwcis.bio.inputs.genes.identifiers import KINDS, likely_kind, plain, spread
 from mwcis.errors import InputError
 from mwcis.formats.decode import KIND_NAMES, Document
+from mwcis.formats.tables.numerals import MISSING
+from mwcis.formats.tables.rows import trimmed
 from mwcis.formats.wording import sample
 from mwcis.notes import logger
 
@@ -21,7 +23,6 @@ IsGene = Callable[[str], bool]
 
 # All of MSigDB has about 35,000 sets and 4 million members.
 LIMITS = {"sets": 100_000, "lines": 1_000_000, "cells": 10_000_000}
-MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none"}
 SET_HEADING = re.compile(r"gs_name|(gene.?)?set(.?name)?|term|pathway|source|module|cluster", re.I)
 GENE_HEADING = re.compile(r"(gene.?)?symbol|gene(.?name|.?id)?|target", re.I)
 # Enrichr's libraries can give each gene a weight.
@@ -91,10 +92,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     """A spreadsheet pads the short rows, and quotes a name that holds a comma."""
     is_quoted = delimiter != "\t" and '"' in line and len(line) < csv.field_size_limit()
     cells = next(csv.reader([line], delimiter=delimiter)) if is_quoted else line.split(delimiter)
-    cells = [cell.strip().strip('"') for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    return trimmed([cell.strip().strip('"') for cell in cells])
 
 
 def _gene_test(rows: list[list[str]], genes: Collection[str]) -> IsGene:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterable
 from itertools import filterfalse
 
@@ -62,10 +62,9 @@ def pair_up(names: Iterable[str], others: Iterable[str]) -> dict[str, str]:
     names, others = set(names), set(others)
     pairs = {name: name for name in names & others}
     names, others = names - others, others - names
-    ours, theirs = _by_plain_name(spelled_like(names, others)), _by_plain_name(others)
-    for spelling in ours:
-        if len(ours[spelling]) == len(theirs[spelling]) == 1:
-            pairs[ours[spelling][0]] = theirs[spelling][0]
+    if names and others:
+        ours, theirs = _by_plain_name(names), _by_plain_name(others)
+        pairs |= {ours[key]: theirs[key] for key in ours.keys() & theirs.keys()}
     return pairs
 
 
@@ -74,11 +73,13 @@ def spelled_like(names: Iterable[str], others: Iterable[str]) -> list[str]:
     return [name for name in names if plain(name) in spellings] if spellings else []
 
 
-def _by_plain_name(names: Iterable[str]) -> dict[str, list[str]]:
-    groups = defaultdict(list)
-    for name in names:
-        groups[plain(name)].append(name)
-    return groups
+def _by_plain_name(names: Collection[str]) -> dict[str, str]:
+    """Those that share theirs with no other."""
+    keys = list(map(plain, names))
+    found = dict(zip(keys, names, strict=True))
+    if len(found) < len(keys):
+        return {key: found[key] for key, times in Counter(keys).items() if times == 1}
+    return found
 
 
 def likely_kind(names: Collection[str]) -> str:

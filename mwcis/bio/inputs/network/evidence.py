@@ -70,7 +70,9 @@ def confident_rows(edges: EdgeTable, minimum: float | str) -> Selection:
         )
     else:
         scores = table.numbers(column)
-        in_thousandths = edges.layout.counts_in_thousandths or _is_strings(table.header[column])
+        in_thousandths = edges.layout.counts_in_thousandths or _is_combined_score(
+            table.header[column]
+        )
         kept = scores >= (_on_scale_of(scores, threshold) if in_thousandths else threshold)
     if not kept.any():
         raise InputError(
@@ -97,14 +99,13 @@ def confidence_sieve(columns: Columns, minimum: float | str, top: list[Row]) -> 
     if np.isnan(scores).any() or ((scores >= 1) & (scores % 1 > 0)).any():
         return None
     layouts = (layout for layout in LAYOUTS if layout.fits(header.cells))
-    if _is_strings(keys[column]) or any(layout.counts_in_thousandths for layout in layouts):
+    if _is_combined_score(keys[column]) or any(layout.counts_in_thousandths for layout in layouts):
         threshold = _on_scale_of(scores, threshold)
 
     def keeps(cells: Column) -> np.ndarray:
         numbers = cells.words.plain_numbers
-        return ~((numbers < threshold) & ((numbers < 1) | (numbers == np.floor(numbers))))[
-            cells.codes
-        ]
+        is_sure = (numbers < 1) | (numbers == np.floor(numbers))
+        return ~(is_sure & (numbers < threshold))[cells.codes]
 
     return Sieve(column, keeps)
 
@@ -121,7 +122,7 @@ def _as_number(minimum: float | str) -> float:
         return math.nan
 
 
-def _is_strings(heading: str) -> bool:
+def _is_combined_score(heading: str) -> bool:
     return key(heading) == "combinedscore"
 
 

@@ -10,12 +10,7 @@ import numpy as np
 
 from mwcis.bio.inputs.network.flags import is_flag_column, is_nearly_flag_column, true_rows
 from mwcis.errors import InputError, keyword
-from mwcis.formats.graphs.edge_table import (
-    NO_COLUMN,
-    SIGN_KEYS,
-    EdgeTable,
-    is_switched_off,
-)
+from mwcis.formats.graphs.edge_table import NO_COLUMN, SIGN_KEYS, EdgeTable, is_switched_off
 from mwcis.formats.graphs.ends import heading_key
 from mwcis.formats.graphs.relations import is_denial
 from mwcis.formats.tables.column import Column, combinations
@@ -143,7 +138,7 @@ def _without_zeros(edges: EdgeTable, columns: Columns) -> EdgeTable:
     cells, heading = table.cells(unnamed[0]), heading_key(table.header[unnamed[0]])
     if NEGATION.fullmatch(heading) or OTHER_FLAG.search(heading):
         return edges
-    is_zero = (cells.words.plain_numbers == 0)[cells.codes]
+    is_zero = cells.plain_numbers() == 0
     # A sign of 0 is unknown, but not for most pairs of a full grid.
     if not (0.5 if heading in SIGN_KEYS else 0) < is_zero.mean() < 1:
         return edges

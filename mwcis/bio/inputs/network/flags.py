@@ -12,7 +12,7 @@ TRUTH |= dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "0,0"), False)
 
 
 def is_flag_column(cells: Column) -> bool:
-    if np.count_nonzero(cells.tally()) > len(TRUTH):
+    if cells.count_distinct() > len(TRUTH):
         return False
     given = [cell.lower() for cell in cells.counts() if not is_missing(cell)]
     return bool(given) and all(cell in TRUTH for cell in given)

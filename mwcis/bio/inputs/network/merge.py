@@ -95,13 +95,11 @@ def _numbered(
     """The sorted names, each row's ends as places among them or -1, and the respelled sources."""
     given = [set(end.counts()).difference(NO_NAME) for end in (sources, targets)]
     # R writes NA for each name that failed to map. One gene of that name would be no hub.
-    for end, other, names in zip((sources, targets), (targets, sources), given, strict=True):
-        if (
-            na_is_missing
-            and "NA" in names
-            and len(np.unique(other.codes[end.map("NA".__eq__)])) > 1
-        ):
-            given = [names - {"NA"} for names in given]
+    if na_is_missing and any(
+        "NA" in names and other.at(end.map("NA".__eq__)).count_distinct() > 1
+        for end, other, names in ((sources, targets, given[0]), (targets, sources, given[1]))
+    ):
+        given = [names - {"NA"} for names in given]
     respelled = _as_targets_spell_them(*given)
     ordered = sorted((given[0] - respelled.keys()) | given[1])
     place = {name: i for i, name in enumerate(ordered)}
@@ -144,11 +142,8 @@ def _references(cited: Column | None, origin: np.ndarray, starts: np.ndarray) ->
     if cited is None or not len(starts):
         return ""
     cited = cited.at(origin)
-    texts, joined, ends = (
-        cited.words.texts,
-        cited.at(starts).texts(),
-        np.r_[starts[1:], len(origin)],
-    )
+    texts, joined = cited.words.texts, cited.at(starts).texts()
+    ends = np.r_[starts[1:], len(origin)]
     differ = np.minimum.reduceat(cited.codes, starts) != np.maximum.reduceat(cited.codes, starts)
     for i in np.flatnonzero(differ).tolist():
         cells = (texts[code] for code in cited.codes[starts[i] : ends[i]].tolist())

@@ -123,15 +123,19 @@ class Network:
         self._log_unused_columns()
         if selection is not None:
             log.info("  dropped %s", selection.description)
-        _log_summary(self.preferred)
+        log_interactions(self.preferred)
+        _log_changes(self.preferred)
 
     def _log_unused_columns(self) -> None:
         edges, table = self.edges, self.edges.table
         if edges.layout.is_curated:
             return
         used = {*self.signs.columns, *self.signs.direction_columns, self.references_column}
-        used |= set(edges.filters)
-        used |= {evidence.confidence_column(edges), evidence.placeholder_column(edges)}
+        used |= {
+            *edges.filters,
+            evidence.confidence_column(edges),
+            evidence.placeholder_column(edges),
+        }
         if unused := [column for column in edges.others() if column not in used]:
             log.info("  did not use %s", ", ".join(map(table.title, unused[:MOST_LISTED])))
 
@@ -218,8 +222,7 @@ def log_interactions(merged: Merged) -> None:
         log.info("  %s, assumed for lack of evidence", count(assumed, "placeholder sign"))
 
 
-def _log_summary(merged: Merged) -> None:
-    log_interactions(merged)
+def _log_changes(merged: Merged) -> None:
     if merged.unnamed:
         log.warning("The network lost %s to an empty name or R's NA.", count(merged.unnamed, "row"))
     if merged.respelled:

@@ -76,6 +76,8 @@ def _with_lists_split(edges: EdgeTable, column: int) -> EdgeTable:
 
 def _names_in(cell: str, is_plural: bool) -> list[str]:
     """Python and R quote the names of a list; pySCENIC puts a weight beside each."""
+    if cell.isalnum():
+        return [cell]
     if cell.startswith(("[", "{", "(", "c(", "frozenset(")) and (quoted := QUOTED.findall(cell)):
         return quoted
     parts = re.split(r"///|[,;|\s]" if is_plural else r"///|[,;|]", cell)

@@ -57,12 +57,6 @@ SYMMETRIC_ENDS = re.compile(r".*(protein|interactor|node|partner).*[12ab]")
 FEW_WORDS = 3
 # Initials and stumps that may be signs.
 ABBREVIATIONS = re.compile(r"[airpn]|act|rep|inh|stim", re.IGNORECASE)
-FLAGGED: dict[tuple[bool, ...], Effects] = {
-    (False, False): (UNSIGNED,),
-    (True, False): (ACTIVATES,),
-    (False, True): (INHIBITS,),
-    (True, True): BOTH,
-}
 # In Reactome's annotation, for the forward and the backward head: the term that has no sign, and
 # the terms that do make the head an activation.
 UNSIGNED_HEADS = {
@@ -129,7 +123,7 @@ def _from_flags(table: Table, flags: list[int]) -> Signs:
         if conflicts:
             settled = conflicts - int(stated.all(axis=0).sum())
             description += f" (the consensus settles {settled:,} of {count(conflicts, 'conflict')})"
-    effects = [FLAGGED[up, down] for up in (False, True) for down in (False, True)]
+    effects: list[Effects] = [(UNSIGNED,), (INHIBITS,), (ACTIVATES,), BOTH]
     return Signs(2 * stated[0] + stated[1], effects, description, flags)
 
 
@@ -162,12 +156,12 @@ def _sign_column(edges: EdgeTable, directions: Directions | None) -> int | None:
             f"{table.name} has no sign column that mwcis is sure of, among "
             f"{', '.join(map(table.title, doubtful[:8]))}. {_remedy()}"
         )
-    is_relation = types is not None and any(map(effects_of, _distinct(table, types)))
+    is_relation = types is not None and any(map(effects_of, _commonest(table, types)))
     return types if is_relation else None
 
 
-def _distinct(table: Table, column: int) -> list[str]:
-    """The commonest cells, which are enough to tell what kind of column it is."""
+def _commonest(table: Table, column: int) -> list[str]:
+    """These cells are enough to tell what kind of column it is."""
     return [cell for cell, _ in table.cells(column).given().most_common(500)]
 
 
@@ -176,7 +170,7 @@ def _is_signed(effects: Effects | None) -> bool:
 
 
 def _has_signs(table: Table, column: int) -> bool:
-    cells = _distinct(table, column)
+    cells = _commonest(table, column)
     if all(map(NUMBER.fullmatch, cells)):  # They could be the codes of kinds of edge.
         return bool(cells) and all(map(effects_of, cells))
     return any(_is_signed(effects_of(cell)) for cell in cells)
@@ -185,7 +179,7 @@ def _has_signs(table: Table, column: int) -> bool:
 def _spells_signs(table: Table, column: int) -> bool:
     """Arrows and words mean the same under any heading, if they are the bulk of the column."""
     cells, heading = table.cells(column), heading_key(table.header[column])
-    if cells.numeric_share() > 0.5:
+    if cells.is_numeric():
         return heading in MARK_KEYS and _has_signs(table, column)
     counts = dict(cells.given().most_common(500))
     if counts and all(map(arrow_effects, counts)):
@@ -209,7 +203,7 @@ def _agree(table: Table, columns: list[int]) -> bool:
 def _weights_are_signs(edges: EdgeTable, column: int, is_explained: bool) -> bool:
     """Weights that are never negative are confidences, unless each is 0 or 1."""
     table = edges.table
-    if table.cells(column).numeric_share() <= 0.5:
+    if not table.cells(column).is_numeric():
         return _has_signs(table, column)
     weights = table.numbers(column)
     if (weights < 0).any():
@@ -223,7 +217,7 @@ def _weights_are_signs(edges: EdgeTable, column: int, is_explained: bool) -> boo
 
 
 def _looks_signed(table: Table, column: int) -> bool:
-    cells, heading = _distinct(table, column), heading_key(table.header[column])
+    cells, heading = _commonest(table, column), heading_key(table.header[column])
     if is_flag_column(table.cells(column)):
         return bool(re.search("inhibit|activat|stimulat|repress|positive", heading))
     if not heading.endswith("id") and _has_numbers_of_both_signs(table.cells(column)):
@@ -238,7 +232,7 @@ def _looks_signed(table: Table, column: int) -> bool:
 
 
 def _has_numbers_of_both_signs(cells: Column) -> bool:
-    if cells.numeric_share() <= 0.5:
+    if not cells.is_numeric():
         return False
     plain = cells.words.plain_numbers[cells.tally() > 0]
     others = [bare(cell) for cell in cells.untyped().values() if is_number(cell)]

@@ -99,9 +99,8 @@ class Cache:
         with suppress(OSError, ValueError, msgspec.DecodeError):
             origin = msgspec.json.decode(self._record(resource).read_bytes(), type=dict[str, str])
             stored = self._stored(resource).read_bytes()
-            if origin.pop("seal", None) == _seal(stored, origin) and origin["stamp"] == _stamp(
-                path
-            ):
+            is_sound = origin.pop("seal", None) == _seal(stored, origin)
+            if is_sound and origin["stamp"] == _stamp(path):
                 return pa.ipc.open_file(stored).read_all(), origin
         # The file was put here by hand, copied or changed, or its table is damaged or out of date.
         found = _origin(path, resource.url)

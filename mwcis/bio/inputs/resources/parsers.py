@@ -23,14 +23,14 @@ Names = Iterator[tuple[str, str, Kind]]
 
 
 def interactions(document: Document) -> pa.Table:
-    _check_header(document, document.start.partition("\n")[0], ("source", "target"))
+    _check_header(document, ("source", "target"))
     return pa.Table.from_pandas(Network(document).preferred.with_loops(), preserve_index=False)
 
 
 def string_links(document: Document) -> pa.Table:
     """Each pair once, with its score; any confidence limit can then start from the same table."""
     headings = "protein1", "protein2", "combined_score"
-    _check_header(document, document.start.partition("\n")[0], headings)
+    _check_header(document, headings)
     table = read_table(document).with_header(lambda cells: set(headings) <= set(cells))
     ends = [table.cells(table.column(name)) for name in headings[:2]]
     proteins = sorted({name for end in ends for name in end.counts()})
@@ -113,7 +113,8 @@ def gene_sets(document: Document) -> pa.Table:
     return pa.table({"name": list(sets), "genes": list(map(sorted, sets.values()))})
 
 
-def _check_header(document: Document, header: str, headings: Sequence[str]) -> None:
+def _check_header(document: Document, headings: Sequence[str]) -> None:
+    header = document.start.partition("\n")[0]
     if document.kind != "text" or not all(heading in header for heading in headings):
         raise InputError(f"It starts with {sample([header])}, not with {sample(headings)}.")
 

@@ -3,12 +3,9 @@
 from collections import defaultdict
 
 from mwcis.bio.inputs.expression.tables import comparisons
-from mwcis.bio.inputs.expression.tables.headings import meaning_of, words_of
+from mwcis.bio.inputs.expression.tables.headings import has_words, meaning_of, words_of
 from mwcis.bio.inputs.expression.tables.layouts import Layout
-from mwcis.bio.inputs.expression.tables.rivals import (
-    are_rivals,
-    several_fold_changes,
-)
+from mwcis.bio.inputs.expression.tables.rivals import are_rivals, several_fold_changes
 from mwcis.bio.inputs.expression.tables.selection import CHANGE_ROLES, P_ROLES, Found, Group
 from mwcis.formats.tables.table import Table, key
 
@@ -25,8 +22,8 @@ def find_candidates(table: Table, header: list[str], chosen: dict[str, int]) -> 
         if is_blank(table, column):
             continue
         # Under a heading that is beyond doubt, a column of text is an error to be told of.
-        is_sure = not meaning.label and (meaning.is_logarithm or meaning.role in ("p", "padj"))
-        if is_sure or table.cells(column).numeric_share() > 0.5:
+        is_sure = not meaning.label and (meaning.is_logarithm or meaning.role in P_ROLES)
+        if is_sure or table.cells(column).is_numeric():
             label = spellings.setdefault(key(meaning.label), meaning.label)
             candidates[label].setdefault(meaning.role, []).append(Found(column, meaning))
     return _with_like_labels_joined(candidates)
@@ -48,7 +45,7 @@ def _with_like_labels_joined(candidates: Candidates) -> Candidates:
         if "log2fc" not in group and not P_ROLES.isdisjoint(group)
     ]
     for label in lone if len(lone) <= comparisons.MOST_COMPARISONS else ():
-        own = [test for test in tests if f" {words_of(label)} " in f" {words_of(test)} "]
+        own = [test for test in tests if has_words(test, label)]
         if len(own) == 1 and own[0] in joined:
             joined[label] = joined.pop(own[0]) | joined[label]
     return joined
@@ -63,18 +60,15 @@ def comparison_in_columns(
 ) -> tuple[str | None, dict[str, list[Found]], Group]:
     """Of comparisons side by side, the wanted one's label and columns. Else the plain columns."""
     plain = candidates.get("", {})
-    shared = {role: plain[role] for role in ("mean",) if role in plain}
+    shared = {"mean": plain["mean"]} if "mean" in plain else {}
     if layout.sides and "log2fc" not in chosen and all(side in candidates for side in layout.sides):
         falling, rising = (candidates[side] for side in layout.sides)
-        return (
-            None,
-            falling,
-            {r: rising[r][0] for r in ("log2fc", *P_ROLES) if r in rising and r not in chosen},
-        )
+        open_roles = [r for r in ("log2fc", *P_ROLES) if r in rising and r not in chosen]
+        return None, falling, {role: rising[role][0] for role in open_roles}
     complete = [
         label
         for label, group in candidates.items()
-        if label and "log2fc" in group and group.keys() & {"p", "padj"}
+        if label and "log2fc" in group and group.keys() & P_ROLES
     ]
     if "log2fc" not in chosen and not any("log2fc" in group for group in candidates.values()):
         complete = [
@@ -85,9 +79,7 @@ def comparison_in_columns(
             and P_ROLES.isdisjoint({*plain, *chosen})
             and not CHANGE_ROLES.isdisjoint(group)
         ]
-    has_own = "log2fc" in chosen or (
-        "log2fc" in plain and (plain.keys() | chosen.keys()) & {"p", "padj"}
-    )
+    has_own = "log2fc" in chosen or ("log2fc" in plain and (plain.keys() | chosen.keys()) & P_ROLES)
     # R and pandas number a repeated heading, so "logFC.1" is no part of "logFC" but its equal.
     is_open = len(complete) == 1 and (not has_own or complete[0].isdigit())
     if is_open and contrast is None and "log2fc" not in chosen:

@@ -9,10 +9,7 @@ from mwcis.bio.inputs.expression.tables.directions import (
     directions,
     has_direction_heading,
 )
-from mwcis.bio.inputs.expression.tables.gene_columns import (
-    GENE_KEYS,
-    gene_columns,
-)
+from mwcis.bio.inputs.expression.tables.gene_columns import GENE_KEYS, gene_columns
 from mwcis.bio.inputs.expression.tables.header_row import (
     layout_of,
     refuse_sample_labels,
@@ -99,7 +96,7 @@ def _says_up_or_down(table: Table, column: int) -> bool:
 def _if_logged(heading: str, role: str) -> Meaning | None:
     """A column of -log10(p) is no p-value as it stands, even where the user names it."""
     meaning = meaning_of(heading)
-    return meaning if meaning and {role, meaning.role} <= {"p", "padj"} else None
+    return meaning if meaning and {role, meaning.role} <= P_ROLES else None
 
 
 def _genes(table: Table, header: list[str], taken: set[int], label: str | None) -> list[int]:

@@ -13,7 +13,7 @@ from mwcis.bio.inputs.expression.tables.directions import (
     refuse_unread_directions,
 )
 from mwcis.bio.inputs.expression.tables.probes import z_of_p
-from mwcis.bio.inputs.expression.tables.selection import Selection
+from mwcis.bio.inputs.expression.tables.selection import P_ROLES, Selection
 from mwcis.errors import InputError
 from mwcis.formats.tables.table import key, keys_of
 from mwcis.formats.wording import column_keyword, sample
@@ -51,7 +51,7 @@ def reconciled(selection: Selection, numbers: Numbers, notes: list[str]) -> Numb
         z = z_of_p(_p(numbers)) * _stated_directions(selection, selection.direction, _p(numbers))
         numbers["log2fc"] = numbers["stat"] = z
         notes.append(f"took the directions from {selection.table.title(selection.direction)}")
-    if "stat" in numbers and numbers.keys() & {"p", "padj"}:
+    if "stat" in numbers and numbers.keys() & P_ROLES:
         _check_statistic(selection, numbers, notes)
     return numbers
 
@@ -136,8 +136,7 @@ def _refuse_unread_statistic(selection: Selection, sizes: np.ndarray, p: np.ndar
     """Its size follows the evidence and its sign does not, unlike log odds such as limma's B."""
     table = selection.table
     for column in selection.unused:
-        cells = table.cells(column)
-        values = cells.words.plain_numbers[cells.codes]
+        values = table.cells(column).plain_numbers()
         if (values < 0).any() and any(
             _correlation(np.abs(values), evidence) > max(0.8, abs(_correlation(values, evidence)))
             for evidence in (sizes, -p)

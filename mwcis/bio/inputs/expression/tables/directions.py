@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mwcis.bio.inputs.expression.tables.headings import words_of
+from mwcis.bio.inputs.expression.tables.headings import has_words, words_of
 from mwcis.errors import InputError
 from mwcis.formats.tables.table import Table, key
 from mwcis.formats.wording import column_keyword, sample
@@ -35,11 +35,11 @@ def direction_column(table: Table, free: Sequence[int], label: str | None) -> in
     found = [
         i
         for i in free
-        if 0 < _distinct_cells(table, i) <= MOST_WORDS
+        if 0 < table.cells(i).count_distinct() <= MOST_WORDS
         and (directions(table, i, has_direction_heading(table, i)) < 0).any()
     ]
     if label is not None:
-        found = [i for i in found if f" {words_of(label)} " in f" {words_of(table.header[i])} "]
+        found = [i for i in found if has_words(table.header[i], label)]
     if len(found) > 1:  # One may mark only the significant genes; but none may contradict it.
         signs = np.array([directions(table, i) for i in found])
         fullest = int(np.count_nonzero(signs, axis=1).argmax())
@@ -67,7 +67,7 @@ def refuse_unread_directions(
 ) -> None:
     """For sizes of one sign. Hits may rightly have one, but unchanged genes go both ways."""
     for column in free:
-        if not 1 < _distinct_cells(table, column) <= MOST_WORDS:
+        if not 1 < table.cells(column).count_distinct() <= MOST_WORDS:
             continue
         cells = table.cells(column).given()
         is_sign = set(map(SIGNS.get, cells)) == {1, -1} and key(table.header[column]) != "strand"
@@ -85,7 +85,3 @@ def refuse_unread_directions(
 
 def _option(table: Table, role: str, column: int) -> str:
     return column_keyword(**{role: str(table.number_of(column))})
-
-
-def _distinct_cells(table: Table, column: int) -> int:
-    return int(np.count_nonzero(table.cells(column).tally()))

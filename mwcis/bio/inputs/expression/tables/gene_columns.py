@@ -31,7 +31,7 @@ def gene_columns(table: Table, header: Sequence[str], taken: Iterable[int]) -> l
     keys = {i: key(header[i]) for i in free}
     named = [i for wanted in GENE_KEYS for i in free if keys[i] == wanted]
     texts = [i for i in free if i not in named and not names_comparisons(header[i])]
-    texts = [i for i in texts if is_unnamed(table, i) or table.cells(i).numeric_share() <= 0.5]
+    texts = [i for i in texts if is_unnamed(table, i) or not table.cells(i).is_numeric()]
     named += [i for i in texts if NAMES.fullmatch(keys[i])]
     # Beside a named column, only large numbers are sure not to count the rows of a longer table.
     most_rows = LARGEST_ROW_NUMBER if named else 2 * len(table)
@@ -54,7 +54,7 @@ def gene_columns(table: Table, header: Sequence[str], taken: Iterable[int]) -> l
 def _is_placeholder(table: Table, column: int) -> bool:
     """Without an annotation, Cuffdiff writes a dash for every symbol."""
     cells = table.cells(column)
-    return cells.cell(0) in NO_NAME and bool((cells.codes == cells.codes[0]).all())
+    return cells.cell(0) in NO_NAME and cells.is_constant()
 
 
 def is_unnamed(table: Table, column: int) -> bool:
@@ -63,8 +63,7 @@ def is_unnamed(table: Table, column: int) -> bool:
 
 
 def holds_row_numbers(table: Table, column: int, largest: int) -> bool:
-    cells = table.cells(column)
-    numbers = cells.words.plain_numbers[cells.codes]
+    numbers = table.cells(column).plain_numbers()
     return is_unnamed(table, column) and bool(
         ((numbers >= 0) & (numbers <= largest) & (numbers == numbers.round())).all()
     )

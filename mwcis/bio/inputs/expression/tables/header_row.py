@@ -2,23 +2,21 @@
 
 from collections.abc import Sequence
 
-from mwcis.bio.inputs.expression.tables.gene_columns import (
-    GENE_KEYS,
-)
+from mwcis.bio.inputs.expression.tables.gene_columns import GENE_KEYS
 from mwcis.bio.inputs.expression.tables.headings import Meaning, meaning_of
 from mwcis.bio.inputs.expression.tables.layouts import LAYOUTS, PLAIN, Layout
 from mwcis.bio.inputs.expression.tables.selection import CHANGE_ROLES, P_ROLES
 from mwcis.errors import InputError, keyword
 from mwcis.formats.graphs.ends import named_ends
 from mwcis.formats.tables.numerals import is_missing, is_number
-from mwcis.formats.tables.roles import holds_sample_labels
+from mwcis.formats.tables.roles import holds_sample_labels, named_keys
 from mwcis.formats.tables.rows import trimmed
 from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Columns, Table, keys_of
 
 
 def with_header(table: Table, columns: Columns) -> Table:
     """The table from its header on. It stays without one if no row looks like it."""
-    named = keys_of(str(name) for name in columns.values() if not str(name).isdigit()) - {""}
+    named = named_keys(columns) - {""}
 
     def is_header(cells: list[str]) -> bool:
         if named and named <= keys_of(cells):
@@ -56,10 +54,10 @@ def fit_as_results(table: Table, columns: Columns) -> int:
         header = with_header(table, columns).header
     except InputError:
         return 0
-    if named := [str(name) for name in columns.values() if not str(name).isdigit()]:
-        return keys_of(named) <= keys_of(header)
+    if named := named_keys(columns):
+        return named <= keys_of(header)
     meanings = [found for found in _meanings(header, layout_of(header)) if found]
-    has_p = not named_ends(header) and any(found.role in ("p", "padj") for found in meanings)
+    has_p = not named_ends(header) and any(found.role in P_ROLES for found in meanings)
     # Without a p-value, a sample called "diff_1" or "FC3" must not count.
     folds = [m for m in meanings if m.role == "log2fc" and (has_p or m.is_logarithm)]
     return max((1 + (m.is_logarithm and not m.label) for m in folds), default=0)

@@ -134,9 +134,8 @@ def meaning_of(heading: str) -> Meaning | None:
     adjusting = [token for token in rest if re.fullmatch(_ADJUSTED, token.text)]
     logarithm = found if found["log"] else None
     for start, end in sorted(combinations(range(len(rest) + 1), 2), key=lambda r: r[0] - r[1]):
-        if not logarithm and (
-            logarithm := _LOGARITHM.fullmatch("".join(t.text for t in rest[start:end]))
-        ):
+        run = "".join(token.text for token in rest[start:end])
+        if not logarithm and (logarithm := _LOGARITHM.fullmatch(run)):
             rest = rest[:start] + rest[end:]
     role = "padj" if adjusting else form.role
     label = _label(heading, [token for token in rest if token not in adjusting])
@@ -149,6 +148,10 @@ def meaning_of(heading: str) -> Meaning | None:
 def words_of(text: str) -> str:
     """In small letters, with one space between them."""
     return " ".join(word.lower() for word in TOKEN.findall(text) if word.isalnum())
+
+
+def has_words(text: str, phrase: str) -> bool:
+    return f" {words_of(phrase)} " in f" {words_of(text)} "
 
 
 @lru_cache

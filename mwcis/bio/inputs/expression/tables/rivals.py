@@ -5,10 +5,7 @@ import re
 import numpy as np
 
 from mwcis.bio.inputs.expression.tables.headings import meaning_of
-from mwcis.bio.inputs.expression.tables.selection import (
-    P_ROLES,
-    Found,
-)
+from mwcis.bio.inputs.expression.tables.selection import P_ROLES, Found
 from mwcis.errors import InputError
 from mwcis.formats.tables.table import Table, key
 from mwcis.formats.wording import column_keyword, sample

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mwcis.bio.inputs.expression.tables.consistency import reconciled
-from mwcis.bio.inputs.expression.tables.selection import Found, Selection
+from mwcis.bio.inputs.expression.tables.selection import P_ROLES, Found, Selection
 from mwcis.formats.tables.table import Table
 
 # Old versions of Cuffdiff write the largest double for an infinite fold change.
@@ -21,7 +21,7 @@ def numbers_by_role(selection: Selection) -> tuple[dict[str, np.ndarray], list[s
         numbers["log2fc"] = _log2_fold_changes(table, found["log2fc"], notes, not layout.note)
         if layout.is_one_sided and found["log2fc"] == found.get("stat"):
             numbers["log2fc"] = np.maximum(numbers["log2fc"], 0)
-    for role in found.keys() & {"p", "padj"}:
+    for role in found.keys() & P_ROLES:
         numbers[role] = _p_values(table, found[role], notes)
     if selection.rising:
         numbers |= _two_sided(selection, numbers, notes)

@@ -3,10 +3,7 @@
 import numpy as np
 
 from mwcis.bio.inputs.expression.tables.candidates import is_blank
-from mwcis.bio.inputs.expression.tables.gene_columns import (
-    LARGEST_ROW_NUMBER,
-    holds_row_numbers,
-)
+from mwcis.bio.inputs.expression.tables.gene_columns import LARGEST_ROW_NUMBER, holds_row_numbers
 from mwcis.bio.inputs.expression.tables.headings import meaning_of
 from mwcis.bio.inputs.expression.tables.layouts import Layout
 from mwcis.bio.inputs.expression.tables.rivals import several_fold_changes
@@ -44,7 +41,7 @@ def refuse_unused_change(
     """P-values alone are enough, but a fold change under an unknown heading must not be lost."""
     if "stat" in chosen:
         return
-    unused = [i for i in table.filled_columns() if i not in used and _is_numeric(table, i)]
+    unused = [i for i in table.filled_columns() if i not in used and table.cells(i).is_numeric()]
     folds = [i for i in unused if (m := meaning_of(header[i])) and m.role == "log2fc"]
     if len(folds) > 1:
         raise several_fold_changes(table, folds)
@@ -68,7 +65,7 @@ def as_ranking(table: Table, numbers: Group, chosen: dict[str, int], layout: Lay
     filled = [i for i in table.filled_columns() if not is_blank(table, i)]
     if len(filled) == 3 and holds_row_numbers(table, filled[0], LARGEST_ROW_NUMBER):
         del filled[0]
-    numeric = [i for i in filled if _is_numeric(table, i) and i != chosen.get("gene")]
+    numeric = [i for i in filled if table.cells(i).is_numeric() and i != chosen.get("gene")]
     is_alone = len(filled) == 2 or (len(numeric) == 1 and bool(numbers))
     if is_alone and "mean" not in numbers and numeric and not named_ends(table.header):
         found = numbers.get("log2fc", numbers.get("stat", Found(numeric[-1])))
@@ -101,10 +98,6 @@ def as_ranking(table: Table, numbers: Group, chosen: dict[str, int], layout: Lay
     raise _missing(table, "log2 fold change", "log2fc")
 
 
-def _is_numeric(table: Table, column: int) -> bool:
-    return table.cells(column).numeric_share() > 0.5
-
-
 def _missing(table: Table, what: str, role: str, more: str = "") -> InputError:
     if named_ends(table.header):
         return InputError(
@@ -112,7 +105,7 @@ def _missing(table: Table, what: str, role: str, more: str = "") -> InputError:
             "Give the network first and the expression table second."
         )
     start = table.header if any(table.header) else table.row(0).cells
-    if not any(_is_numeric(table, i) for i in range(len(start))):
+    if not any(table.cells(i).is_numeric() for i in range(len(start))):
         more += " If this is the network, give it first."
     if not any(table.header):
         more += " Or give the file a header."
