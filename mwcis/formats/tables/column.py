@@ -82,6 +82,8 @@ def cell_text(value: Any) -> str:
     # An array prints only its first and last items.
     if isinstance(value, list | set) or getattr(value, "ndim", 0) > 0:
         return ";".join(map(cell_text, value))
+    if isinstance(value, bytes):  # As h5py gives names.
+        return value.decode(errors="backslashreplace").strip()
     if isinstance(value, float):
         # pandas turns a column of integer identifiers into floats as soon as one is missing.
         return "" if value != value else str(value).removesuffix(".0")

@@ -21,6 +21,8 @@ LEVELS = re.compile(r"[A-E]([;,] ?[A-E])*")
 THOUSANDTHS = 1000
 WEIGHT_KEYS = ("weight", "edgeweight", "importance")
 NUMBER_LIST = re.compile(r"\d+([;,| ]+\d+)*")
+# As Python and R print one: [123, 456], ('123',) or c(123, 456).
+PRINTED_LIST = re.compile(r"""c?[\[({][\d,'" ]*[\])}]""")
 # One PubMed id that a spreadsheet took for a number: 12,345,678 or 12345678.0.
 AS_A_QUANTITY = re.compile(r"\d{1,3}([,.\s]\d{3}){1,2}|\d{4,}[.,]0")
 PUBMED_PREFIX = re.compile(r"(pubmed|pmid): ?(?=\d+$)", re.IGNORECASE)
@@ -147,6 +149,8 @@ def read_references(edges: EdgeTable) -> tuple[Column | None, int | None]:
 def _references(cell: str, prefix: re.Pattern[str]) -> str:
     if AS_A_QUANTITY.fullmatch(cell):
         return re.sub(r"[.,]0$|\D", "", cell)
+    if PRINTED_LIST.fullmatch(cell):
+        cell = ";".join(re.findall(r"\d+", cell))
     references = set()
     for part in [cell] if NUMBER_LIST.fullmatch(cell) else map(str.strip, re.split(r"[;|]", cell)):
         if start := prefix.match(part):

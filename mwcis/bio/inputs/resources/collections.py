@@ -140,7 +140,7 @@ def _from_mapping(source: Mapping[str, Iterable[str]]) -> GeneSets:
     for name, genes in source.items():
         if isinstance(genes, str) or not isinstance(genes, Iterable):
             raise InputError(f"The gene set {name!r} is {genes!r}. Pass a collection of genes.")
-    sets = {str(name): frozenset(map(cell_text, genes)) for name, genes in source.items()}
+    sets = {str(name): frozenset(map(cell_text, genes)) - {""} for name, genes in source.items()}
     if not any(sets.values()):
         raise InputError(f"{keyword('gene_sets')} has no genes. For no gene sets, pass [].")
     return sets

@@ -60,3 +60,7 @@ def test_too_long_a_line_gets_the_remedy_for_a_list(read):
 def test_a_missing_value_of_any_type_is_no_gene(dtype):
     genes = pd.Series([7157, None, 4193], dtype=object).astype(dtype)
     assert names_in(genes, "The list") == ["7157", "4193"]
+
+
+def test_names_as_bytes_are_text():
+    assert names_in(pd.Index([b"MYC", b"JUN"]), "The list") == ["MYC", "JUN"]

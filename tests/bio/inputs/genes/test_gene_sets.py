@@ -4,6 +4,9 @@ import pytest
 
 from mwcis import InputError
 from mwcis.bio.inputs.genes import gene_sets
+from mwcis.bio.inputs.resources.cache import Cache
+from mwcis.bio.inputs.resources.collections import read_collection
+from mwcis.bio.inputs.resources.library import Library
 from mwcis.formats.decode import Document
 
 SETS = {"growth": ["MYC", "E2F1", "CDK4"], "death": ["BAX", "FAS", "BID", "MYC"], "rest": ["RB1"]}
@@ -58,3 +61,8 @@ def test_limits(monkeypatch, noun):
     monkeypatch.setitem(gene_sets.LIMITS, noun, 2)
     with pytest.raises(InputError, match=f"more than 2 {noun}"):
         read(lines("na"))
+
+
+def test_a_missing_value_in_a_dict_is_no_gene():
+    found = read_collection({"set": ["MYC", None, float("nan")]}, None, Library(Cache()))
+    assert found.sets == {"set": {"MYC"}}

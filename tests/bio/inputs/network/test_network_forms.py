@@ -286,3 +286,19 @@ def test_a_cell_of_a_frame_gives_all_its_targets(collect):
     network = bio.read_network(pd.DataFrame({"tf": ["A", "B"], "targets": cells}))
     assert network["source"].tolist() == ["A"] * len(targets) + ["B"]
     assert network["target"].tolist() == [*sorted(targets), "G1"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "references"),
+    [
+        ((456, 123), "123;456"),
+        (("123",), "123"),
+        ("[123, 456]", "123;456"),
+        ("c(123, 456)", "123;456"),
+        ("[]", ""),
+        ("Smith (2001)", "Smith (2001)"),
+    ],
+)
+def test_references_as_a_program_prints_them(cell, references):
+    frame = pd.DataFrame({"source": ["A"], "target": ["B"], "pmid": [cell]})
+    assert bio.read_network(frame)["references"].tolist() == [references]
