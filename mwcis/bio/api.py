@@ -80,6 +80,9 @@ def find_modules(
         Keep the network's genes that the table lacks, as unchanged.
     groups, compare, blocks
         The samples' groups, the two to compare as "CASE:CONTROL", and their pairs or batches.
+    covariates : list of str
+        Columns of the sheet of `groups` to adjust for. "factor(batch)" takes numbers for levels,
+        and "numeric(dose)" for amounts.
     time_limit : float, optional
         Seconds for all that follows the reading of the inputs.
     seed : int

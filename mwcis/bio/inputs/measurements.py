@@ -90,15 +90,18 @@ def _matrix_readers(
     layout = read_layout(loaded, options.columns_for(ROLES), options.sheet, dialect)
     titles = geo_titles(loaded) if isinstance(loaded, Document) and is_geo(loaded) else {}
     matrix = layout.table.name.replace("The matrix", "the matrix")
-    sheets = SampleSheets(list(layout.samples), matrix, options.columns_for(SHEET_ROLES), titles)
+    sheets = SampleSheets(
+        list(layout.samples), matrix, options.columns_for(SHEET_ROLES), titles, options.covariates
+    )
     groups, blocks = sheets.groups(options.groups, options.compare, dialect), None
     if options.blocks is None:
         sheets.suggest_blocks(groups)
     else:
         blocks = sheets.blocks(options.blocks, groups, dialect)
+    covariates = sheets.covariates()
 
     def read(pair: tuple[str, str]) -> Matrix:
-        return read_matrix(layout, design_of(groups, pair, blocks))
+        return read_matrix(layout, design_of(groups, pair, blocks, covariates))
 
     if every:
         pairs = all_comparisons(groups, options.compare)

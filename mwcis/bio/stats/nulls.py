@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from mwcis.bio.inputs.expression.matrices.samples import Samples
 from mwcis.bio.inputs.expression.tables.probes import adjusted_p_values
 from mwcis.bio.study.scoring.base import Edges
 from mwcis.bio.study.study import Study
@@ -81,7 +82,7 @@ class LabelShuffle:
         assert study.samples is not None
         self.samples, self.fixed, self.listed = study.samples, problem.included, None
         # Drawn at random, a few arrangements would repeat, and the true one would count as a hit.
-        if self.samples.arrangements <= MOST_LISTED:
+        if _are_listed(self.samples):
             self.listed = np.random.default_rng(seed).permutation(self.samples.other_labels())
 
     def draw(self, study: Study, rng: np.random.Generator, number: int) -> Data:
@@ -91,6 +92,10 @@ class LabelShuffle:
             labels = self.listed[number % len(self.listed)]
         change = study.change_by(self.samples.table(labels))
         return np.where(self.fixed, study.change, change), study.edges
+
+
+def _are_listed(samples: Samples) -> bool:
+    return samples.adjustment is None and samples.arrangements <= MOST_LISTED
 
 
 class SignShuffle:
@@ -165,7 +170,7 @@ def choose_null(study: Study, asked: str | None) -> str | None:
 
 
 def distinct_shuffles(study: Study, null: str, wanted: int) -> int:
-    if null == "labels" and study.samples and study.samples.arrangements <= MOST_LISTED:
+    if null == "labels" and study.samples and _are_listed(study.samples):
         return min(wanted, study.samples.arrangements - 1)
     return wanted
 

@@ -143,7 +143,9 @@ def _test(analysis: Analysis, run: Provenance) -> list[str]:
         f"{count(run.settings['permutations'], 'time')}, {counted}, with sequential stopping "
         "(Besag and Clifford, 1991)."
     )
-    if analysis.shuffle == "labels" and analysis.gene_test:
+    if analysis.shuffle == "labels" and run.settings.get("covariates"):
+        said.append("To respect the covariates, each shuffle was a rotation (Langsrud, 2005).")
+    elif analysis.shuffle == "labels" and analysis.gene_test:
         said.append(f"Among up to {MOST_LISTED:,} possible arrangements, none is drawn twice.")
     if run.steps_down and len(analysis.modules) > 1:
         said.append("Later modules were tested by stepping down (Westfall and Young, 1993).")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import digamma, polygamma, stdtr
 
+from mwcis.bio.inputs.expression.matrices.adjustment import Adjustment
 from mwcis.model.arrays import Flags, Floats
 
 ROUNDING_ERROR = 1e-10
@@ -21,8 +22,8 @@ class Tested(NamedTuple):
     p: Floats
 
 
-class _Fit(NamedTuple):
-    """The linear model `block + group`. The fold change has the variance `variance/information`."""
+class Fit(NamedTuple):
+    """The linear model of each gene. Its fold change has the variance `variance/information`."""
 
     log2fc: Floats
     variance: Floats
@@ -42,20 +43,16 @@ def welch_test(values: Floats, is_case: Flags) -> Tested:
     return Tested(log2fc, np.asarray(stat), np.asarray(p))
 
 
-def t_test(values: Floats, is_case: Flags, blocks: list[np.ndarray]) -> Tested:
+def t_test(fit: Fit) -> Tested:
     """For pairs, this is the paired t."""
-    fit = _fit(values, is_case, blocks)
     return _tested(fit, fit.variance, fit.freedom)
 
 
-def moderated_test(
-    values: Floats, is_case: Flags, blocks: list[np.ndarray], trend: Floats
-) -> Tested:
+def moderated_test(fit: Fit, trend: Floats) -> Tested:
     """Each gene's variance is drawn towards that of genes as abundant (Smyth, 2004).
 
     This is limma's eBayes with trend=TRUE (Law et al., 2014). `trend` is a `trend_basis`.
     """
-    fit = _fit(values, is_case, blocks)
     half, genes = fit.freedom / 2, len(fit.variance)
     if genes <= trend.shape[1]:
         return _tested(fit, fit.variance, fit.freedom)
@@ -83,18 +80,30 @@ def trend_basis(means: Floats) -> Floats:
     return np.linalg.qr(CubicSpline(knots, np.eye(len(knots)), bc_type="natural")(means))[0]
 
 
-def _fit(values: Floats, is_case: Flags, blocks: list[np.ndarray]) -> _Fit:
+def fit_in_blocks(values: Floats, is_case: Flags, blocks: list[np.ndarray]) -> Fit:
+    """The model `block + group`."""
     centred, group = values.copy(), is_case.astype(float)
     for block in blocks:
         centred[block] -= centred[block].mean(axis=0)
         group[block] -= group[block].mean()
-    information, freedom = (group**2).sum(), len(group) - len(blocks) - 1
+    return _fit(centred, group, len(blocks))
+
+
+def fit_adjusted(values: Floats, group: Floats, adjustment: Adjustment) -> Fit:
+    """The model `block + covariates + group`."""
+    terms = adjustment.basis.shape[1]
+    return _fit(adjustment.residuals(values), adjustment.residuals(group), terms)
+
+
+def _fit(centred: Floats, group: Floats, terms: int) -> Fit:
+    """From what so many other terms leave of both (Frisch and Waugh, 1933). It spoils `centred`."""
+    information, freedom = (group**2).sum(), len(group) - terms - 1
     log2fc = _without_rounding_error(np.einsum("s,sg->g", group, centred) / information)
     centred -= np.outer(group, log2fc)
-    return _Fit(log2fc, np.einsum("sg,sg->g", centred, centred) / freedom, information, freedom)
+    return Fit(log2fc, np.einsum("sg,sg->g", centred, centred) / freedom, information, freedom)
 
 
-def _tested(fit: _Fit, variance: Floats, freedom: float) -> Tested:
+def _tested(fit: Fit, variance: Floats, freedom: float) -> Tested:
     stat = fit.log2fc * np.sqrt(fit.information) / _floored(np.sqrt(variance), fit.log2fc)
     return Tested(fit.log2fc, stat, 2 * stdtr(freedom, -np.abs(stat)))
 

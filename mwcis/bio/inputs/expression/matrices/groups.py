@@ -8,6 +8,7 @@ from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from mwcis.bio.inputs.expression.matrices.controls import control_among
+from mwcis.bio.inputs.expression.matrices.covariates import Covariate
 from mwcis.errors import InputError, keyword
 from mwcis.formats.wording import count, sample
 
@@ -37,6 +38,7 @@ class Design(NamedTuple):
     notes: list[str]
     unmatched: list[str]  # Those left out because their block lacks one of the groups.
     source: str
+    covariates: Sequence[Covariate] = ()
 
     @property
     def smallest_group(self) -> int:
@@ -52,7 +54,9 @@ class Design(NamedTuple):
             )
 
 
-def design_of(groups: Labels, compare: object, blocks: Labels | None) -> Design:
+def design_of(
+    groups: Labels, compare: object, blocks: Labels | None, covariates: Sequence[Covariate] = ()
+) -> Design:
     case, control = compared(groups, compare)
     group = groups.of_sample
     samples = sorted(name for name in group if group[name] in (case, control))
@@ -76,7 +80,9 @@ def design_of(groups: Labels, compare: object, blocks: Labels | None) -> Design:
         samples = [name for name in samples if block[name] in mixed]
         numbers = [mixed.index(block[name]) for name in samples]
     is_case = [group[name] == case for name in samples]
-    return Design(case, control, samples, is_case, numbers, notes, unmatched, groups.name)
+    return Design(
+        case, control, samples, is_case, numbers, notes, unmatched, groups.name, covariates
+    )
 
 
 def _check_filled(labels: Labels, samples: list[str], noun: str) -> None:

@@ -1,4 +1,4 @@
-"""Each sample's group and block, from a sheet, a .cls file or a mapping."""
+"""Each sample's group, block and covariates, from a sheet, a .cls file or a mapping."""
 
 import os
 import re
@@ -10,8 +10,14 @@ import pandas as pd
 
 from mwcis.bio.inputs.expression.matrices.annotated_matrices import as_gct, geo_notes, is_geo
 from mwcis.bio.inputs.expression.matrices.controls import control_among
+from mwcis.bio.inputs.expression.matrices.covariates import (
+    Covariate,
+    heading_and_kind,
+    read_covariate,
+)
 from mwcis.bio.inputs.expression.matrices.groups import (
     MOST_NAMED,
+    NO_LABEL,
     Comparison,
     Labels,
     control_named,
@@ -46,6 +52,27 @@ class Sheet(NamedTuple):
     table: Table
     # By column: each sample's cell in it. The column of the samples' names is not among them.
     columns: dict[int, Labels]
+    rows: dict[str, int]
+
+    def headed(self, name: str) -> int | None:
+        header = self.table.header
+        if (found := name_among(name, header)) or key(name) in map(key, filter(None, header)):
+            return self.table.column(found or name)
+        return None
+
+    def without(self, headings: Sequence[str]) -> "Sheet":
+        taken = set(map(self.headed, headings))
+        return self._replace(columns={i: c for i, c in self.columns.items() if i not in taken})
+
+    def covariate(self, heading: str, kind: str | None) -> Covariate:
+        if (column := self.headed(heading)) is None:
+            raise InputError(
+                f"The covariate {heading!r} is not a heading in {self.table.name}. Add its "
+                f"column, or choose among {self.titles()}."
+            )
+        cells = self.named(heading).of_sample
+        labels = {name: cell for name, cell in cells.items() if cell.lower() not in NO_LABEL}
+        return read_covariate(self.table, column, self.rows, labels, kind)
 
     def named(self, name: str | int) -> Labels:
         name = name_among(str(name), self.table.header) or name
@@ -84,15 +111,21 @@ class SampleSheets:
         matrix: str,
         columns: Columns,
         titles: Mapping[str, str] | None = None,
+        covariates: Sequence[str] = (),
     ) -> None:
         self.samples, self.matrix, self.columns = samples, matrix, columns
         self.names = SampleNames(samples, titles or {})
         self.of_groups: Sheet | None = None
+        # By the heading of each covariate, whether it was said to be a factor or numeric.
+        self.kinds = dict(map(heading_and_kind, covariates))
 
     def groups(self, source: Any, compare: Comparison | None, dialect: Dialect) -> Labels:
         if not isinstance(sheet := self._read(source, "groups", dialect), Sheet):
             return sheet
         self.of_groups = sheet
+        if isinstance(source, pd.DataFrame):
+            for heading in self.kinds.keys() & set(source.select_dtypes("category")):
+                self.kinds[heading] = self.kinds[heading] or "factor"
 
         def is_meant(labels: Labels) -> object:
             names = sorted(set(labels.of_sample.values()))
@@ -106,8 +139,7 @@ class SampleSheets:
         """`source` may also be a heading in the sheet of the groups."""
         is_word = isinstance(source, str) and not os.path.exists(source)
         if is_word and self.of_groups:
-            header = self.of_groups.table.header
-            if name_among(source, header) or key(source) in map(key, filter(None, header)):
+            if self.of_groups.headed(source) is not None:
                 return self.of_groups.named(source)
             raise InputError(
                 f"{keyword('blocks', source)} is neither a file nor a heading in "
@@ -118,6 +150,17 @@ class SampleSheets:
             return sheet
         return self._column(sheet, "block", lambda labels: _crosses(labels, groups))
 
+    def covariates(self) -> list[Covariate]:
+        """From the sheet of the groups, once that is read."""
+        if (sheet := self.of_groups) is not None:
+            return [sheet.covariate(*each) for each in self.kinds.items()]
+        if self.kinds:
+            raise InputError(
+                f"A .cls file has no covariates. Give {keyword('groups')} a sheet with a row for "
+                f"each sample, and columns for its group and for {sample(self.kinds)}."
+            )
+        return []
+
     def suggest_blocks(self, groups: Labels) -> None:
         if "block" in self.columns:
             raise InputError(
@@ -126,7 +169,7 @@ class SampleSheets:
             )
         if (sheet := self.of_groups) is None:
             return
-        for column, labels in sheet.columns.items():
+        for column, labels in sheet.without(list(self.kinds)).columns.items():
             if _divides(labels) and _crosses(labels, groups) and sheet.table.header[column]:
                 log.info(
                     "  if %s marks pairs or batches, add %s",
@@ -136,6 +179,11 @@ class SampleSheets:
     def _column(self, sheet: Sheet, role: str, test: Callable[[Labels], object]) -> Labels:
         if role in self.columns:
             return sheet.named(self.columns[role])
+        if not (sheet := sheet.without(list(self.kinds))).columns and self.kinds:
+            raise InputError(
+                f"{sheet.table.name} has no column for the {role}s, apart from the covariates "
+                f"{sample(self.kinds)}. Add one, or name fewer in {keyword('covariates')}."
+            )
         return (
             next(iter(sheet.columns.values()))
             if len(sheet.columns) == 1
@@ -184,7 +232,7 @@ class SampleSheets:
                 cells = table.texts(column)
                 labels = spelled_alike({name: cells[row] for name, row in rows.items()})
                 columns[column] = Labels(table.name, labels)
-        return Sheet(table, columns)
+        return Sheet(table, columns, rows)
 
 
 def _divides(labels: Labels) -> bool:

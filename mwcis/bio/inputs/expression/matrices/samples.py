@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from mwcis.bio.inputs.expression.matrices import group_tests
+from mwcis.bio.inputs.expression.matrices.adjustment import TOLERANCE, Adjustment, adjustment_of
 from mwcis.bio.inputs.expression.matrices.annotated_matrices import geo_values, is_geo
 from mwcis.bio.inputs.expression.matrices.counts import (
     are_counts,
@@ -65,6 +66,7 @@ class Samples:
     blocks: np.ndarray | None = None  # Numbered from 0. Each holds samples of both groups.
     from_counts: bool = False
     names: tuple[str, ...] = ()  # Of the samples as they were read.
+    adjustment: Adjustment | None = None
 
     @property
     def blocked(self) -> bool:
@@ -80,6 +82,8 @@ class Samples:
     @property
     def least_p_value(self) -> float:
         """If the labels can be turned round, that arrangement ties with the true one."""
+        if self.adjustment:  # Rotations have no end.
+            return 0.0
         is_even = all(2 * self.is_case[block].sum() == len(block) for block in self._members())
         return (1 + is_even) / self.arrangements
 
@@ -87,6 +91,9 @@ class Samples:
     def test_name(self) -> str:
         blocks = len(self._members())
         within = f" within {count(blocks, 'block')}" if self.blocked else ""
+        if self.adjustment:
+            moderated = "moderated " * self.from_counts
+            return f"a {moderated}t-test{within}, adjusted for {self.adjustment.terms}"
         if self.from_counts:
             return f"a moderated t-test{within}"
         if not self.blocked:
@@ -101,22 +108,23 @@ class Samples:
             row[list(chain(*cases))] = True
         return labels[(labels != self.is_case).any(axis=1)]
 
-    def table(self, is_case: np.ndarray | None = None) -> pd.DataFrame:
+    def table(self, labels: np.ndarray | None = None) -> pd.DataFrame:
         """Test every gene, cases against controls, under the true labels or the given ones."""
-        is_case = self.is_case if is_case is None else np.asarray(is_case, dtype=bool)
-        values, members = self.values, self._members()
+        labels = self.is_case if labels is None else labels
         if self.from_counts:
-            log2fc, stat, p = group_tests.moderated_test(values, is_case, members, self._trend)
-        elif self.blocked:
-            log2fc, stat, p = group_tests.t_test(values, is_case, members)
+            log2fc, stat, p = group_tests.moderated_test(self._fit(labels), self._trend)
+        elif self.blocked or self.adjustment:
+            log2fc, stat, p = group_tests.t_test(self._fit(labels))
         else:
-            log2fc, stat, p = group_tests.welch_test(values, is_case)
+            log2fc, stat, p = group_tests.welch_test(self.values, labels.astype(bool))
         padj, mean = adjusted_p_values(p), self.values.mean(axis=0)
         columns = {"log2fc": log2fc, "p": p, "padj": padj, "stat": stat, "mean": mean}
         return pd.DataFrame(columns, index=self.genes)
 
     def shuffled_labels(self, rng: np.random.Generator) -> np.ndarray:
-        """`is_case` in a random order, within each block."""
+        """`is_case` in a random order within each block, or with covariates a random rotation."""
+        if self.adjustment:
+            return self._rotated_labels(self.adjustment, rng)
         shuffled = self.is_case.copy()
         for block in self._members():
             shuffled[block] = rng.permutation(shuffled[block])
@@ -124,6 +132,8 @@ class Samples:
 
     def resampled(self, rng: np.random.Generator) -> "Samples":
         """A bootstrap sample: of whole blocks if most are pairs, else within group and block."""
+        if self.adjustment:
+            return self._with_flipped_residuals(self.adjustment, rng)
         members = self._members()
         if 2 * sum(len(block) == 2 for block in members) > len(members):
             while not _is_varied(chosen := rng.choice(len(members), len(members))):
@@ -150,6 +160,30 @@ class Samples:
         rows = pd.DataFrame(self.values.T, index=self.genes).drop(index=list(dropped))
         genes, values = _highest_rows(rows.rename(index=names))
         return replace(self, genes=genes, values=values)
+
+    def _fit(self, labels: np.ndarray) -> group_tests.Fit:
+        if self.adjustment:
+            return group_tests.fit_adjusted(self.values, labels.astype(float), self.adjustment)
+        return group_tests.fit_in_blocks(self.values, labels, self._members())
+
+    def _rotated_labels(self, adjustment: Adjustment, rng: np.random.Generator) -> np.ndarray:
+        """Samples that differ in a covariate cannot swap labels. But of normal errors, all
+        directions that the covariates leave are alike, however the genes correlate (Langsrud,
+        2005). One as long as the true one gives fold changes of the same precision.
+        """
+        true = adjustment.residuals(self.is_case.astype(float))
+        drawn = adjustment.residuals(rng.normal(size=len(true)))
+        return drawn * np.sqrt((true**2).sum() / (drawn**2).sum())
+
+    def _with_flipped_residuals(
+        self, adjustment: Adjustment, rng: np.random.Generator
+    ) -> "Samples":
+        """The wild bootstrap (Wu, 1986) keeps the design, which drawn samples could confound."""
+        group = adjustment.residuals(self.is_case.astype(float))
+        residuals = adjustment.residuals(self.values) - np.outer(group, self._fit(group).log2fc)
+        leverage = (adjustment.basis**2).sum(axis=1) + group**2 / (group**2).sum()
+        factors = rng.choice([-1, 1], len(group)) / np.sqrt(np.maximum(1 - leverage, TOLERANCE))
+        return replace(self, values=self.values + (factors[:, None] - 1) * residuals)
 
     @cached_property
     def _trend(self) -> np.ndarray:
@@ -193,6 +227,7 @@ class Matrix:
         blocks = None if design.blocks is None else np.array(design.blocks)
         if from_counts:
             design.check_sizes(FEWEST_WITH_COUNTS, "give a list of the genes that changed")
+            adjustment = adjustment_of(design, FEWEST_WITH_COUNTS - 1)
             rows = log_counts(rows, design.smallest_group, self.name)
         else:
             design.check_sizes(
@@ -200,13 +235,14 @@ class Matrix:
                 "test with limma, which shares variances among genes, and give its table without "
                 + keyword("groups"),
             )
-            rows = _filled(normalised_logs(rows, len(self.numbers), self.name), blocks)
+            adjustment = adjustment_of(design, FEWEST_IN_GROUP - 1)
+            rows = _filled(normalised_logs(rows, len(self.numbers), self.name), blocks, adjustment)
         genes, values = _highest_rows(rows)
         log.info("  %s", count(len(genes), "gene"))
         warn_of_dates(genes.tolist(), self.name)
         is_case = np.array(design.is_case)
-        groups = design.case, design.control
-        found = Samples(genes, values, *groups, is_case, blocks, from_counts, tuple(design.samples))
+        groups, names = (design.case, design.control), tuple(design.samples)
+        found = Samples(genes, values, *groups, is_case, blocks, from_counts, names, adjustment)
         _describe(design, found.test_name)
         return found
 
@@ -285,7 +321,9 @@ def _usable(rows: pd.DataFrame) -> pd.DataFrame:
     return usable_rows(rows, rows.index, (reason, has_gaps))
 
 
-def _filled(rows: pd.DataFrame, blocks: np.ndarray | None) -> pd.DataFrame:
+def _filled(
+    rows: pd.DataFrame, blocks: np.ndarray | None, adjustment: Adjustment | None
+) -> pd.DataFrame:
     if not (missing := int(rows.isna().to_numpy().sum())):
         return rows
     values = np.array(rows.to_numpy(), order="C")
@@ -293,9 +331,12 @@ def _filled(rows: pd.DataFrame, blocks: np.ndarray | None) -> pd.DataFrame:
     if blocks is not None:
         in_block = pd.DataFrame(values.T).groupby(blocks).transform("mean").to_numpy().T
         fill = np.where(np.isnan(in_block), fill, in_block)
-    where = "" if blocks is None else " in the block"
-    log.info("  filled %s with the row's mean%s", count(missing, "missing value"), where)
-    return pd.DataFrame(np.where(np.isnan(values), fill, values), index=rows.index)
+    filled = np.where(np.isnan(values), fill, values)
+    how = "mean" if blocks is None else "mean in the block"
+    if adjustment:
+        filled, how = adjustment.filled(filled.T, np.isnan(values).T).T, "fit to the covariates"
+    log.info("  filled %s with the row's %s", count(missing, "missing value"), how)
+    return pd.DataFrame(filled, index=rows.index)
 
 
 def _highest_rows(rows: pd.DataFrame) -> tuple[pd.Index, np.ndarray]:
