@@ -69,8 +69,6 @@ def _vertex_score(
     on_scores = problem.reweighted(np.zeros_like(problem.weights), scores * problem.unit.size)
     answer = METHODS[using].run(on_scores, stop, seed, hint)
     stop.record.history.clear()  # Those values are of the other problem.
-    if not answer.proved:
-        stop.due()  # SCIP keeps its own clock, and the status is read from this one.
     infeasible = answer.proved and answer.vertices is None
     return Answer(answer.vertices, problem.simple_bound(), infeasible, answer.statistics)
 

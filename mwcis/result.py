@@ -231,5 +231,4 @@ def exact_status(value: float, bound: float, stop: Stop) -> Status:
         return "optimal"
     if 0 < stop.gap >= relative_gap(value, bound):
         return "within_gap"
-    stop.due()  # SCIP keeps its own clock.
     return stop.reason or "precision_limit"

@@ -103,6 +103,8 @@ class Program:
         self._raise_from_callback()
         if undisturbed:
             self.status = scip.getStatus()
+        if self.status == "timelimit":  # The clocks of SCIP and its LP solver can be ahead of ours.
+            stop.expire()
 
     @property
     def finished(self) -> bool:

@@ -67,6 +67,10 @@ class Stop:
     def refresh(self) -> None:
         self._line.refresh()
 
+    def expire(self) -> None:
+        """For a library that was given the time limit, and has reached it by its own clock."""
+        self.counter.stopped = True
+
     def cancel(self) -> None:
         self.cancelled = self.counter.stopped = True
 

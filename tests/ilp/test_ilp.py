@@ -152,6 +152,22 @@ def test_an_early_stop_gives_a_set_and_a_valid_bound(method, limits):
     assert result.status in ("optimal", "within_gap" if "gap" in limits else "time_limit")
 
 
+@pytest.mark.parametrize(
+    "settings", [{"method": "cohen+gsec"}, {"method": "vertex-score", "using": "cohen"}]
+)
+def test_a_time_limit_that_scip_reaches_first_is_named(settings, monkeypatch):
+    run_until = program._run_until
+
+    def early(due, scip):
+        scip.setParam("limits/time", 0)
+        return run_until(due, scip)
+
+    monkeypatch.setattr(program, "_run_until", early)
+    monkeypatch.setattr("mwcis.ilp.method.survivors", lambda p, _: (~p.excluded, float("inf")))
+    result = mwcis.solve(naive.random_graph(40, 100, 2), 8, time_limit=3600, **settings)
+    assert result.status == "time_limit"
+
+
 def test_the_progress_line_ends_at_the_optimum(capsys):
     result = mwcis.solve(scattered_prizes(), 9, method="dcut", presolve=False, progress=True)
     assert f"best {result.value:.6g}  bound" in capsys.readouterr().err.split("\r")[-1]
