@@ -297,22 +297,18 @@ class Solver:
         self, problem: Problem, sizes: tuple[int, int], n: int, max_overlap: int
     ) -> list[Result]:
         self._check_covers(problem)
-        results: list[Result] = []
-        while len(results) < n:
-            try:
-                sized = problem.sized(*sizes)
-                start = None if results else self._start_in(sized, problem)
-                result = self._run(sized, None, n - len(results), start)
-            except Interrupted as stop:
-                raise Interrupted(results[0] if results else stop.result) from None
-            except (InfeasibleError, NoSolutionFound):
-                if not results:
-                    raise
-                break
-            results.append(result)
-            if problem.included[result._vertices].all() or self.budget.is_spent or self.cancelled:
-                break
-            problem = problem.apart_from(result._vertices, max_overlap)
+        sized = problem.sized(*sizes)
+        results = [self._run(sized, None, n, self._start_in(sized, problem))]
+        try:
+            while len(results) < n and not (self.budget.is_spent or self.cancelled):
+                if problem.included[last := results[-1]._vertices].all():
+                    break
+                problem = problem.apart_from(last, max_overlap)
+                results.append(self._run(problem.sized(*sizes), None, n - len(results)))
+        except KeyboardInterrupt:
+            raise Interrupted(results[0]) from None
+        except (InfeasibleError, NoSolutionFound):
+            pass
         return results
 
     def _run(
@@ -325,6 +321,7 @@ class Solver:
         stop = self.budget.stop_for(runs_left)
         watcher = Watcher(problem, stop, self.name, self.callback)
         posed = problem if self.presolve else replace(problem, presolve=False)
+        answer = None
         try:
             if start is not None:
                 hint = start
@@ -333,6 +330,12 @@ class Solver:
             result = self._finish(problem, watcher.settled(answer), stop)
             watcher.show_last(result)
             return result
+        except Interrupted:
+            raise
+        except KeyboardInterrupt:  # It came outside the method's `watching`.
+            stop.interrupt()
+            answer = answer or Answer(None, problem.simple_bound(), False, {})
+            return self._finish(problem, watcher.settled(answer), stop)
         finally:
             self.cancelled = stop.cancelled
             self.budget.settle(stop)

@@ -15,7 +15,7 @@ Callback = Callable[[Result], object]
 
 
 class Watcher:
-    """It keeps the promises: no answer is worse than the start, or than a set that was shown."""
+    """It keeps the promises: no answer is worse than the start, or than a set that was noted."""
 
     def __init__(
         self, problem: Problem, stop: Stop, method: str, callback: Callback | None
@@ -35,6 +35,8 @@ class Watcher:
 
     def settled(self, answer: Answer) -> Answer:
         """A method may go on a little after it is called off. That work is dropped."""
+        if self.stop.interrupted:
+            answer = self._or_recorded(answer)
         if self.problem.has_side_limits and answer.vertices is None and not answer.proved:
             answer = answer._replace(vertices=cheapest_set(self.problem))
         answer = polished(self.problem, answer, self.stop)
@@ -51,6 +53,16 @@ class Watcher:
     def show_last(self, result: Result) -> None:
         if self.callback is not None and result.value > self.shown and self.callback(result):
             self.stop.cancel()
+
+    def _or_recorded(self, answer: Answer) -> Answer:
+        """Ctrl-C can strike anywhere, also while a method hands back its best set."""
+        problem, recorded = self.problem, self.stop.record.best()
+        if recorded is None or (
+            answer.vertices is not None
+            and problem.value_of(answer.vertices) >= problem.value_of(recorded)
+        ):
+            return answer
+        return answer._replace(vertices=recorded, proved=False)
 
     def _show(self, vertices: Indices, bound: float) -> None:
         assert self.callback is not None

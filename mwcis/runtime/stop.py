@@ -71,6 +71,9 @@ class Stop:
         """For a library that was given the time limit, and has reached it by its own clock."""
         self.counter.stopped = True
 
+    def interrupt(self) -> None:
+        self.interrupted = self.counter.stopped = True
+
     def cancel(self) -> None:
         self.cancelled = self.counter.stopped = True
 
@@ -84,6 +87,6 @@ class Stop:
                 self.counter.stopped, self.counter.error = True, interrupt
         error, self.counter.error = self.counter.error, None
         if isinstance(error, KeyboardInterrupt):
-            self.interrupted = True
+            self.interrupt()
         elif error is not None:
             raise error

@@ -1,6 +1,7 @@
 """Runs that end early: the limits of time and steps, the gap and Ctrl-C; and the progress line."""
 
 import math
+import pkgutil
 import re
 import signal
 import sys
@@ -227,6 +228,48 @@ def test_ctrl_c_raises_with_the_best_set_so_far(call):
     result = caught.value.result
     naive.check_result(result, G, k, {}, result.value)
     assert result.status == "interrupted"
+
+
+def ctrl_c_at_first_call(monkeypatch, target):
+    original, calls = pkgutil.resolve_name(target), []
+
+    def struck(*arguments, **keywords):
+        calls.append(None)
+        if len(calls) == 1:
+            raise KeyboardInterrupt
+        return original(*arguments, **keywords)
+
+    monkeypatch.setattr(target, struck)
+
+
+@pytest.mark.parametrize(
+    ("target", "objective"),
+    [
+        ("mwcis.presolve.reduction.Presolve.checked", "chosen"),
+        ("mwcis.presolve.reduction.Presolve.checked", "induced"),
+        ("mwcis.presolve.reduction.Rest.lift", "induced"),
+        ("mwcis.watcher.polished", "chosen"),
+        ("mwcis.solver.build_result", "chosen"),
+    ],
+)
+def test_ctrl_c_as_a_run_ends_keeps_its_set(target, objective, monkeypatch):
+    G, variant = naive.random_graph(40, 100, seed=3), {"objective": objective}
+    nx.set_node_attributes(G, -0.3, "score")
+    best = mwcis.solve(G, None, **variant).value
+    ctrl_c_at_first_call(monkeypatch, target)
+    with pytest.raises(mwcis.Interrupted) as caught:
+        mwcis.solve(G, None, **variant)
+    result = caught.value.result
+    naive.check_result(result, G, None, variant, best)
+    assert (result.status, result.value) == ("interrupted", pytest.approx(best))
+
+
+def test_ctrl_c_between_the_sets_of_top_keeps_the_first(monkeypatch):
+    G = naive.random_graph(20, 40, seed=0)
+    ctrl_c_at_first_call(monkeypatch, "mwcis.model.problem.Problem.apart_from")
+    with pytest.raises(mwcis.Interrupted) as caught:
+        mwcis.top(G, 4, 2)
+    assert caught.value.result.nodes == mwcis.solve(G, 4).nodes
 
 
 def test_ctrl_c_before_any_set_has_no_result():
