@@ -37,7 +37,7 @@ def read_graph(
     networkx.Graph
         A multigraph if a pair has several weighted edges. The nodes are strings, with a "score"
         and any "cost". The edges have a "weight". Where the file has costs, that is the negated
-        cost, and "cost" is the cost itself.
+        cost, and "cost" is the cost itself: pass ``weight="cost"`` to the functions for trees.
 
         If the file states a problem, ``G.graph["mwcis_objective"]`` is the default objective of
         `solve`, and the nodes that are marked "terminal", a root among them, are in every set.
@@ -66,5 +66,5 @@ def read_graph(
         nx.set_node_attributes(G, dict.fromkeys(statement.required, True), stated.TERMINAL)
     if listing.has_costs:
         for *_, data in G.edges(data=True):
-            data["cost"] = 0.0 - data["weight"]
+            data[stated.COST] = 0.0 - data["weight"]
     return G

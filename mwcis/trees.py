@@ -20,6 +20,7 @@ from mwcis.model.convert import Weight, constant_weight, read_arcs
 from mwcis.model.matrices import listed
 from mwcis.model.problem import Problem
 from mwcis.model.sources import Appraisal, ArraySource, Choice, Edge, GraphSource, Source
+from mwcis.model.stated import check_weights_are_not_negated
 from mwcis.model.units import find_unit
 from mwcis.result import Result, TreeResult
 from mwcis.solver import Solver
@@ -42,6 +43,7 @@ class TreeProblem(Problem):
         cls, G: Any, weight: Weight, include: Iterable[Hashable], exclude: Iterable[Hashable] = ()
     ) -> Self:
         """Directions, loops and scores play no part. Of parallel edges the lightest counts."""
+        check_weights_are_not_negated(G, weight)
         source: Source
         if (given := listed(G, weight, None)) is None:
             arguments.check_graph(G)

@@ -192,6 +192,18 @@ def test_read_graph_keeps_parallel_edges_costs_and_directions():
     assert mwcis.solve(mwcis.read_graph("graph.txt", directed=True), None, rooted=True).value == 5
 
 
+@pytest.mark.parametrize(
+    ("function", "wanted"), [(mwcis.k_cardinality_tree, 3), (mwcis.steiner_tree, ["a", "c"])]
+)
+def test_a_lightest_tree_is_not_sought_on_a_files_negated_costs(function, wanted):
+    G = mwcis.read_graph("costs.csv")
+    with pytest.raises(mwcis.InputError, match="Pass weight='cost'"):
+        function(G.copy(), wanted)
+    assert function(G, wanted, weight="cost").value == 2
+    nx.set_edge_attributes(G, nx.get_edge_attributes(G, "cost"), "weight")
+    assert function(G, wanted).value == 2
+
+
 def test_a_terminal_means_nothing_in_a_graph_of_the_users():
     G = nx.Graph([(0, 1, {"weight": -1})])
     nx.set_node_attributes(G, True, "terminal")
