@@ -10,8 +10,9 @@ from mwcis.search.components import Components
 from mwcis.search.cuts.branching import BranchAndCut
 from mwcis.search.enumeration.cores import Cores
 from mwcis.search.enumeration.growth import Growth
+from mwcis.search.method import finish, goes_on, with_reductions
 from mwcis.search.prover import Prover
-from mwcis.search.run import Run, finish, goes_on, with_reductions
+from mwcis.search.run import Run
 from mwcis.search.semidefinite.branching import Semidefinite
 from mwcis.search.steiner.branch_and_reduce import SteinerRun
 from mwcis.treewidth import dp

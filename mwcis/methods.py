@@ -14,8 +14,8 @@ from mwcis.model.problem import Problem
 from mwcis.presolve.reduction import with_presolve
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
-from mwcis.search.run import search
-from mwcis.search.steiner.heuristic import local_search
+from mwcis.search.method import search
+from mwcis.search.steiner.local_search import local_search
 from mwcis.treewidth import dp
 from mwcis.treewidth.heuristic import treewidth
 

@@ -1,14 +1,14 @@
 """The settings that make the long search begin at once, and in tiny tasks."""
 
 from mwcis.search import run
+from mwcis.search.pricing import branching as pricing
 from mwcis.search.schedule import aspiration, neighbourhoods, rounds
-from mwcis.search.steiner import pricing
 
 HASTE = [
-    (run, "_STEPS_BEFORE_ROUNDS", 1),
-    (run, "_TURNS_BEFORE_ROUNDS", 1),
-    (run, "_SHORT_TREE_TURN", 1),
-    (run, "_LOCAL_TURN", 1),
+    (run, "STEPS_BEFORE_ROUNDS", 1),
+    (run, "TURNS_BEFORE_ROUNDS", 1),
+    (run, "SHORT_TREE_TURN", 1),
+    (run, "LOCAL_TURN", 1),
     (rounds, "LEAST_TASK", 50),
     (rounds, "TASK_PER_ARC", 1),
     (rounds, "SMALLEST_SET", 3),

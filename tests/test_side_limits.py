@@ -17,7 +17,7 @@ from mwcis.heuristics.methods import start_local_search
 from mwcis.methods import METHODS
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
-from mwcis.search.steiner.pricing import Pricing
+from mwcis.search.pricing.branching import Pricing
 
 
 def worth(G, nodes, objective, components=1, rooted=False, connected=True):

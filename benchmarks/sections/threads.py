@@ -14,7 +14,8 @@ from benchmarks.measure import Settings, measure, with_mwcis
 from benchmarks.table import Table, time_ratio, time_to_proof
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
-from mwcis.search.run import Run, finish
+from mwcis.search.method import finish
+from mwcis.search.run import Run
 
 SIMULATED = 16
 

@@ -13,7 +13,8 @@ from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.result import Answer
 from mwcis.runtime.stop import UNLIMITED, Stop
-from mwcis.search.run import search, survivors
+from mwcis.search.method import search
+from mwcis.search.survivors import survivors
 
 # The start's steps, for each vertex and arc.
 _START_STEPS = 200

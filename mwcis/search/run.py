@@ -1,79 +1,28 @@
 """The exact search: branch and bound, taking turns with the local search."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
-import numpy as np
-
-from mwcis._heur import LocalSearch
 from mwcis.heuristics.cheapest import by_cost
 from mwcis.heuristics.methods import start_local_search
-from mwcis.model import tolerances
-from mwcis.model.arrays import Flags, Indices
+from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
-from mwcis.presolve.reduction import with_presolve
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
+from mwcis.search.cutoffs import below_every_set
+from mwcis.search.pricing.branching import SMALLEST_SIZE, Pricing, suits_pricing
 from mwcis.search.prover import Prover
 from mwcis.search.schedule.annealing import Annealing
 from mwcis.search.schedule.aspiration import Aspiration
 from mwcis.search.schedule.portfolio import Portfolio
 from mwcis.search.schedule.rounds import Rounds
-from mwcis.search.steiner.branch_and_reduce import SteinerRun, is_steiner
-from mwcis.search.steiner.pricing import SMALLEST_SIZE, Pricing, suits_pricing
 from mwcis.search.tree._tree import Tree
 
 # The steps of one turn, for each vertex and arc.
-_LOCAL_TURN, _TREE_TURN, _SHORT_TREE_TURN = 20, 120, 40
+LOCAL_TURN, TREE_TURN, SHORT_TREE_TURN = 20, 120, 40
 # On a huge graph, the first bound finds the best region sooner than more starts would.
-_LONGEST_LOCAL_TURN = 1_500_000
+LONGEST_LOCAL_TURN = 1_500_000
 # Most proofs end before this many steps and turns, and rounds would only slow them.
-_STEPS_BEFORE_ROUNDS, _TURNS_BEFORE_ROUNDS = 20_000_000, 2
-
-
-def search(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> Answer:
-    return with_reductions(finish, problem, stop, seed, hint)
-
-
-def with_reductions(
-    method: Callable[["Run | SteinerRun"], Answer],
-    problem: Problem,
-    stop: Stop,
-    seed: int,
-    hint: Indices | None,
-) -> Answer:
-    """Begin a run, after the reductions that it does not make itself, and let `method` end it."""
-    problem = problem.undirected_twin() or problem
-
-    def solve(rest: Problem, hint: Indices | None) -> Answer:
-        return method(start_run(rest, stop, seed, hint))
-
-    return (
-        solve(problem, hint) if is_steiner(problem) else with_presolve(solve, problem, stop, hint)
-    )
-
-
-def start_run(problem: Problem, stop: Stop, seed: int, hint: Indices | None) -> "Run | SteinerRun":
-    return (
-        SteinerRun(problem, stop, hint, seed=seed)
-        if is_steiner(problem)
-        else Run(problem, stop, seed, hint)
-    )
-
-
-def finish(run: "Run | SteinerRun") -> Answer:
-    with run.stop.watching(run.standing):
-        while goes_on(run):
-            run.turn()
-    return run.answer()
-
-
-def goes_on(run: "Run | SteinerRun") -> bool:
-    """Record its value and bound, and return whether it is still open."""
-    if run.value > -math.inf:  # The record begins with the first set.
-        run.stop.note(run.standing(), run.vertices)
-    return run.is_open()
+STEPS_BEFORE_ROUNDS, TURNS_BEFORE_ROUNDS = 20_000_000, 2
 
 
 class Run:
@@ -126,11 +75,7 @@ class Run:
         self.turns += 1
         if self.turns > 1 and self.best.value == -math.inf:
             self._seek_cheapest()
-        if (
-            self.rounds is None
-            and steps > _STEPS_BEFORE_ROUNDS
-            and self.turns > _TURNS_BEFORE_ROUNDS
-        ):
+        if self.rounds is None and steps > STEPS_BEFORE_ROUNDS and self.turns > TURNS_BEFORE_ROUNDS:
             self.rounds = Rounds(self.problem, self.stop, self.seed, self.local_search, self.tree)
         if self.rounds is not None:
             if self.is_open() and self.annealing.is_due(self._exact_bound()):
@@ -141,10 +86,10 @@ class Run:
             if self.is_open():
                 self.rounds.run(self.cutoff)
             return self.rounds.bound
-        self.local_search.run(min(_LOCAL_TURN * size, _LONGEST_LOCAL_TURN))
+        self.local_search.run(min(LOCAL_TURN * size, LONGEST_LOCAL_TURN))
         if self.problem.has_side_limits and len(self.best.state[2]) >= SMALLEST_SIZE:
             self._price()
-        self.tree.run(min(_TREE_TURN * size, max(_STEPS_BEFORE_ROUNDS, _SHORT_TREE_TURN * size)))
+        self.tree.run(min(TREE_TURN * size, max(STEPS_BEFORE_ROUNDS, SHORT_TREE_TURN * size)))
         return self.tree.bound
 
     def vertices(self) -> Indices | None:
@@ -232,64 +177,3 @@ class Run:
 
     def _is_finished(self) -> bool:
         return self._exact_bound() <= self.cutoff
-
-
-class Reach(NamedTuple):
-    """`reached` is None if the search ended undecided. `best` is the value of the best set seen."""
-
-    reached: bool | None
-    best: float
-
-
-def reaches(problem: Problem, value: float, steps: int, stop: Stop, seed: int = 0) -> Reach:
-    """Whether some feasible set is worth `value`, in the user's unit, up to the tolerance.
-
-    The search ends at the first such set, after about `steps` steps, or at the stop.
-    `Problem.reweighted` makes problems for it.
-    """
-    unit = problem.unit
-    target = cutoff = value / unit.size - tolerances.OPTIMALITY * max(abs(value / unit.size), 1)
-    if unit.integral:
-        cutoff = unit.tolerance.cutoff_above(math.ceil(target) - 1)
-    until = stop.counter.steps + steps
-    if is_steiner(problem):
-        run = SteinerRun(problem, stop, floor=cutoff, seed=seed)
-        while run.value < target and run.is_open() and stop.counter.steps < until:
-            run.turn()
-        is_settled = run.value >= target or not (run.is_open() or stop.counter.stopped)
-        return Reach(run.value >= target if is_settled else None, run.value * unit.size)
-    local_search = start_local_search(problem, stop, seed, None)
-    best, tree = local_search.best, Tree(local_search, max(cutoff, below_every_set(problem)))
-    tree.limit(problem.simple_bound())
-    size = problem.n + len(problem.heads)
-    with stop.watching(lambda: problem.in_user_unit(best.value, tree.bound)):
-        while best.value < target and not tree.finished:
-            if stop.counter.steps >= until or stop.due():
-                break
-            # The first bound decides most cases, so the local search begins with one round.
-            local_steps = _LOCAL_TURN * size if tree.branches else 1
-            local_search.run(min(local_steps, until - stop.counter.steps), target)
-            tree.run(min(_SHORT_TREE_TURN * size, until - stop.counter.steps), target)
-    reached = True if best.value >= target else False if tree.finished else None
-    return Reach(reached, best.value * unit.size)
-
-
-def survivors(problem: Problem, local_search: LocalSearch) -> tuple[Flags, float]:
-    """Flag the best set so far, and each vertex that the bounds allow in a better one; and a bound.
-
-    Each vertex is tried once as the root, and no deeper. If the stop comes first, all survive.
-    """
-    tree = Tree(local_search, below_every_set(problem))
-    if (kept := tree.survivors()) is None:
-        return np.ones(problem.n, bool), math.inf
-    if local_search.best.vertices is not None:
-        kept[local_search.best.vertices] = True
-    return kept, tree.bound
-
-
-def below_every_set(problem: Problem) -> float:
-    losses = np.minimum(problem.scores, 0).sum() + np.minimum(problem.weights, 0).sum()
-    if problem.costs is not None:
-        losses -= problem.costs.outward.sum()
-    # Subtracting 1 alone would be lost on a huge sum.
-    return float(losses * 1.001 - 1)

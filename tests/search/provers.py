@@ -8,7 +8,7 @@ import pytest
 from mwcis.errors import InfeasibleError
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
-from mwcis.search.run import below_every_set
+from mwcis.search.cutoffs import below_every_set
 
 
 def check_alone(prover_class, G, k, variant, factor=1, steps=50):

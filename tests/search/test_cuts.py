@@ -18,7 +18,8 @@ from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
 from mwcis.search.cuts import branching, program
 from mwcis.search.cuts.branching import BranchAndCut
-from mwcis.search.run import Run, finish
+from mwcis.search.method import finish
+from mwcis.search.run import Run
 
 
 class Strict(provers.Bare):

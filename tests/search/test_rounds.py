@@ -19,6 +19,7 @@ from mwcis.model.arguments import sizes
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
 from mwcis.search import run
+from mwcis.search.method import finish
 from mwcis.search.schedule import rounds
 
 
@@ -66,7 +67,7 @@ def test_rounds_may_take_over_a_tree_at_any_time(case, steps):
     search.tree.run(steps)
     take_over(search)
     assert search.standing()[1] >= best - 1e-7
-    assert run.finish(search).proved
+    assert finish(search).proved
     assert search.standing()[0] == pytest.approx(best, abs=1e-7)
 
 
@@ -75,7 +76,7 @@ def test_a_tree_that_has_never_run_or_is_suspended_proves_nothing():
     search = new_run(G, 9, {}, Stop())
     assert take_over(search).bound * search.problem.unit.size >= best
     assert not search.tree.finished
-    assert run.finish(search).proved
+    assert finish(search).proved
     assert search.standing()[0] == pytest.approx(best)
 
 

@@ -19,8 +19,9 @@ from mwcis.model.arguments import sizes
 from mwcis.model.problem import Overlap, Problem
 from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.stop import Stop
-from mwcis.search import run as search
 from mwcis.search.bounds._subproblem import Rule
+from mwcis.search.cutoffs import below_every_set
+from mwcis.search.reach import reaches
 from mwcis.search.tree._tree import Tree
 
 EVERYTHING = ~Rule(0)
@@ -39,7 +40,7 @@ def prepare(G, k, **variant):
 def bare_search(problem, above=None, **settings):
     """A search that starts with no set. Just under the optimum, every rule is at its sharpest."""
     local_search = LocalSearch(Graph(problem), WorkCounter(math.inf), np.zeros(1, np.int32), 0)
-    cutoff = search.below_every_set(problem) if above is None else above / problem.unit.size - 1e-3
+    cutoff = below_every_set(problem) if above is None else above / problem.unit.size - 1e-3
     return Tree(local_search, cutoff, **settings), local_search.best
 
 
@@ -184,7 +185,7 @@ def test_reaches_agrees_with_enumeration(case, margin):
     G, k, variant = case
     optimum = naive.optimum(G, k, **variant)
     assume(optimum is not None)
-    answer = search.reaches(prepare(G, k, **variant), optimum + margin, 10**12, Stop())
+    answer = reaches(prepare(G, k, **variant), optimum + margin, 10**12, Stop())
     assert answer.reached is (margin <= 0)
 
 
@@ -192,7 +193,7 @@ def test_reaches_is_undecided_within_a_small_budget_whatever_the_clock():
     problem = prepare(random_graph(0, 80, 400, lambda rng: 1, nothing), 9)
     optimum = mwcis.solve(problem.source.graph, 9).value
     stops = [Stop(), Stop()]
-    assert [search.reaches(problem, optimum + 1, 50_000, stop).reached for stop in stops] == [
+    assert [reaches(problem, optimum + 1, 50_000, stop).reached for stop in stops] == [
         None,
         None,
     ]
@@ -202,7 +203,7 @@ def test_reaches_is_undecided_within_a_small_budget_whatever_the_clock():
 def test_reaches_stops_at_the_first_set_that_will_do():
     problem = prepare(random_graph(0, 80, 400, lambda rng: 1, nothing), 9)
     stop = Stop()
-    assert search.reaches(problem, 9, 10**12, stop).reached
+    assert reaches(problem, 9, 10**12, stop).reached
     assert stop.counter.steps < 10_000
 
 
@@ -212,8 +213,8 @@ def test_a_reweighted_problem_shares_its_arrays_and_answers_for_the_new_weights(
     changed = problem.reweighted(other.weights * other.unit.size, other.scores * other.unit.size)
     assert changed.heads is problem.heads
     optimum = naive.optimum(H, 5)
-    assert search.reaches(changed, optimum, 10**12, Stop()).reached is True
-    assert search.reaches(changed, optimum + 1e-6, 10**12, Stop()).reached is False
+    assert reaches(changed, optimum, 10**12, Stop()).reached is True
+    assert reaches(changed, optimum + 1e-6, 10**12, Stop()).reached is False
 
 
 def test_an_unfinished_search_in_a_reference_cycle_is_collected():

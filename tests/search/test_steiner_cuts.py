@@ -15,9 +15,10 @@ import mwcis
 from mwcis.presolve.reduction import reduce
 from mwcis.search.steiner import members, subsets, team
 from mwcis.search.steiner._cut_bound import CutBound
+from mwcis.search.steiner.best import Best
 from mwcis.search.steiner.cutting import CutBrancher
 from mwcis.search.steiner.frontier import Frontier
-from mwcis.search.steiner.subproblems import Best, Branch
+from mwcis.search.steiner.subproblems import Branch
 from tests.search.test_subsets import COSTS, dreyfus_wagner, instance, prepared
 
 

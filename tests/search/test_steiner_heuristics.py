@@ -16,9 +16,9 @@ from mwcis.model._graph import Graph
 from mwcis.model.problem import Problem
 from mwcis.presolve._shrinking import ShrinkingGraph
 from mwcis.runtime._counter import WorkCounter
-from mwcis.search.steiner import primal
+from mwcis.search.steiner import primal, tries
 from mwcis.search.steiner._exchange import TreeSearch
-from mwcis.search.steiner.subproblems import Best
+from mwcis.search.steiner.best import Best
 
 
 @st.composite
@@ -94,7 +94,7 @@ def test_levels_guide_the_construction():
 
 
 @pytest.mark.parametrize(
-    "run", [primal.anneal, primal.ascend_and_anneal, primal.ascend_and_prune, primal.recombine]
+    "run", [tries.anneal, tries.ascend_and_anneal, tries.ascend_and_prune, tries.recombine]
 )
 def test_a_try_depends_on_its_task_alone(run):
     problem, graph = unreduced(*with_costs(nx.hypercube_graph(6), 25, 3))

@@ -15,7 +15,8 @@ from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.model.tolerances import OPTIMALITY
 from mwcis.runtime.stop import Stop
-from mwcis.search.run import Reach, reaches, start_run
+from mwcis.search.method import start_run
+from mwcis.search.reach import Reach, reaches
 
 # A re-solve keeps its best set after this many steps. Nearly all end long before.
 RESOLVE_STEPS = 100_000_000

@@ -1,1 +1,1 @@
-"""Branch and reduce, for problems whose edges have no weights."""
+"""The search for sets of any size where no edge has a weight; see docs/explanation/steiner.md."""

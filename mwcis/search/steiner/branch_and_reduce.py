@@ -12,10 +12,11 @@ from mwcis.model.problem import Problem
 from mwcis.presolve.reduction import Presolve, is_reducible
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
+from mwcis.search.steiner.best import Best
+from mwcis.search.steiner.brancher import Brancher
 from mwcis.search.steiner.members import Shared
-from mwcis.search.steiner.primal import first_tree
-from mwcis.search.steiner.subproblems import Best, Brancher
 from mwcis.search.steiner.team import Team
+from mwcis.search.steiner.tries import first_tree
 
 # Each root gives other reduced costs. The first subproblem tries so many in vain before it splits.
 FIRST_PATIENCE = 3

@@ -12,7 +12,9 @@ from mwcis.presolve.reduction import reduce
 from mwcis.runtime._counter import WorkCounter
 from mwcis.search.steiner._cut_bound import CutBound
 from mwcis.search.steiner._exchange import TreeSearch
-from mwcis.search.steiner.subproblems import Best, Branch, Brancher, CutStart, split
+from mwcis.search.steiner.best import Best
+from mwcis.search.steiner.brancher import Brancher
+from mwcis.search.steiner.subproblems import Branch, CutStart, split
 
 ROUNDS_PER_STAGE = 3
 # A reduced cost of the mean gap for each terminal moves a level by this much in a step.

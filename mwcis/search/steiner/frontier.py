@@ -4,7 +4,8 @@ import heapq
 import math
 from itertools import count
 
-from mwcis.search.steiner.subproblems import Branch, Brancher
+from mwcis.search.steiner.brancher import Brancher
+from mwcis.search.steiner.subproblems import Branch
 
 # Beyond this many bytes of waiting subproblems, the search goes on depth first.
 MEMORY_LIMIT = 128_000_000

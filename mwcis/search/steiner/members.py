@@ -16,11 +16,14 @@ from mwcis.presolve.reduction import reduce
 from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.stop import Stop
 from mwcis.runtime.team import task_counter
+from mwcis.search.steiner.best import Best
+from mwcis.search.steiner.brancher import Brancher
 from mwcis.search.steiner.cutting import CutBrancher
 from mwcis.search.steiner.frontier import Frontier
-from mwcis.search.steiner.primal import Found, Kind, Primal
-from mwcis.search.steiner.subproblems import Best, Branch, Brancher
+from mwcis.search.steiner.primal import Kind, Primal
+from mwcis.search.steiner.subproblems import Branch
 from mwcis.search.steiner.subsets import SubsetSearch
+from mwcis.search.steiner.tries import Found
 
 # A tree's steps of one round go to at most so many tasks, each of at least so many steps.
 MOST_TASKS, LEAST_TASK = 32, 300_000

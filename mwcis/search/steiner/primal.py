@@ -1,7 +1,4 @@
-"""The heuristics beside branch and reduce.
-
-A *try* is a function of a `Task` alone. It changes nothing but the task's own graph and `best`.
-"""
+"""Which of the heuristics in `tries.py` runs next, on which sets, and for how many steps."""
 
 import math
 from collections import deque
@@ -9,92 +6,35 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from mwcis.model._graph import Graph
-from mwcis.model.arrays import Flags, Floats, Indices
+from mwcis.model.arrays import Floats, Indices
 from mwcis.presolve._shrinking import ShrinkingGraph
 from mwcis.runtime._counter import WorkCounter
-from mwcis.search.steiner._bound import SteinerBound
-from mwcis.search.steiner._exchange import TreeSearch, perturb, projected, restrict
-from mwcis.search.steiner.subproblems import Best, Brancher
+from mwcis.search.steiner._exchange import projected
+from mwcis.search.steiner.best import Best
+from mwcis.search.steiner.tries import (
+    Found,
+    Task,
+    anneal,
+    ascend_and_anneal,
+    ascend_and_prune,
+    recombine,
+)
 
 POOL_SIZE = 12
 # The first try of a kind gets so many steps for each vertex and edge, and later ones ever more.
 FIRST_STEPS, GROWTH = 30, 1.5
 # What a try costs outside the kernels.
 OVERHEAD = 30_000
-# Temperatures, in mean costs of a key path. A run begins between the first two.
-WARM, HOT, COLD = 0.07, 0.18, 0.04
-# An ascent's costs are raised by up to this share, and what it saturates gets this level.
-NOISE, SATURATED_LEVEL = 0.05, 0.7
 # A success adds so much to the weight of its kind of try, and each try leaves this share of that.
 REWARD, MEMORY = 4, 0.75
 # The heuristics' steps for each one of the proof. They get the most until they have spent
 # `PATIENCE` times what they had at their last success, and the least while a proof may be near.
 LEAST_SHARE, LATE_SHARE, MOST_SHARE = 0.1, 1, 3
 PATIENCE, LATE_STEPS = 4, 30_000_000
-
-
-class Found(NamedTuple):
-    value: float
-    vertices: Indices
-
-
-class Task(NamedTuple):
-    """`graph` is tidy and counts on `counter`. `levels` in [0, 1] favour some of its vertices."""
-
-    arrays: Graph
-    graph: ShrinkingGraph
-    counter: WorkCounter
-    best: Best
-    levels: Floats
-    steps: int
-    random: np.random.Generator
-
-    def seed(self) -> int:
-        return int(self.random.integers(2**63))
-
-
-def anneal(task: Task) -> Found:
-    """Construct a tree along the levels, and improve it by local search."""
-    search = TreeSearch(task.graph, task.seed())
-    search.construct(task.levels, 0.2 * task.random.random())
-    search.anneal(task.steps, task.random.uniform(WARM, HOT), COLD)
-    return Found(search.value, search.vertices())
-
-
-def ascend_and_anneal(task: Task) -> Found:
-    return anneal(task._replace(levels=np.where(_saturated(task), SATURATED_LEVEL, 0.0)))
-
-
-def ascend_and_prune(task: Task) -> Found:
-    """Search among what an ascent saturates and the vertices that have a level."""
-    return _search_among(task, _saturated(task) | (task.levels > 0))
-
-
-def recombine(task: Task) -> Found:
-    """Search among the vertices that have a level."""
-    return _search_among(task, task.levels > 0)
-
-
-def _saturated(task: Task) -> Flags:
-    """By an ascent from a random root, with perturbed costs."""
-    graph = task.graph.copy(task.counter)
-    perturb(graph, NOISE * task.random.random(), task.seed())
-    relaxation = SteinerBound(task.arrays, graph)
-    relaxation.ascend(graph, -math.inf, int(task.random.integers(1, 2**20)), task.best.holds)
-    return relaxation.saturated()
-
-
-def _search_among(task: Task, kept: Flags) -> Found:
-    """Depth first, for the task's steps."""
-    best = task.best
-    restrict(task.graph, kept.view(np.uint8))
-    Brancher(task.arrays, task.graph, task.counter, best).dive(task.graph, task.steps)
-    return Found(best.value, np.empty(0, np.int32) if best.vertices is None else best.vertices)
 
 
 @dataclass(eq=False)
@@ -212,13 +152,3 @@ class Primal:
         for i in drawn[: max(parents - 1, 0)]:
             levels[self.pool[i]] = 1
         return levels
-
-
-def first_tree(graph: ShrinkingGraph, best: Best) -> None:
-    """Offer a tree and the best vertex alone, even after a stop."""
-    graph.tidy()
-    best.offer(graph.spare_value, graph.spare_vertices())
-    if graph.vertices_left and not graph.infeasible:
-        search = TreeSearch(graph, 0)
-        search.construct(np.zeros(graph.vertices_left), 0)
-        best.offer(search.value, search.vertices())

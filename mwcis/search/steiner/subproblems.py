@@ -1,24 +1,9 @@
-"""One subproblem of branch and reduce: it is reduced, bounded and split."""
+"""What an open subproblem keeps, in branch and reduce and in branch and cut."""
 
-import math
-from collections import Counter
-from itertools import count
 from typing import NamedTuple
 
-import numpy as np
-
-from mwcis.model import tolerances
-from mwcis.model._graph import Graph
-from mwcis.model.arrays import Indices
-from mwcis.model.problem import Problem
 from mwcis.presolve._shrinking import ShrinkingGraph
-from mwcis.presolve.reduction import reduce
-from mwcis.runtime._counter import WorkCounter
-from mwcis.search.steiner._bound import SteinerBound
 from mwcis.search.steiner._cut_bound import CutSolution
-
-# A subproblem is bounded again while the fixing removes this share of it.
-LEAST_PROGRESS = 0.02
 
 
 class CutStart(NamedTuple):
@@ -49,120 +34,7 @@ class Branch(NamedTuple):
         return self.parent.memory + (self.start.solution.memory if self.start else 0)
 
 
-class Best:
-    """The best set so far, and the cutoff, which a set has to exceed to be of interest."""
-
-    def __init__(self, problem: Problem, gap: float = 0, floor: float = -math.inf) -> None:
-        self.problem, self.gap, self.cutoff, self.value = problem, gap, floor, -math.inf
-        self.vertices: Indices | None = None
-        self.holds = np.zeros(problem.n, np.uint8)
-
-    def offer(self, value: float, vertices: Indices) -> None:
-        """It changes no array, so a shallow copy can go its own way."""
-        if value > self.value:
-            self.value, self.vertices, self.holds = value, vertices, np.zeros_like(self.holds)
-            self.holds[vertices] = True
-            self.cutoff = max(self.cutoff, cutoff_within(self.problem, value, self.gap))
-
-    def offer_hint(self, hint: Indices | None) -> None:
-        if hint is not None and len(hint) and self.problem.fault_of(hint) is None:
-            self.offer(self.problem.value_of(hint), hint)
-
-
-class Brancher:
-    """It serves the subproblems of one graph, and offers the sets that it meets to `best`."""
-
-    relaxation_type = SteinerBound
-
-    def __init__(
-        self, arrays: Graph, graph: ShrinkingGraph, counter: WorkCounter, best: Best
-    ) -> None:
-        self.arrays, self.counter, self.best = arrays, counter, best
-        self.relaxation = self.relaxation_type(arrays, graph)
-        self.branches, self.sum_error = 0, graph.sum_error
-
-    def children(self, branch: Branch) -> list[Branch]:
-        """None if it is closed; one if it has to be bounded again; else two, the likelier last."""
-        if branch.bound <= self.best.cutoff:
-            return []
-        return self.children_of(self._graph_of(branch), branch.bound)
-
-    def children_of(
-        self,
-        graph: ShrinkingGraph,
-        bound: float = math.inf,
-        *,
-        patience: int = 1,
-        is_reduced: bool = False,
-    ) -> list[Branch]:
-        """By the dual ascent, which tries `patience` roots in vain. It changes the graph."""
-        bound = self._tighten(graph, bound, patience, is_reduced)
-        if bound <= self.best.cutoff:
-            return []
-        vertex = -1 if self.counter.stopped else self.relaxation.branching_vertex()
-        return split(Branch(bound, graph), vertex)
-
-    def dive(self, graph: ShrinkingGraph, steps: int) -> None:
-        """Search it depth first for about so many steps, only to find sets."""
-        until, stack = self.counter.steps + steps, self.children_of(graph)
-        while stack and self.counter.steps < until and not self.counter.stopped:
-            stack += self.children(stack.pop())
-
-    def _graph_of(self, branch: Branch) -> ShrinkingGraph:
-        if branch.vertex < 0:
-            return branch.parent
-        self.branches += 1
-        graph = branch.parent.copy(self.counter)
-        graph.decide(branch.vertex, branch.chosen)
-        return graph
-
-    def _tighten(
-        self, graph: ShrinkingGraph, bound: float, patience: int, is_reduced: bool
-    ) -> float:
-        """Reduce, bound and fix in turn while that shrinks the graph."""
-        relaxation, counter, best = self.relaxation, self.counter, self.best
-        for turn in count():
-            if turn or not is_reduced:
-                reduce(graph, counter, Counter())
-            self.sum_error = max(self.sum_error, graph.sum_error)
-            if graph.spare_value > best.value:
-                best.offer(graph.spare_value, graph.spare_vertices())
-            if graph.infeasible or not graph.vertices_left:
-                return -math.inf
-            found = relaxation.ascend(graph, best.cutoff, turn, best.holds)
-            if counter.stopped or (bound := min(bound, found)) <= best.cutoff:
-                break
-            relaxation.grow_tree()
-            if relaxation.tree.value > best.value:
-                best.offer(relaxation.tree.value, relaxation.tree.vertices())
-            if bound <= best.cutoff:
-                break
-            size, had_root = graph.size, bool(graph.included)
-            free = graph.vertices_left - graph.included
-            relaxation.fix(best.cutoff)
-            if graph.infeasible:
-                return -math.inf
-            decided = (free - (graph.vertices_left - graph.included)) / max(free, 1)
-            if max(1 - graph.size / size, decided) < LEAST_PROGRESS and had_root >= bool(
-                graph.included
-            ):
-                patience -= 1
-                if not patience or graph.included <= 1:
-                    break
-        return bound
-
-
 def split(branch: Branch, vertex: int) -> list[Branch]:
     """Without a free vertex it stays whole, and the reductions will end it."""
     sides = (False, True) if vertex >= 0 else (False,)
     return [branch._replace(vertex=vertex, chosen=side) for side in sides]
-
-
-def cutoff_within(problem: Problem, value: float, gap: float) -> float:
-    """A set worth no more than this is within the relative gap of one of `value`."""
-    # The margin keeps rounding from pushing the reported gap over the one asked for.
-    gap, tolerance = max(gap - tolerances.OPTIMALITY, 0), problem.unit.tolerance
-    near = value / (1 - gap) if value > 0 else value * (1 - gap)
-    if problem.unit.integral:
-        near = tolerance.cutoff_above(math.floor(near))
-    return max(near, tolerance.cutoff_above(value))

@@ -23,9 +23,9 @@ from mwcis.model._graph import Graph
 from mwcis.model.arrays import Indices
 from mwcis.model.problem import Problem
 from mwcis.runtime.stop import Stop
+from mwcis.search.cutoffs import cutoff_within
+from mwcis.search.pricing.rows import row_of
 from mwcis.search.steiner.branch_and_reduce import SteinerRun
-from mwcis.search.steiner.rows import row_of
-from mwcis.search.steiner.subproblems import cutoff_within
 from mwcis.search.tree._tree import Tree
 
 # For smaller sets, the best sets of any size lie too far apart in size.

@@ -6,9 +6,10 @@ from mwcis.model.problem import Problem
 from mwcis.presolve.reduction import Presolve
 from mwcis.result import Answer
 from mwcis.runtime.stop import Stop
+from mwcis.search.steiner.best import Best
 from mwcis.search.steiner.branch_and_reduce import is_steiner
-from mwcis.search.steiner.primal import Primal, first_tree
-from mwcis.search.steiner.subproblems import Best
+from mwcis.search.steiner.primal import Primal
+from mwcis.search.steiner.tries import first_tree
 
 # A small graph needs few tries, and a huge one gets each kind of them once whatever that costs.
 MOST_TRIES = 40
