@@ -1,5 +1,6 @@
 """Maximum-weight connected k-induced subgraphs, with a proof."""
 
+from mwcis.api import solve, sweep, top
 from mwcis.errors import InfeasibleError, InputError, Interrupted, NoSolutionFound
 from mwcis.ilp.export import write_model
 from mwcis.ilp.relaxation import relaxation_bound
@@ -7,7 +8,6 @@ from mwcis.ktree import k_cardinality_tree
 from mwcis.prizes import pcst
 from mwcis.reading import read_graph
 from mwcis.result import Result, TreeResult
-from mwcis.solver import solve, sweep, top
 from mwcis.steiner import steiner_tree
 from mwcis.treewidth.decomposition import TreeDecomposition, tree_decomposition
 

@@ -97,7 +97,7 @@ class TreeSolver(Solver):
         able = [name for name in METHODS if "chosen" in METHODS[name].covers]
         arguments.check_choice("method", method, able)
         super().__init__(method, options, **settings)
-        self.budget.sign = -1
+        self.limits.sign = -1
         if (callback := settings.get("callback")) is not None:
             self.callback = lambda result: callback(tree_result(result))
 

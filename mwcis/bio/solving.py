@@ -11,8 +11,8 @@ from mwcis.errors import InfeasibleError, Interrupted, NoSolutionFound, keyword
 from mwcis.formats.wording import count
 from mwcis.model import arguments
 from mwcis.notes import logger
-from mwcis.runtime.budget import GRACE_SECONDS, LEAST_SHARE
 from mwcis.runtime.deadlines import share_of
+from mwcis.runtime.limits import GRACE_SECONDS, LEAST_SHARE
 from mwcis.runtime.workers import Workers
 from mwcis.solver import Solver
 
@@ -71,7 +71,7 @@ def swept_sets(first: Solution, options: Options, until: float) -> Iterator[Solu
         study.problem if first.leader is None else study.led_problem, sizes
     ):
         yield Solution(study, result)
-        if solver.budget.is_spent and k < sizes[-1]:
+        if solver.limits.is_spent and k < sizes[-1]:
             log.warning("The time limit ended the sweep at size %d.", k)
             return
 

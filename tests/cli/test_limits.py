@@ -14,7 +14,7 @@ from click.testing import CliRunner
 
 from mwcis.bio import api
 from mwcis.cli import main
-from mwcis.runtime import budget
+from mwcis.runtime import limits
 from mwcis.runtime.stop import Stop
 
 posix_only = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and RLIMIT_AS")
@@ -69,14 +69,14 @@ def test_an_answer_without_a_proof_says_so_first(command, first_line):
 @pytest.mark.parametrize("option", ["--permutations", "--stability", "--modules"])
 @pytest.mark.parametrize("number", [10**15, 10**400], ids=["1e15", "1e400"])
 def test_a_huge_number_ends_with_the_time_limit(option, number, monkeypatch):
-    monkeypatch.setattr(budget, "GRACE_SECONDS", 0)
+    monkeypatch.setattr(limits, "GRACE_SECONDS", 0)
     done = run(f"find network.txt table.csv -k 6 --time-limit 0.3 {option} {number} --json")
     assert done.exit_code == 0
     assert json.loads(done.stdout)["modules"]
 
 
 def test_a_huge_sweep_ends_with_the_time_limit(monkeypatch):
-    monkeypatch.setattr(budget, "GRACE_SECONDS", 0)
+    monkeypatch.setattr(limits, "GRACE_SECONDS", 0)
     done = run(f"find network.txt table.csv --time-limit 0 --sweep 1:{10**15} --json")
     assert len(json.loads(done.stdout)["sweep"]) == 1
     assert "The time limit ended the sweep at size 1." in done.stderr

@@ -20,7 +20,7 @@ from hypothesis import strategies as st
 import mwcis
 from mwcis.ilp import FORMULATIONS
 from mwcis.methods import METHODS, Method
-from mwcis.runtime import budget
+from mwcis.runtime import limits
 
 # Only a broken run gets this far.
 NEVER = 60
@@ -119,7 +119,7 @@ def test_asking_for_endless_sets_does_not_starve_the_first():
 
 
 def test_endless_sets_end_with_the_time(monkeypatch):
-    monkeypatch.setattr(budget, "GRACE_SECONDS", 0)
+    monkeypatch.setattr(limits, "GRACE_SECONDS", 0)
     assert len(mwcis.top(*naive.hard_problem(), 10**9, max_overlap=49, time_limit=0)) == 1
 
 

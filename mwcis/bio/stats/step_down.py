@@ -16,8 +16,8 @@ from mwcis.bio.stats.significance import PermutationTest, Test
 from mwcis.bio.stats.statistic import statistic_of
 from mwcis.bio.study.solution import Solution
 from mwcis.bio.study.study import Study
-from mwcis.runtime.budget import LEAST_SHARE
 from mwcis.runtime.deadlines import share_of
+from mwcis.runtime.limits import LEAST_SHARE
 from mwcis.runtime.workers import Workers
 
 

@@ -12,7 +12,7 @@ LEAST_SHARE = 0.1
 GRACE_SECONDS = 1.0
 
 
-class Budget:
+class Limits:
     def __init__(
         self,
         seconds: float = math.inf,
@@ -36,7 +36,7 @@ class Budget:
         return stop
 
     def settle(self, stop: Stop) -> None:
-        """Charge the budget for the run that has ended under this stop."""
+        """Take off what the run under this stop has used."""
         self._last_run_ended = time.perf_counter()
         if self._steps < UNLIMITED:
             self._steps -= stop.counter.steps
