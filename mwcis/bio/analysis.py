@@ -152,9 +152,11 @@ class Analysis:
     resolves : int
         How many re-solves the stability rests on.
     comparison : (str, str) or None
-        With a matrix of samples, the group that is higher where a gene is up, and the other.
+        With a matrix or cells, the group that is higher where a gene is up, and the other.
     gene_test : str or None
-        With a matrix, how each gene was tested, such as "a moderated t-test within 4 blocks".
+        With those, how each gene was tested, such as "a moderated t-test within 4 blocks".
+    untested : str or None
+        Why the data allow no p-value: conditions were compared in cells without replicates.
     regulators : DataFrame or None
         Under the scoring "regulators", by gene, the likeliest cause first: ``evidence``,
         ``direction``, ``activity``, ``p_value``, ``padj``, ``targets``, ``changed``, ``agreeing``,
@@ -189,6 +191,7 @@ class Analysis:
     resolves: int = 0
     comparison: tuple[str, str] | None = None
     gene_test: str | None = None
+    untested: str | None = None
     regulators: pd.DataFrame | None = None
     pathways: pd.DataFrame | None = None
     fit: Mixture | None = None

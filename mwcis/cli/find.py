@@ -84,7 +84,9 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
     "--roots", "GENES", "Genes that may be that root, such as FOXA2 or FOXA2:down"
 )
 @click.option("--keep-unmeasured", is_flag=True, help="Keep unmeasured genes, as connectors.")
-@click.option("--groups", metavar="FILE", help="Each sample's group, if EXPRESSION is a matrix.")
+@click.option(
+    "--groups", metavar="FILE", help="Each sample's group in a matrix, or a column of a .h5ad file."
+)
 @click.option(
     "--compare",
     metavar="CASE:CONTROL",
@@ -92,6 +94,13 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
 )
 @click.option("--blocks", metavar="FILE", help="Each sample's pair or batch, or its column.")
 @options.names_option("--covariates", "COLUMNS", "Columns of the sample sheet to adjust for")
+@click.option(
+    "--replicates", metavar="COLUMN", help="The cells' donors or animals, for pseudobulk."
+)
+@click.option(
+    "--subset", multiple=True, metavar="COLUMN=LABEL", help="Keep only these cells; repeatable."
+)
+@click.option("--layer", metavar="NAME", help="The matrix of a .h5ad file: X, raw or a layer.")
 @click.option("--jobs", type=int, metavar="N", help="Cores for the shuffles; all by default.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the shuffles on this Dask cluster.")
 @options.selection_options
@@ -106,7 +115,8 @@ def find(files: tuple[str, ...], **settings: Any) -> None:
     """Find the module of a gene network that explains a study.
 
     EXPRESSION is a result table from limma, DESeq2, edgeR, Seurat or another tool, as text or a
-    workbook; a ranked list; a plain list of genes; or a matrix of samples or counts with --groups.
+    workbook; a ranked list; a plain list of genes; or, with --groups, a matrix of samples or
+    counts, or the cells of a .h5ad file.
 
     NETWORK is collectri, omnipath, string or string-physical, which are downloaded once; or a
     file: a database's export, an edge list (source, target, sign), or a graph. By default it is

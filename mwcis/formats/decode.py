@@ -220,6 +220,13 @@ def load(source: FilePath | Document, dialect: Dialect = DETECTED) -> Document:
     return Document(name, chunks if checksums is None else summed, dialect)
 
 
+def note_checksum(source: FilePath) -> None:
+    """For a file that another library reads."""
+    if (checksums := _checksums.get()) is not None:
+        with open(os.path.expanduser(source), "rb") as file:
+            checksums[os.fspath(source)] = hashlib.file_digest(file, "sha256").hexdigest()
+
+
 @contextmanager
 def noting_checksums() -> Iterator[dict[str, str]]:
     """The SHA-256 of all that is read to its end meanwhile, by path: a pipe is read only once."""

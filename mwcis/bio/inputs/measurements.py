@@ -1,10 +1,12 @@
-"""The user's data, read once: a result table, a list of genes or a matrix of samples."""
+"""The user's data, read once: a result table, a list of genes, a matrix of samples or cells."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
 
 import pandas as pd
 
+from mwcis.bio.inputs.cell_comparisons import CellComparison, cell_readers
+from mwcis.bio.inputs.expression.cells.source import is_cells
 from mwcis.bio.inputs.expression.gene_lists import (
     COLLECTIONS,
     GeneList,
@@ -33,7 +35,7 @@ from mwcis.formats.decode import Document, load
 from mwcis.formats.tables.table import Table
 
 StudySource = ExpressionSource | Genes
-Measured = Results | Matrix | GeneList
+Measured = Results | Matrix | GeneList | CellComparison
 # By name, each comparison of a file, or why it cannot be had.
 Comparisons = Mapping[str, Measured | InputError]
 
@@ -43,8 +45,22 @@ THE_ONLY_ONE = "comparison"
 
 def read_comparisons(source: StudySource, options: ReadOptions, every: bool) -> Comparisons:
     """The comparison that the options name, or `every` one."""
+    if is_cells(source):
+        return _each(cell_readers(source, options, every))
+    for name in "replicates", "subset", "layer":
+        if getattr(options, name):
+            raise InputError(
+                f"{keyword(name)} is for the cells of an AnnData object or a .h5ad file. Leave it "
+                "out: each column of a matrix is a replicate already."
+            )
     if options.groups is None:
         return _read_genes(source, options, every)
+    if options.contrast is not None:
+        raise InputError(
+            f"{keyword('contrast')} is for a result table, and {keyword('groups')} for a "
+            "matrix of samples. Choose two groups of a matrix with "
+            f"{keyword('compare', 'CASE:CONTROL')}."
+        )
     if isinstance(source, COLLECTIONS):
         raise InputError(f"A list of genes has no samples. Leave out {keyword('groups')}.")
     return _each(_matrix_readers(source, options, every))

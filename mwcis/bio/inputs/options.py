@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from mwcis.bio.inputs.expression.cells.labels import Subset
 from mwcis.bio.inputs.expression.gene_lists import GeneSource
 from mwcis.bio.inputs.expression.matrices.covariates import checked_headings
 from mwcis.bio.inputs.expression.matrices.groups import Comparison
@@ -32,6 +33,10 @@ class ReadOptions:
     blocks: LabelSource | None = None
     # Headings in the sheet of the groups.
     covariates: Sequence[str] = ()
+    # Of an AnnData: the column of obs with the donors, the cells to keep, and the matrix.
+    replicates: str | None = None
+    subset: Subset | None = None
+    layer: str | None = None
     columns: Columns | None = None
     min_confidence: float | str | None = None
     sheet: str | int | None = None
@@ -52,12 +57,6 @@ class ReadOptions:
             gene_sets=checked_sources(self.gene_sets),
             covariates=checked_headings(self.covariates),
         )
-        if self.groups is not None and self.contrast is not None:
-            raise InputError(
-                f"{keyword('contrast')} is for a result table, and {keyword('groups')} for a "
-                "matrix of samples. Choose two groups of a matrix with "
-                f"{keyword('compare', 'CASE:CONTROL')}."
-            )
         if self.groups is not None and self.background is not None:
             raise InputError(f"A matrix is its own background. Leave out {keyword('background')}.")
         for name in ("compare", "blocks"):

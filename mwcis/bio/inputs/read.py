@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from mwcis.bio.inputs.cell_comparisons import CellComparison
+from mwcis.bio.inputs.expression.cells.by_cell import STATISTIC, CellRanking
 from mwcis.bio.inputs.expression.gene_lists import GeneList, with_unlisted
 from mwcis.bio.inputs.expression.matrices.samples import Samples
 from mwcis.bio.inputs.expression.tables.probes import one_row_each
@@ -70,6 +72,13 @@ class Inputs(NamedTuple):
     network_name: str | None
     organism: Organism | None
     sources: tuple[Source, ...]
+    # The case and the control, and how each gene was compared, where that was done here.
+    comparison: tuple[str, str] | None = None
+    gene_test: str | None = None
+    # Whether a cluster is compared with the rest.
+    is_cluster: bool = False
+    # Why there can be no p-value.
+    untested: str | None = None
 
     def genes_among(self, names: set[str], among: list[str] | None = None) -> dict[str, str]:
         """The gene for each of these names that has one, or that the table calls so.
@@ -126,6 +135,7 @@ def match_inputs(files: Files, comparison: str) -> Inputs:
     if isinstance(measured, GeneList):
         others = network.genes if measured.background is None else ()
         table, measure = with_unlisted(table, others), "list"
+    comparison_made, gene_test = _comparison_made(measured, samples)
     return Inputs(
         network=network,
         table=table,
@@ -137,7 +147,21 @@ def match_inputs(files: Files, comparison: str) -> Inputs:
         network_name=files.network_name,
         organism=files.name_sources.organism,
         sources=tuple(files.name_sources.library.cache.sources.values()),
+        comparison=comparison_made,
+        gene_test=gene_test,
+        is_cluster=isinstance(measured, Results | CellComparison) and measured.is_cluster,
+        untested=measured.untested if isinstance(measured, CellComparison) else None,
     )
+
+
+def _comparison_made(
+    measured: Measured, samples: Samples | None
+) -> tuple[tuple[str, str] | None, str | None]:
+    if samples is not None:
+        return (samples.case, samples.control), samples.test_name
+    if isinstance(measured, CellComparison) and isinstance(measured.data, CellRanking):
+        return measured.data.groups, STATISTIC
+    return None, None
 
 
 def _default_network(comparisons: Comparisons) -> str:

@@ -50,8 +50,9 @@ def describe(
         sweep={
             len(each.vertices): describe_module(each, inputs, enrichment, null) for each in swept
         },
-        comparison=(samples.case, samples.control) if samples else None,
-        gene_test=samples.test_name if samples else None,
+        comparison=inputs.comparison,
+        gene_test=inputs.gene_test,
+        untested=inputs.untested,
         resolves=stability.done["disturbed"] if stability else 0,
         regulators=regulators,
         pathways=ranked_pathways(study, inputs),

@@ -80,8 +80,9 @@ def recorded_settings(
         "sweep": [sweep[0], sweep[-1]] if sweep else None,
         "gene_sets": [IN_MEMORY if isinstance(s, Mapping) else s for s in options.gene_sets or ()],
     }
-    if isinstance(options.blocks, str) and options.blocks not in checksums:
-        settings["blocks"] = options.blocks  # It names a column.
+    for name in "groups", "blocks":
+        if isinstance(title := getattr(options, name), str) and title not in checksums:
+            settings[name] = title  # It names a column.
     return {name: _plain(settings[name]) for name in sorted(settings)}
 
 

@@ -12,7 +12,7 @@ from mwcis.bio.inputs.expression.matrices.samples import Samples
 from mwcis.bio.inputs.expression.tables.probes import adjusted_p_values
 from mwcis.bio.study.scoring.base import Edges
 from mwcis.bio.study.study import Study
-from mwcis.errors import InputError
+from mwcis.errors import InputError, keyword
 from mwcis.model.arrays import Floats
 from mwcis.model.problem import Problem
 from mwcis.notes import logger
@@ -148,10 +148,17 @@ NULLS: dict[str, Null] = {
 
 def choose_null(study: Study, asked: str | None) -> str | None:
     """The null that was asked for, or else the soundest that the data allow."""
+    if study.untested:
+        return None
     if study.has_only_hits and not study.lists_hits:
         log.warning("No p-value: a shuffle of significant genes alone would mean nothing.")
         return None
     if asked is not None:
+        if NULLS[asked].needs_samples and study.samples is None:
+            raise InputError(
+                "Cells are no replicates, so their labels cannot be shuffled. Add "
+                f"{keyword('replicates', 'COLUMN')}, or leave out {keyword('shuffle')}."
+            )
         if NULLS[asked].needs_signs and not study.entry.uses_signs:
             raise InputError(
                 f"The scoring {study.scoring!r} ignores the signs. Shuffle them with 'consistent'."

@@ -28,7 +28,7 @@ def by_regulator(change: Floats, regulons: Regulons, null: str | None) -> Floats
     """
     if null != "labels":
         return evidence(change, regulons).strength
-    sizes = np.abs(change)
+    sizes = np.maximum(change, 0) if regulons.of_cluster else np.abs(change)
     place = np.argsort(np.argsort(-sizes))
     # The arcs are sorted by source, and stay so.
     order = np.argsort(regulons.sources * len(sizes) + place[regulons.targets])

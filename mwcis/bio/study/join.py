@@ -1,6 +1,7 @@
 """Which genes of a network and its data take part in a study."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -76,7 +77,8 @@ def join_study(
             raise InputError(f"Every regulator is excluded. Give {keyword('exclude')} fewer genes.")
         is_signed = ~np.append(lacks_direction(table), not has_directions(table))[places]
         flags = is_signed, measured, ranked, candidates, stated
-        edges = edges._replace(regulons=regulons_among(names, network, edges, *flags))
+        regulons = regulons_among(names, network, edges, *flags)
+        edges = edges._replace(regulons=replace(regulons, of_cluster=inputs.is_cluster))
     return Study(
         scoring=scoring,
         entry=entry,
@@ -94,6 +96,7 @@ def join_study(
         asked_sizes=sizes,
         measure=inputs.measure,
         has_only_hits=inputs.has_only_hits,
+        untested=inputs.untested,
         lists_hits=lists_hits,
     )
 

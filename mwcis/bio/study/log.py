@@ -32,6 +32,8 @@ def log_study(study: Study, network: Merged) -> None:
             *(count(int(regulons.ranked.sum()), "regulator"), FEWEST_TARGETS),
             f"{(regulons.ranked & ~study.measured).sum():,}",
         )
+        if regulons.of_cluster:
+            log.info("  took the group for a cluster, so only its raised genes support a regulator")
     has_role = study.measured if regulons is None else study.measured | regulons.ranked
     if kept := int((~has_role).sum()):
         log.info("  kept %s as unchanged, to connect others", count(kept, "unmeasured gene"))
@@ -54,6 +56,8 @@ def log_study(study: Study, network: Merged) -> None:
                 mixture.threshold,
             ),
         )
+    if study.untested:
+        log.warning("%s", study.untested)
     _log_strongest_outside(study)
     if regulons is None and holds_regulons(network):
         log.info(

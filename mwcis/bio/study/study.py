@@ -46,6 +46,7 @@ class Study:
     # As in `Inputs`.
     measure: str
     has_only_hits: bool
+    untested: str | None = None
     # Whether the genes that such a table lacks count as unchanged.
     lists_hits: bool
     # Each earlier module, and how many genes the next one may share with it.

@@ -3,6 +3,7 @@
 import json
 
 from mwcis.bio.analysis import Analysis
+from mwcis.bio.inputs.expression.cells.by_cell import STATISTIC
 from mwcis.bio.results.provenance import Provenance
 from mwcis.bio.stats.nulls import MOST_LISTED
 from mwcis.bio.study.scoring.table import SCORINGS
@@ -123,12 +124,12 @@ def _constraints(run: Provenance) -> list[str]:
 
 def _test(analysis: Analysis, run: Provenance) -> list[str]:
     if not any(module.verdict for module in analysis.modules):
-        return ["Significance was not tested."]
+        return [analysis.untested or "Significance was not tested."]
     said, how = [], ""
     if analysis.shuffle == "labels":
         is_blocked = run.settings.get("blocks") or "blocks" in {file["role"] for file in run.inputs}
         how = " within blocks" * bool(is_blocked)
-    elif analysis.gene_test and not run.settings.get("shuffle"):
+    elif analysis.gene_test and analysis.gene_test != STATISTIC and not run.settings.get("shuffle"):
         said.append("The sample labels had too few arrangements to be shuffled.")
     counted = (
         "searched each shuffle in the same way, and counted those whose best module reached "

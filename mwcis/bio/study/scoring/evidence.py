@@ -48,8 +48,16 @@ def evidence(change: Floats, regulons: Regulons) -> Evidence:
         call *= call.sum() / (call**2).sum()
     by_way = np.array([call * (change < 0), call, call * (change > 0)])
     more, less = _strength(by_way, regulons), _strength(by_way[::-1], regulons)
-    strength = np.choose(regulons.stated + 1, [less, np.maximum(more, less), more])
-    is_clear = (strength >= LEAST_FOR_DIRECTION) & (np.abs(more - less) >= LEAD_OF_DIRECTION)
+    either = np.maximum(more, less)
+    if regulons.of_cluster:
+        more = _strength(by_way * (change > 0), regulons)
+        # A large regulon has raised targets in every cluster. It must not lead where more fall.
+        centred = change - change.sum() / max(np.count_nonzero(regulons.measured), 1)
+        falls = (less > more) | (regulons.total(regulons.sign * centred[regulons.targets]) < 0)
+        more = either = np.where(falls, np.minimum(more, 0), more)
+    strength = np.choose(regulons.stated + 1, [less, either, more])
+    is_clear = np.maximum(more, less) >= LEAST_FOR_DIRECTION
+    is_clear &= np.abs(more - less) >= LEAD_OF_DIRECTION
     direction = np.where(regulons.stated, regulons.stated, np.sign(more - less) * is_clear)
     leader = int(np.where(regulons.candidates, strength, -np.inf).argmax())
     return Evidence(strength, direction.astype(int), leader)

@@ -42,13 +42,16 @@ def _weigh(change: Floats, strong: float, edges: Edges) -> Weights:
     rivals = np.bincount(targets, own, len(sizes))[targets]
     share = np.divide(own, rivals, np.zeros(len(own)), where=own > 0)
     agrees = regulons.sign * found.direction[sources] * change[targets] >= 0
+    if regulons.of_cluster:
+        agrees &= (change[targets] >= 0) | (found.direction[sources] < 0)
     credit = np.where(agrees, 1, -1) * own * share
     trust = regulons.trust * regulons.sizes[sources] / regulons.total(regulons.trust)[sources]
     arcs = credit * (sizes[targets] + FILLER) * np.sqrt(trust)
 
     explained = np.maximum(is_called * np.bincount(targets, credit, len(sizes)), standing)
     is_bystander = regulons.ranked & (explained == 0)
-    scores = explained + OWN_CHANGE * sizes + BYSTANDER * is_bystander
+    own_change = sizes * np.sign(change) if regulons.of_cluster else sizes
+    scores = explained + OWN_CHANGE * own_change + BYSTANDER * is_bystander
     return Weights(scores, ZERO, np.bincount(regulons.edge, arcs, len(edges.sign)).astype(float))
 
 

@@ -39,6 +39,8 @@ class Regulons:
     candidates: Flags
     # 1 or -1 where the user has stated a regulator's activity.
     stated: np.ndarray
+    # A cluster is known by what it has. What it lacks is the mark of another cluster.
+    of_cluster: bool = False
 
     def total(self, by_arc: np.ndarray) -> Floats:
         """For each gene, the sum over its targets."""

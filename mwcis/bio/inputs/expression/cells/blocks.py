@@ -46,7 +46,7 @@ def _slices(length: int, step: int) -> list[slice]:
 
 
 def _tidy(piece: Any) -> sparse.csr_array:
-    values = piece if sparse.issparse(piece) else np.asarray(piece, dtype=float)
+    values: Any = piece if sparse.issparse(piece) else np.asarray(piece, dtype=float)
     block = sparse.csr_array(values, dtype=float, copy=True)
     block.sum_duplicates()
     block.eliminate_zeros()

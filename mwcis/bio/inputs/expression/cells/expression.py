@@ -47,7 +47,7 @@ class Expression:
         var = self.cells.layers[self.layer].var
         index = var.index.to_series().astype(str)
         namings = {"var_names": index} | {
-            f"var[{title!r}]": var[title].astype("string").replace("", pd.NA).fillna(index)
+            f"var[{title!r}]": var[title].astype("string").replace({"": pd.NA}).fillna(index)
             for title in var.columns
             if NAME_COLUMN.fullmatch(str(title))
         }

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import pandas as pd
 
 from mwcis.errors import InputError
+from mwcis.formats.decode import note_checksum
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -50,7 +51,7 @@ def open_cells(source: CellSource) -> Iterator[Cells]:
     if not isinstance(source, str | os.PathLike):
         yield _of_object(source)
         return
-    path = os.fspath(source)
+    path = os.path.expanduser(source)
     try:
         import anndata.io  # noqa: F401
         import h5py
@@ -67,6 +68,7 @@ def open_cells(source: CellSource) -> Iterator[Cells]:
             warnings.simplefilter("ignore")  # Of old formats, which are read all the same.
             cells = _of_file(file, path)
         yield cells
+    note_checksum(source)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mwcis.bio.inputs.expression.clusters import name_a_control
 from mwcis.bio.inputs.expression.tables import comparisons
 from mwcis.bio.inputs.expression.tables.candidates import comparison_in_columns, find_candidates
 from mwcis.bio.inputs.expression.tables.directions import (
@@ -73,7 +74,10 @@ def select(table: Table, columns: Columns, contrast: str | None) -> Selection:
         ignored = {i for i, heading in enumerate(table.header) if heading and not header[i]}
         others = known if label is not None else {f.column for f in numbers.values()}
         refuse_unused_change(table, {*taken, *ignored, *others, direction}, header, chosen)
+    is_cluster = label is not None and layout.name.startswith("Scanpy")
+    is_cluster = is_cluster and not name_a_control(list(filter(None, candidates)))
     if label is None:
+        is_cluster = comparisons.holds_markers(table, genes[0], numbers)
         free = [i for i in free if i != direction or comparisons.names_comparisons(header[i])]
         stacked = [table.column(name) for name in layout.comparison]
         stacked = [chosen["contrast"]] if "contrast" in chosen else stacked
@@ -83,7 +87,16 @@ def select(table: Table, columns: Columns, contrast: str | None) -> Selection:
         table, label = comparisons.one_comparison(table, stacked, contrast)
     numbers = {role: numbers[role] for role in NUMBER_ROLES if role in numbers}
     return Selection(
-        table, numbers, genes, label, layout, rising, direction, unused, frozenset(chosen)
+        table,
+        numbers,
+        genes,
+        label,
+        layout,
+        rising,
+        direction,
+        unused,
+        frozenset(chosen),
+        is_cluster,
     )
 
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mwcis.bio.inputs.expression.clusters import name_a_control, share_a_control
+from mwcis.bio.inputs.expression.tables.selection import Group
 from mwcis.errors import InputError, keyword
 from mwcis.formats.tables.column import Column, combinations
 from mwcis.formats.tables.table import Table, key
@@ -98,6 +100,22 @@ def comparison_columns(
         ):
             return [i]
     return named[:1] if contrast is not None else []
+
+
+def holds_markers(table: Table, genes: int, numbers: Group) -> bool:
+    """Whether Seurat or Scanpy compared each cluster of a column with the rest."""
+    keys = list(map(key, table.header))
+    clusters = [table.cells(i) for i, each in enumerate(keys) if GROUP.fullmatch(each)]
+    change = numbers.get("stat") or numbers.get("log2fc")
+    if MARKER_TABLE_KEYS.isdisjoint(keys) or not clusters or not change:
+        return False
+    labels = list(clusters[0].counts())
+    return not (
+        any(map(CONTRAST.fullmatch, keys))
+        or any(map(VERSUS.fullmatch, labels))
+        or name_a_control(labels)
+        or share_a_control(table.cells(genes).codes, table.numbers(change.column), len(labels))
+    )
 
 
 def _distinct(*columns: Column) -> int:

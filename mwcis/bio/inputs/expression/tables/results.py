@@ -54,6 +54,10 @@ class Results:
     def name(self) -> str:
         return self.selection.table.name
 
+    @property
+    def is_cluster(self) -> bool:
+        return self.selection.is_cluster
+
     def by_gene(self, naming: str) -> pd.DataFrame:
         """One row for each gene."""
         log.info("Expression %s; genes in %s, %s", self.summary, naming, self.notes[0])

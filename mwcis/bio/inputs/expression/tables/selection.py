@@ -38,6 +38,8 @@ class Selection(NamedTuple):
     direction: int | None
     unused: list[int]
     named: frozenset[str]
+    # Whether the rows are a cluster's markers, against all other cells.
+    is_cluster: bool = False
 
     def title(self, role: str) -> str:
         return self.table.title(self.numbers[role].column)
