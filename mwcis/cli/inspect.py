@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from mwcis.bio.inputs.inspection import KINDS, inspect_file
+from mwcis.bio.inputs.expression.cells.source import is_cells
+from mwcis.bio.inputs.inspection import KINDS, inspect_cells, inspect_file
 from mwcis.bio.inputs.options import ReadOptions
 from mwcis.cli import console, options
 from mwcis.formats.decode import load
@@ -22,5 +23,8 @@ def inspect(file: str, kind: str | None, **settings: Any) -> None:
     Prints what FILE is taken for, each column's role, and its first rows as they are understood.
     """
     reading = ReadOptions(**settings)
+    if is_cells(file):
+        console.show(inspection_text(file, inspect_cells(file)))
+        return
     document = load(file, reading.dialect)
     console.show(inspection_text(document.name, inspect_file(document, reading, kind)))

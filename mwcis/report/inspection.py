@@ -26,8 +26,7 @@ def inspection_text(name: str, found: Inspection) -> str:
         else columns(
             "><<<", ["column", "heading", "role", "first cell"], _roles(table, found.roles)
         ),
-        "Its first rows, as they are understood:\n"
-        + columns(alignments, list(map(str, rows)), cells),
+        f"{found.caption}:\n" + columns(alignments, list(map(str, rows)), cells),
     )
 
 

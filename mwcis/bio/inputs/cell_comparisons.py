@@ -75,7 +75,8 @@ def cell_readers(
         is_cluster = options.compare is None and are_clusters(str(options.groups), names)
         is_cluster &= all(control is None for _, control in pairs)
         if has_replicates:
-            make = partial(_by_sample, Pseudobulk(expression, labels), is_cluster)
+            pseudobulk = Pseudobulk(expression, labels, options.covariates)
+            make = partial(_by_sample, pseudobulk, is_cluster)
         else:
             make = partial(_by_cell, Moments(expression, labels["groups"]), is_cluster)
     return {" vs ".join(filter(None, pair)): partial(make, pair) for pair in pairs}

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from mwcis.bio.inputs.expression.cells.expression import choose_expression
+from mwcis.bio.inputs.expression.cells.source import CellSource, open_cells
 from mwcis.bio.inputs.expression.gene_lists import is_list, names_in
 from mwcis.bio.inputs.expression.matrices.annotated_matrices import is_geo
 from mwcis.bio.inputs.expression.matrices.matrix_columns import has_samples
@@ -29,6 +31,7 @@ from mwcis.formats.graphs.listing import weighted_graph
 from mwcis.formats.graphs.read import EDGE_ROLES, read_listing
 from mwcis.formats.tables.roles import checked_roles
 from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Table
+from mwcis.formats.wording import count, sample
 
 SHOWN_ROWS = 8
 # By kind of file, the roles that only its columns have.
@@ -45,11 +48,35 @@ class Inspection(NamedTuple):
     table: Table | None
     roles: dict[int, str]
     rows: pd.DataFrame
+    caption: str = "Its first rows, as they are understood"
 
 
 def inspect_file(document: Document, options: ReadOptions, kind: str | None = None) -> Inspection:
     """`kind` is one of `KINDS`. By default the file's content decides."""
     return KINDS[kind or _likely_kind(document, options)](document, options)
+
+
+def inspect_cells(source: CellSource) -> Inspection:
+    """The matrix that would be read, and the columns of obs."""
+    with open_cells(source) as cells:
+        expression = choose_expression(cells)
+        size = " and ".join(map(count, expression.matrix.shape, ("cell", "gene")))
+        naming, names = next(iter(expression.namings.items()))
+        kind = (
+            f"an AnnData of {size}, with {expression.describe()}. Its matrices are "
+            f"{sample(list(cells.layers), 20)}, and its genes in {naming} are {sample(names, 3)}"
+        )
+        columns = [(title, _contents(values)) for title, values in cells.obs.items()]
+    return Inspection(
+        kind, None, {}, pd.DataFrame(columns, columns=["obs", "holds"]), "Its columns"
+    )
+
+
+def _contents(values: pd.Series) -> str:
+    if values.dtype.kind in "fiu":
+        return f"numbers from {values.min():.4g} to {values.max():.4g}"
+    names = list(map(str, pd.Categorical(values).categories))
+    return f"{count(len(names), 'label')}: {sample(names, 3)}"
 
 
 def _likely_kind(document: Document, options: ReadOptions) -> str:

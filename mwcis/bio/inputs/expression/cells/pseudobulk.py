@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from mwcis.bio.inputs.expression.cells.covariates import CellCovariates
 from mwcis.bio.inputs.expression.cells.expression import COUNTS_PER_CELL, Expression
 from mwcis.bio.inputs.expression.cells.sums import with_members
+from mwcis.bio.inputs.expression.matrices.covariates import Covariate
 from mwcis.bio.inputs.expression.matrices.groups import Labels, design_of
 from mwcis.bio.inputs.expression.matrices.samples import (
     FEWEST_IN_GROUP,
@@ -27,16 +29,20 @@ FEWEST_CELLS = 10
 class Pseudobulk:
     """`labels` has each cell's "groups" and "replicates", and perhaps its "blocks"."""
 
-    def __init__(self, expression: Expression, labels: pd.DataFrame) -> None:
+    def __init__(
+        self, expression: Expression, labels: pd.DataFrame, covariates: Sequence[str]
+    ) -> None:
+        self.covariates = CellCovariates(expression.cells, covariates)
         self.expression, self.namings = expression, expression.namings
         self.name, self.has_counts = expression.cells.name, expression.scale == "counts"
         self.fewest = FEWEST_WITH_COUNTS if self.has_counts else FEWEST_IN_GROUP
         by_part = labels.groupby(list(labels.columns), observed=True)
         # A part is the cells that agree in every label.
         self.parts = by_part.size().rename("cells").reset_index()
+        self.part_of_cell = by_part.ngroup()
         cells, genes = expression.matrix.shape
         self.sums = sparse.csr_array((len(self.parts), genes))
-        for members, block in with_members(self._blocks(), by_part.ngroup(), cells):
+        for members, block in with_members(self._blocks(), self.part_of_cell, cells):
             self.sums += members @ block
         if not self.has_counts:
             log.warning(
@@ -71,7 +77,13 @@ class Pseudobulk:
         blocks = None
         if "blocks" in samples:
             blocks = Labels(self.name, samples["blocks"].astype(str).to_dict())
-        design = design_of(Labels(self.name, samples["groups"].to_dict()), pair, blocks)
+        sample_of_cell = self.part_of_cell.map(parts["sample"])
+        covariates = self.covariates.of_samples(sample_of_cell[sample_of_cell.isin(samples.index)])
+        if samples["replicates"].duplicated().any():
+            # Pairs account for all that a replicate's two samples share, such as its age.
+            covariates = [each for each in covariates if _varies_in_pairs(each, samples)]
+        groups = Labels(self.name, samples["groups"].to_dict())
+        design = design_of(groups, pair, blocks, covariates)
         numbers = self._numbers(parts, design.samples)
         cells = int(samples["cells"][design.samples].sum())
         summary = f"of pseudobulk: {count(cells, 'cell')} in {count(len(design.samples), 'sample')}"
@@ -128,3 +140,8 @@ class Pseudobulk:
             depths = np.maximum(sums.sum(axis=1, keepdims=True), np.finfo(float).eps)
             sums = np.log2(1 + np.maximum(sums, 0) * COUNTS_PER_CELL / depths)
         return pd.DataFrame(sums.T, columns=list(samples))
+
+
+def _varies_in_pairs(covariate: Covariate, samples: pd.DataFrame) -> bool:
+    values = pd.Series(covariate.of_sample)
+    return bool((values.groupby(samples["replicates"], observed=True).nunique() > 1).any())
