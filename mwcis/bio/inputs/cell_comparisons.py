@@ -141,7 +141,7 @@ def _pairs(place: str, names: list[str], options: ReadOptions, every: bool) -> l
         raise InputError(
             f"{place} has {len(names)} groups: {sample(names, 50)}. Compare one with the rest by "
             f"{keyword('contrast', names[0])}, or two by {keyword('compare', 'CASE:CONTROL')}. "
-            "For each against the rest, call find_all, or give the command --contrast all."
+            "For each against the rest, call find_all, or give the command the contrast 'all'."
         )
     if control is not None and len(names) == 2:
         return [(name, control) for name in names if name != control]

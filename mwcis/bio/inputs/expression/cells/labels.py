@@ -72,7 +72,7 @@ def label_table(cells: Cells, titles: Mapping[str, Any], subset: Subset | None) 
                 *(count(missing, "cell"), title),
             )
             table = table.dropna(subset=option)
-    return table.assign(**{name: table[name].cat.remove_unused_categories() for name in table})
+    return pd.DataFrame({name: table[name].cat.remove_unused_categories() for name in titles})
 
 
 def _wanted(subset: Subset | None) -> dict[str, list[str]]:

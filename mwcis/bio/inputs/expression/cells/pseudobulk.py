@@ -74,20 +74,20 @@ class Pseudobulk:
                 f"{sample(small, 20)}."
             )
         samples = self._independent(samples.drop(index=small), pair, warnings)
-        blocks = None
-        if "blocks" in samples:
-            blocks = Labels(self.name, samples["blocks"].astype(str).to_dict())
+        blocks = self._labels(samples["blocks"]) if "blocks" in samples else None
         sample_of_cell = self.part_of_cell.map(parts["sample"])
         covariates = self.covariates.of_samples(sample_of_cell[sample_of_cell.isin(samples.index)])
         if samples["replicates"].duplicated().any():
             # Pairs account for all that a replicate's two samples share, such as its age.
             covariates = [each for each in covariates if _varies_in_pairs(each, samples)]
-        groups = Labels(self.name, samples["groups"].to_dict())
-        design = design_of(groups, pair, blocks, covariates)
+        design = design_of(self._labels(samples["groups"]), pair, blocks, covariates)
         numbers = self._numbers(parts, design.samples)
         cells = int(samples["cells"][design.samples].sum())
         summary = f"of pseudobulk: {count(cells, 'cell')} in {count(len(design.samples), 'sample')}"
         return Matrix(self.name, summary, design, numbers, self.namings, design.notes), warnings
+
+    def _labels(self, labels: pd.Series) -> Labels:
+        return Labels(self.name, {str(name): str(label) for name, label in labels.items()})
 
     def _samples(self, parts: pd.DataFrame) -> pd.DataFrame:
         by_sample = parts.groupby("sample")
