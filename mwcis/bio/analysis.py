@@ -258,7 +258,7 @@ class Analyses(dict[str, Analysis]):
         return pd.DataFrame({name: each["activity"] for name, each in ranked.items()}, order)
 
     def figures(self) -> dict[str, Figure]:
-        """The regulators by comparison, as "comparisons"; nothing under other scorings."""
+        """The heat maps by comparison: "comparisons" of the regulators, and "pathways"."""
         from mwcis.report.figures import gallery
 
         return dict(gallery.overview_pictures(self))

@@ -2,11 +2,14 @@
 
 from mwcis.bio.analysis import Analyses, Analysis, Module
 from mwcis.formats.wording import printable
-from mwcis.report.content import findings, genes, overview, regulators, sweep, terms
+from mwcis.report.content import findings, genes, overview, pathways, regulators, sweep, terms
 from mwcis.report.content.findings import recovery_text
 from mwcis.report.terminal import columns, paragraphs
 
 __all__ = ["analysis_text", "overview_text", "recovery_text"]
+
+# In characters. Beyond it, the lines of a table wrap on any screen.
+WIDEST_TABLE = 200
 
 
 def analysis_text(analysis: Analysis) -> str:
@@ -20,6 +23,7 @@ def analysis_text(analysis: Analysis) -> str:
         parts.append(ranking and f"{ranking}\n{regulators.ranking_note(analysis)}")
     return paragraphs(
         *parts,
+        pathways.sentence(analysis),
         findings.fit_sentence(analysis),
         columns(*sweep.value_table(analysis)),
         columns(*sweep.member_table(analysis)),
@@ -41,9 +45,14 @@ def overview_text(analyses: Analyses) -> str:
     first_modules = overview.summary_table(analyses)
     members = [[name, " ".join(a.modules[0].to_frame().index)] for name, a in analyses.items()]
     activities = columns(*overview.activity_table(analyses))
+    if len(activities.partition("\n")[0]) > WIDEST_TABLE:
+        activities = "The table is too wide to print. The report has it, and so has --json."
     return paragraphs(
         columns(*first_modules) if first_modules.header[1:] else "",
         columns("<<", ["comparison", "genes of its first module"], members),
         activities and f"{overview.ACTIVITY}\n{activities}",
+        "\n".join(
+            printable(f"Warning, for {n}: {text}") for n, text in overview.warnings(analyses)
+        ),
         "\n".join(printable(f"No answer for {n}: {why}") for n, why in analyses.errors.items()),
     )

@@ -186,6 +186,11 @@ def _resources(analysis: Analysis) -> list[str]:
             "(hypergeometric test against the background genes of the network, adjusted by "
             "Benjamini and Hochberg's method)."
         )
+    if analysis.pathways is not None:
+        said.append(
+            "Each gene set's activity is the t-value of a univariate linear model, which regresses "
+            "the genes' statistics on their membership in the set (Badia-i-Mompel et al., 2022)."
+        )
     if used := [f"{s['name']} ({s['citation']}; of {s['date']})" for s in analysis.sources]:
         said.append(f"We used {', '.join(used)}.")
     return said

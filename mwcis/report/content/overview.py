@@ -1,14 +1,17 @@
-"""Several comparisons side by side, as tables."""
+"""Several comparisons side by side, as tables and sentences."""
 
 import math
 
+import pandas as pd
+
 from mwcis.bio.analysis import Analyses, Analysis
-from mwcis.report.content import regulators
+from mwcis.report.content import pathways, regulators
 from mwcis.report.content.significance import p_text
 from mwcis.report.content.table import Table
 
-# Of each comparison, so many regulators are shown.
-LEADERS = 2
+# Of each comparison, so many regulators and pathways are shown, and of few, more pathways.
+LEADERS, PATHWAYS_IN_ALL = 2, 20
+SET_KEY = ["name", "id", "collection"]
 ACTIVITY = (
     "The likeliest regulators of each comparison, with their activities as t-values of a linear "
     "model. These do not rank them, and can disagree with a direction."
@@ -34,6 +37,38 @@ def _summary(analysis: Analysis) -> dict[str, str]:
         "search": "" if module.status == "optimal" else "not proved optimal",
         "most changed regulator": regulators.most_changed(analysis),
     }
+
+
+def warnings(analyses: Analyses) -> list[tuple[str, str]]:
+    """Each warning once, after the comparisons that it concerns."""
+    concerned: dict[str, dict[str, None]] = {}
+    for name, analysis in analyses.items():
+        for line in analysis.provenance.account if analysis.provenance else ():
+            if line["level"] == "warning":
+                concerned.setdefault(line["message"].strip(), {})[name] = None
+    return [
+        ("every comparison" if len(names) == len(analyses) > 1 else ", ".join(names), message)
+        for message, names in concerned.items()
+    ]
+
+
+def pathway_activities(analyses: Analyses) -> pd.DataFrame:
+    """By gene set and comparison. Without gene sets, it is empty."""
+    scored = {name: a.pathways for name, a in analyses.items() if a.pathways is not None}
+    return pd.DataFrame(
+        {name: sets.set_index(SET_KEY)["activity"] for name, sets in scored.items()}
+    )
+
+
+def leading_pathways(analyses: Analyses) -> pd.DataFrame:
+    """The rows of `pathway_activities` for each comparison's strongest sets."""
+    most = max(LEADERS, PATHWAYS_IN_ALL // len(analyses))
+    keys = dict.fromkeys(
+        tuple(row[part] for part in SET_KEY)
+        for analysis in analyses.values()
+        for row in pathways.strongest(analysis, most).to_dict("records")
+    )
+    return pathway_activities(analyses).loc[list(keys)]
 
 
 def activity_table(analyses: Analyses) -> Table:

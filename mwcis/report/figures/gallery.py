@@ -18,11 +18,15 @@ def pictures(analysis: Analysis) -> dict[str, Picture]:
         drawn[f"{name}-null"] = charts.null_figure(module, axis) if module.null_values else None
     drawn["volcano"] = volcano.volcano_figure(analysis)
     drawn["regulators"] = rankings.regulators_figure(analysis)
+    drawn["pathways"] = rankings.pathways_figure(analysis)
     drawn["fit"] = analysis.fit and charts.fit_figure(analysis.fit)
     drawn["sweep"] = charts.sweep_figure(analysis) if analysis.sweep else None
     return {name: picture for name, picture in drawn.items() if picture is not None}
 
 
 def overview_pictures(analyses: Analyses) -> dict[str, Picture]:
-    picture = heat_maps.comparisons_figure(analyses)
-    return {} if picture is None else {"comparisons": picture}
+    drawn = {
+        "comparisons": heat_maps.comparisons_figure(analyses),
+        "pathways": heat_maps.pathways_figure(analyses),
+    }
+    return {name: picture for name, picture in drawn.items() if picture is not None}

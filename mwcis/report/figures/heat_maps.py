@@ -1,4 +1,4 @@
-"""A module's genes by sample, and the regulators by comparison."""
+"""A module's genes by sample, and the regulators and the pathways by comparison."""
 
 from itertools import groupby
 
@@ -61,17 +61,29 @@ def comparisons_figure(analyses: Analyses) -> canvas.Picture | None:
         return None
     families = overview.leaders(analyses)
     shown = activities.loc[[family[0] for family in families]]
-    values, names, links = shown.to_numpy(float), shown.columns.tolist(), pages(analyses)
+    names = shown.columns.tolist()
     with canvas.fixed_style():
-        scale = Scale.covering("activity (t)", values)
-        grid = heat_map(values, list(map(family_name, families)), names, scale, has_band=False)
-        for label, name in zip(grid.column_names, names, strict=False):
-            label.set(url=links[name], color=canvas.BLUE)
+        grid = _by_comparison(analyses, shown, list(map(family_name, families)))
         for column, name in enumerate(names):
             leader = analyses[name].modules[0].regulator
             for row in [row for row, family in enumerate(families) if leader in family][:1]:
                 grid.ax.plot(column, row, "o", ms=3.5, color=canvas.INK, mec="white", mew=0.6)
     return _marked(grid, shown, names, "activity")
+
+
+def pathways_figure(analyses: Analyses) -> canvas.Picture | None:
+    if (shown := overview.leading_pathways(analyses)).empty:
+        return None
+    with canvas.fixed_style():
+        return _by_comparison(analyses, shown, shown.index.get_level_values("name").tolist()).figure
+
+
+def _by_comparison(analyses: Analyses, activities: pd.DataFrame, rows: list[str]) -> Grid:
+    values, names, links = activities.to_numpy(float), activities.columns.tolist(), pages(analyses)
+    grid = heat_map(values, rows, names, Scale.covering("activity (t)", values), has_band=False)
+    for label, name in zip(grid.column_names, names, strict=True):
+        label.set(url=links[name], color=canvas.BLUE)
+    return grid
 
 
 def _marked(grid: Grid, shown: pd.DataFrame, columns: list[str], unit: str) -> canvas.Picture:

@@ -1,15 +1,18 @@
-"""The likeliest regulators as bars, and a module's terms as a dot plot."""
+"""Regulators and pathways as bars, and a module's terms as a dot plot."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from mwcis.bio.analysis import NAMING_LEVEL, Analysis, Module
 from mwcis.bio.study.scoring.evidence import SUPPORT
-from mwcis.report.content import regulators, terms
+from mwcis.report.content import pathways, regulators, terms
 from mwcis.report.figures.modules import ACTIVITY_MARKS
 from mwcis.report.figures.plot import canvas
 
@@ -29,29 +32,51 @@ def regulators_figure(analysis: Analysis) -> canvas.Picture | None:
         + ACTIVITY_MARKS[direction]
         for gene, direction in zip(top.index, top["direction"], strict=True)
     ]
-    is_signed = top["direction"].any()
     with canvas.fixed_style():
-        figure, ax = _rows(labels, BARS_WIDTH, 26, TOP + ROW * (1 + is_signed))
-        for row, (gene, evidence, direction) in enumerate(
-            top[["evidence", "direction"]].itertuples()
-        ):
-            colour = BY_DIRECTION[direction] if is_signed else canvas.PURPLE
-            bar = ax.barh(row, evidence, 0.7, color=colour)
-            figure.mark([*bar, canvas.name_row(ax, row, labels[row])], genes=[gene])
-        ax.axvline(0, color=canvas.INK, linewidth=0.6)
+        figure, ax, rows = _bars(labels, top["evidence"], top["direction"], regulators.DIRECTIONS)
+        for gene, drawn in zip(top.index, rows, strict=True):
+            figure.mark(drawn, genes=[gene])
         ax.set_xlabel("Evidence")
         if regulators.is_by_targets(analysis):
             ax.set_xlabel("Evidence from the targets")
             _draw_support(ax)
-        if is_signed:
-            key = [
-                Patch(color=colour, label=regulators.DIRECTIONS[way] or "no direction")
-                for way, colour in BY_DIRECTION.items()
-                if way in top["direction"].to_numpy()
-            ]
-            style = {"fontsize": canvas.NAME_SIZE, "handlelength": 1, "columnspacing": 1.2}
-            figure.legend(handles=key, loc="upper center", ncols=3, borderaxespad=0.2, **style)
     return figure
+
+
+def pathways_figure(analysis: Analysis) -> canvas.Picture | None:
+    if (top := pathways.strongest(analysis)).empty:
+        return None
+    names = top["name"].tolist()
+    with canvas.fixed_style():
+        figure, ax, _ = _bars(
+            names, top["activity"], top["direction"], pathways.DIRECTIONS, DOTS_WIDTH
+        )
+        ax.set_xlabel("Activity (t)")
+    return figure
+
+
+def _bars(
+    names: list[str],
+    lengths: pd.Series,
+    directions: pd.Series,
+    meanings: Mapping[int, str],
+    width: float = BARS_WIDTH,
+) -> tuple[canvas.Picture, Axes, list[list[Artist]]]:
+    """Bars coloured by direction, with each row's bar and name."""
+    is_signed = directions.any()
+    figure, ax = _rows(names, width, 26, TOP + ROW * (1 + is_signed))
+    colours = [BY_DIRECTION[way] if is_signed else canvas.PURPLE for way in directions]
+    bars = ax.barh(range(len(names)), lengths.to_numpy(), 0.7, color=colours)
+    ax.axvline(0, color=canvas.INK, linewidth=0.6)
+    if is_signed:
+        key = [
+            Patch(color=colour, label=meanings[way] or "no direction")
+            for way, colour in BY_DIRECTION.items()
+            if way in directions.to_numpy()
+        ]
+        style = {"fontsize": canvas.NAME_SIZE, "handlelength": 1, "columnspacing": 1.2}
+        figure.legend(handles=key, loc="upper center", ncols=3, borderaxespad=0.2, **style)
+    return figure, ax, [[bar, canvas.name_row(ax, row, names[row])] for row, bar in enumerate(bars)]
 
 
 def _draw_support(ax: Axes) -> None:

@@ -21,8 +21,9 @@ MANIFEST = ".mwcis-files.json"
 # A file of someone else under one of these names stops a run. Some file systems ignore case.
 OUTPUT_NAME = re.compile(
     r"report\.html|result\.json|modules\.gmt|background\.txt|module\d+\.(cx2|graphml)"
-    r"|(modules|genes|edges|sweep|regulators|enrichment|comparisons)\.tsv"
-    r"|(module\d+(-null|-terms|-samples)?|sweep|fit|volcano|regulators|comparisons)\.(svg|png)",
+    r"|(modules|genes|edges|sweep|regulators|pathways|enrichment|comparisons)\.tsv"
+    r"|(module\d+(-null|-terms|-samples)?|sweep|fit|volcano|regulators|pathways|comparisons)"
+    r"\.(svg|png)",
     re.IGNORECASE,
 )
 # The folder of one comparison among several.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mwcis.bio.analysis import Analyses, Analysis
 from mwcis.bio.results.serialization import RESULT, full_json, joined_json
-from mwcis.report.content import names, regulators
+from mwcis.report.content import names, overview, regulators
 from mwcis.report.figures import gallery
 from mwcis.report.figures.plot.canvas import Picture
 from mwcis.report.figures.plot.export import as_png, as_svg
@@ -51,7 +51,9 @@ def _of_several(analyses: Analyses, jobs: int | None, progress: bool) -> dict[st
         "comparisons.tsv": tables.comparisons_tsv(analyses, folders),
     }
     if (activities := analyses.regulators) is not None:
-        texts["regulators.tsv"] = tables.regulators_tsv(activities)
+        texts["regulators.tsv"] = tables.frame_tsv(activities)
+    if not (activities := overview.pathway_activities(analyses)).empty:
+        texts["pathways.tsv"] = tables.frame_tsv(activities)
     files = _encoded(texts, pictures, svgs)
     for comparison, own in reports.items():
         files |= {f"{folders[comparison]}/{name}": content for name, content in own.items()}
@@ -74,7 +76,9 @@ def _of_one(analysis: Analysis) -> dict[str, bytes]:
     if analysis.sweep:
         texts["sweep.tsv"] = tables.sweep_tsv(analysis)
     if analysis.regulators is not None:
-        texts["regulators.tsv"] = tables.regulators_tsv(analysis.regulators)
+        texts["regulators.tsv"] = tables.frame_tsv(analysis.regulators)
+    if analysis.pathways is not None:
+        texts["pathways.tsv"] = tables.frame_tsv(analysis.pathways)
     if analysis.gene_sets:
         texts["enrichment.tsv"] = tables.enrichment_tsv(analysis)
     for number, module in enumerate(analysis.modules, 1):

@@ -53,8 +53,11 @@ def _by_module(tables: Iterable[Iterable[Row]], header_if_empty: Iterable[str] =
     return _tsv(header, (map(row.get, header) for row in rows))
 
 
-def regulators_tsv(regulators: pd.DataFrame) -> str:
-    rows = regulators.reset_index(allow_duplicates=True).to_dict("split")
+def frame_tsv(frame: pd.DataFrame) -> str:
+    """An index that has names comes first."""
+    rows = frame.reset_index(drop=not any(frame.index.names), allow_duplicates=True).to_dict(
+        "split"
+    )
     return _tsv(rows["columns"], rows["data"])
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from mwcis.bio.analysis import Analysis, Module
 from mwcis.formats.wording import count, printable
-from mwcis.report.content import findings, genes, regulators, significance
+from mwcis.report.content import findings, genes, pathways, regulators, significance
 from mwcis.report.content.names import unit
 from mwcis.report.content.quality import quality
 from mwcis.report.content.table import Table
@@ -62,6 +62,9 @@ def analysis_html(analysis: Analysis) -> str:
     if analysis.regulators is not None:
         parts += [_heading("Regulators"), _table(regulators.regulator_table(analysis))]
         parts.append(f"<p>{_escaped(regulators.ranking_note(analysis))}</p>")
+    if not pathways.strongest(analysis).empty:
+        parts += [_heading("Pathways"), _table(pathways.pathway_table(analysis))]
+        parts.append(f"<p>{_escaped(pathways.note(analysis))}</p>")
     if analysis.fit is not None:
         parts += [_heading("The fit"), _image(charts.fit_figure(analysis.fit), "The p-values")]
     if analysis.sweep:

@@ -20,6 +20,7 @@ from mwcis.report.content import (
     methods,
     names,
     overview,
+    pathways,
     regulators,
     significance,
     sweep,
@@ -114,6 +115,7 @@ def _environment() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals.update(
         overview=overview,
+        pathways=pathways,
         terms=terms,
         findings=findings,
         genes=genes,

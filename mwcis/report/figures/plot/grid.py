@@ -1,7 +1,7 @@
 """A heat map with named rows and columns. It knows neither genes nor results."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -13,10 +13,12 @@ from mwcis.report.figures.plot import canvas
 from mwcis.report.figures.plot.diagram import Scale
 
 ROW, WIDEST_CELL, WIDEST_GRID = 10.5, 24.0, 340.0
-# A narrower column has no room for its name.
-NARROWEST_NAMED = 7.0
+# A narrower column has no room for its name, upright or slanted.
+NARROWEST_NAMED, NARROWEST_SLANTED = 7.0, 14.0
 BAR_WIDTH, BAR_HEIGHT, BAR_ROOM = 7.0, 52.0, 62.0
 MARGIN, BAND = 8.0, 14.0
+# The height of a name at 45 degrees, as a share of its length.
+SLANT = 0.71
 MISSING = "#d4d4d4"
 
 
@@ -31,15 +33,27 @@ class Grid(NamedTuple):
 def heat_map(
     values: np.ndarray, rows: Sequence[str], columns: Sequence[str], scale: Scale, has_band: bool
 ) -> Grid:
-    """NaN is grey. `has_band` leaves room above the cells. Call it in the fixed style."""
-    cell = min(WIDEST_CELL, WIDEST_GRID / len(columns))
+    """NaN is grey. Call it in the fixed style.
+
+    `has_band` leaves room above the cells, and the columns are named below them if they are few.
+    Otherwise every column is named above, however wide the map then is.
+    """
+    cell = float(
+        np.clip(WIDEST_GRID / len(columns), 0 if has_band else NARROWEST_SLANTED, WIDEST_CELL)
+    )
     width, height = cell * len(columns), ROW * len(rows)
     is_named = cell >= NARROWEST_NAMED
-    left, top = canvas.names_width(rows), MARGIN + 2 * BAND * has_band
     is_level = max(map(canvas.text_width, columns)) < cell
     names_room = 2 * MARGIN if is_level else canvas.names_width(columns) * is_named
-    bottom = max(names_room, MARGIN, BAR_HEIGHT + 24 - height)
-    figure = canvas.blank_figure(left + width + BAR_ROOM, bottom + height + top)
+    left, right, top, bottom = canvas.names_width(rows), BAR_ROOM, MARGIN + 2 * BAND, names_room
+    style: dict[str, Any] = {"ha": "center", "va": "top", "rotation": 0 if is_level else 90}
+    if not has_band:
+        top, bottom, style = names_room, 0, {"ha": "center", "va": "bottom"}
+        if not is_level:
+            top = SLANT * names_room + MARGIN
+            right, style = max(right, top), {"rotation": 45, "rotation_mode": "anchor"}
+    bottom = max(bottom, MARGIN, BAR_HEIGHT + 24 - height)
+    figure = canvas.blank_figure(left + width + right, bottom + height + top)
     ax = canvas.add_axes(figure, left, bottom, width, height)
     # Each cell is one pixel of an image, which keeps a large matrix small.
     ax.imshow(_colours(values, scale), aspect="auto", interpolation="none")
@@ -50,8 +64,8 @@ def heat_map(
         drawn.append([ax.add_patch(frame), canvas.name_row(ax, row, name)])
     names = []
     for column, name in enumerate(columns if is_named else ()):
-        label = canvas.Label(column, len(rows) - 0.2, canvas.shown_name(name))
-        label.set(size=canvas.NAME_SIZE, ha="center", va="top", rotation=0 if is_level else 90)
+        label = canvas.Label(column, len(rows) - 0.2 if has_band else -0.9, canvas.shown_name(name))
+        label.set(size=canvas.NAME_SIZE, **style)
         ax.add_artist(label)
         names.append(label)
     bar_place = left + width + 14, bottom + height - BAR_HEIGHT - 4

@@ -1,0 +1,84 @@
+"""Pathways in every output, and what several comparisons have in common."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+from mwcis import bio
+from mwcis.bio.analysis import Analyses
+from mwcis.report import summary
+from mwcis.report.content import overview
+from mwcis.report.figures.plot.diagram import Scale
+from mwcis.report.figures.plot.grid import heat_map
+
+GENES = [f"g{i:02}" for i in range(60)]
+NETWORK = pd.DataFrame({"source": GENES[:39], "target": GENES[1:40], "sign": 1})
+SETS = {"flat": GENES[20:30], "=<b>rising": GENES[:8], "falling": GENES[50:]}
+Z = pd.Series(np.random.default_rng(0).normal(0, 0.5, 60), pd.Index(GENES, name="gene"))
+Z += 3 * Z.index.isin(GENES[:8]) - 5 * Z.index.isin(GENES[50:])
+TABLE = pd.DataFrame({"log2fc": Z, "p": 2 * norm.sf(Z.abs())})
+QUICK = {"k": 3, "scoring": "nodes", "permutations": 0, "gene_sets": SETS}
+
+
+@pytest.fixture
+def analyses() -> Analyses:
+    tables = {"late": TABLE, "early": TABLE.assign(log2fc=-Z), "mid": TABLE}
+    table = pd.concat(tables, names=["contrast"]).reset_index()
+    return bio.find_all(NETWORK, table, **QUICK)
+
+
+def test_pathways_have_their_direction_in_every_output(analyses, tmp_path):
+    analysis = analyses["late"]
+    activities = analysis.pathways["activity"].tolist()
+    said = f"falling down ({activities[0]:+.1f}); =<b>rising up ({activities[1]:+.1f})"
+    assert said in summary.analysis_text(analysis)
+    bars = analysis.figures()["pathways"].axes[0].patches
+    assert [bar.get_width() for bar in bars] == pytest.approx(activities)
+    analysis.save(tmp_path)
+    table = pd.read_csv(tmp_path / "pathways.tsv", sep="\t")
+    assert table["name"].tolist() == ["falling", "'=<b>rising", "flat"]
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert 'data-name="pathways"' in page
+    assert "<b>rising" not in page
+
+
+def test_without_directions_no_pathway_is_up_or_down():
+    text = summary.analysis_text(bio.find_modules(NETWORK, TABLE[["p"]], **QUICK))
+    assert "whole table: falling (+" in text
+
+
+def test_sets_that_are_all_too_small_have_no_figure(tmp_path):
+    analysis = bio.find_modules(NETWORK, TABLE, **QUICK | {"gene_sets": {"small": GENES[:3]}})
+    analysis.save(tmp_path)
+    assert "pathways" not in analysis.figures()
+
+
+def test_pathways_by_comparison_keep_the_order(analyses, tmp_path):
+    analyses.save(tmp_path)
+    table = pd.read_csv(tmp_path / "pathways.tsv", sep="\t", index_col="name")
+    assert table.columns.tolist()[-3:] == ["late", "early", "mid"]
+    assert table["late"]["falling"] < 0 < table["early"]["falling"]
+    assert (tmp_path / "pathways.svg").exists()
+
+
+def test_the_overview_has_each_warning_once(analyses, tmp_path):
+    for name, analysis in analyses.items():
+        messages = ["Shared."] + ["Of <two>."] * 2 * (name != "early")
+        analysis.provenance.account[:] = [{"level": "warning", "message": m} for m in messages]
+    assert overview.warnings(analyses) == [
+        ("every comparison", "Shared."),
+        ("late, mid", "Of <two>."),
+    ]
+    assert "Warning, for late, mid: Of <two>." in summary.overview_text(analyses)
+    analyses.save(tmp_path)
+    assert (tmp_path / "report.html").read_text("utf-8").count("Of &lt;two&gt;.") == 1
+
+
+@pytest.mark.parametrize("number", [2, 30, 70])
+def test_every_comparison_is_named_inside_the_heat_map(number):
+    names = [f"Treated with compound {i} for two days, against the vehicle" for i in range(number)]
+    grid = heat_map(np.ones((2, number)), ["a", "b"], names, Scale("t", 1, False), has_band=False)
+    assert len(grid.column_names) == number
+    for label in grid.column_names:
+        assert all(grid.figure.bbox.contains(*at) for at in label.get_window_extent().corners())
