@@ -25,12 +25,14 @@ def task_counter(stop: Stop) -> WorkCounter:
     return WorkCounter(stop.remaining, pulse=pulse)
 
 
-def run_tasks(tasks: Sequence[Task[T]], stop: Stop, *, are_short: bool = False) -> list[T | None]:
-    """The results, in order. A stopped task stops the run, and those not begun give None.
+def run_tasks(
+    tasks: Sequence[Task[T]], stop: Stop, *, are_short: bool = False
+) -> list[tuple[T, int] | None]:
+    """Each task's result and the steps on its counter, in order; None for those not begun.
 
-    Short tasks get no threads, which would take longer to start.
+    A stopped task stops the run. Short tasks get no threads, which would take longer to start.
     """
-    results: list[T | None] = [None] * len(tasks)
+    results: list[tuple[T, int] | None] = [None] * len(tasks)
     waiting = deque(enumerate(tasks))
 
     def work() -> None:
@@ -39,7 +41,8 @@ def run_tasks(tasks: Sequence[Task[T]], stop: Stop, *, are_short: bool = False) 
                 i, task = waiting.popleft()
             except IndexError:
                 return
-            results[i], counter = task()
+            result, counter = task()
+            results[i] = result, counter.steps
             if counter.stopped:
                 stop.counter.stopped = True
             if counter.error is not None and not isinstance(counter.error, CancelledError):

@@ -24,13 +24,13 @@ STEPS_BEFORE_LANES, MOST_LANES, SIZE_OF_LANES = 5_000_000, 8, 1_000_000
 
 
 class Lane(NamedTuple):
+    """Its counter never restarts, since the kernel plans its bounds by that count."""
+
     kernel: GrowthSearch
     counter: WorkCounter
 
-    def run(self, cutoff: float, steps: int) -> tuple[tuple[Indices | None, int], WorkCounter]:
-        before = self.counter.steps
-        found = self.kernel.run(cutoff, steps)
-        return (found, self.counter.steps - before), self.counter
+    def run(self, cutoff: float, steps: int) -> tuple[Indices | None, WorkCounter]:
+        return self.kernel.run(cutoff, steps), self.counter
 
 
 class Growth(Prover):
@@ -59,9 +59,11 @@ class Growth(Prover):
         while lanes := [lane for lane in self.lanes if lane.kernel.bound > search.cutoff]:
             each = max(until - stop.counter.steps, steps // 10) // len(lanes) + 3
             tasks = [partial(lane.run, search.cutoff, each) for lane in lanes]
-            outcomes = list(filter(None, run_tasks(tasks, stop)))
-            stop.counter.add(sum(spent for _, spent in outcomes))
-            finds = [found for found, _ in outcomes if found is not None]
+            before = sum(lane.counter.steps for lane in lanes)
+            finds = [
+                found for found, _ in filter(None, run_tasks(tasks, stop)) if found is not None
+            ]
+            stop.counter.add(sum(lane.counter.steps for lane in lanes) - before)
             if finds and not self.offer(max(finds, key=search.problem.value_of)):
                 return
             if stop.counter.steps >= until or stop.counter.stopped:

@@ -58,11 +58,9 @@ class Annealing:
         pause = PAUSE_AFTER_FAILURE if self.failures else PAUSE_AFTER_GAIN
         self.due_at = pause * (counter.steps - self.began)
 
-    def _walk(
-        self, start: Best, moves: int, hot: float, seed: int
-    ) -> tuple[tuple[Best, int], WorkCounter]:
+    def _walk(self, start: Best, moves: int, hot: float, seed: int) -> tuple[Best, WorkCounter]:
         graph, counter = Graph(self.problem), task_counter(self.stop)
         current, best = Selection(graph, counter), Incumbent(graph)
         begin_with(current, Incumbent(graph), start[2], start[1])
         Annealer(current, seed).run(best, moves, hot, LAST_TEMPERATURE)
-        return (best.state, counter.steps), counter
+        return best.state, counter

@@ -42,7 +42,6 @@ MEMORY_LIMIT, STACK_MEMORY = 100 << 20, 16 << 20
 
 
 class Outcome(NamedTuple):
-    steps: int
     best: Best
     stack: Stack | None = None
     branches: int = 0
@@ -108,12 +107,12 @@ class Rounds:
         for stack in stacks:
             seed = self.seed + next(self.numbers)
             tasks.append(partial(self._search, stack, best, cutoff, steps, seed))
-        outcomes = run_tasks(tasks, self.stop)
-        self._merge(filter(None, outcomes))
-        if all(outcome and outcome.stack is not None for outcome in outcomes[searches:]):
+        results = run_tasks(tasks, self.stop)
+        self._merge(outcome for outcome, _ in filter(None, results))
+        if all(result and result[0].stack is not None for result in results[searches:]):
             self.bound_elsewhere = bound_of_closed
         if not counter.stopped:
-            self.work.append([outcome.steps for outcome in outcomes if outcome])
+            self.work.append([spent for _, spent in filter(None, results)])
             counter.add(sum(self.work[-1]))
 
     def _take(self, width: int, cutoff: float) -> list[Stack]:
@@ -171,7 +170,7 @@ class Rounds:
             self.local_searches[index].best.state = best
             self.local_searches[index].run(steps)
             best = self.local_searches[index].best.state
-        return Outcome(counter.steps, best), counter
+        return Outcome(best), counter
 
     def _search(
         self, stack: Stack, best: Best, cutoff: float, steps: int, seed: int
@@ -190,8 +189,7 @@ class Rounds:
         change = (tree.pseudocosts - self.pseudocosts).reshape(-1)
         changed = np.flatnonzero(change != 0)
         outcome = Outcome(
-            *(counter.steps, local_search.best.state, tree.suspend(), tree.branches),
-            learnt=(changed, change[changed]),
+            local_search.best.state, tree.suspend(), tree.branches, (changed, change[changed])
         )
         if not counter.stopped:
             self.idle.append(worker)

@@ -147,14 +147,14 @@ def _is_dense(problem: Problem) -> bool:
 
 def _work_on(
     node: Relaxation, cutoff: float, steps: int, stop: Stop
-) -> tuple[tuple[list[Relaxation], int], WorkCounter]:
+) -> tuple[list[Relaxation], WorkCounter]:
     """Bound it for about so many steps. What is left of it holds all its sets above the cutoff."""
     counter, parts = task_counter(stop), [node]
     while len(parts) == 1 and len(parts[0].free) and not counter.stopped:
         parts = _parts(parts[0], parts[0].improve(cutoff, counter), cutoff)
         if counter.steps >= steps:
             break
-    return (parts, counter.steps), counter
+    return parts, counter
 
 
 def _parts(node: Relaxation, bounds: Floats, cutoff: float) -> list[Relaxation]:

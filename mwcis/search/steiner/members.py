@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
 
 from mwcis.model._graph import Graph
 from mwcis.model.arrays import Indices
@@ -36,11 +35,8 @@ FIRST_STAGE = 500
 
 # What is to be done with a task's result, once all tasks of its round have ended.
 Merge = Callable[[], None]
-
-
-class Task(NamedTuple):
-    run: Callable[[], Merge]
-    counter: WorkCounter
+Outcome = tuple[Merge, WorkCounter]
+Task = Callable[[], Outcome]
 
 
 @dataclass
@@ -97,10 +93,10 @@ class Heuristics(Member):
         for kind in self.primal.plan(steps):
             counter = task_counter(self.shared.stop)
             attempt = self.primal.prepare(kind, counter)
-            yield Task(partial(self._try, kind, attempt, counter), counter)
+            yield partial(self._try, kind, attempt, counter)
 
-    def _try(self, kind: Kind, attempt: Callable[[], Found], counter: WorkCounter) -> Merge:
-        return partial(self.primal.settle, kind, attempt(), counter.steps)
+    def _try(self, kind: Kind, attempt: Callable[[], Found], counter: WorkCounter) -> Outcome:
+        return partial(self.primal.settle, kind, attempt(), counter.steps), counter
 
 
 class Subsets(Member):
@@ -111,11 +107,11 @@ class Subsets(Member):
 
     def tasks(self, steps: float) -> Iterator[Task]:
         self.search.counter.restart()
-        yield Task(partial(self._search, math.ceil(steps)), self.search.counter)
+        yield partial(self._search, math.ceil(steps))
 
-    def _search(self, steps: int) -> Merge:
+    def _search(self, steps: int) -> Outcome:
         self.search.run(steps, self.shared.best.cutoff)
-        return self._merge
+        return self._merge, self.search.counter
 
     def _merge(self) -> None:
         if self.search.vertices is not None:
@@ -144,10 +140,9 @@ class Tree(Member):
         self.tasks_out = count = min(len(self.frontier), MOST_TASKS, math.ceil(steps / least))
         for _ in range(count):
             counter, seed = task_counter(self.shared.stop), next(self.shared.seeds)
-            search = partial(self._search, self.frontier.take(), counter, seed, steps / count)
-            yield Task(search, counter)
+            yield partial(self._search, self.frontier.take(), counter, seed, steps / count)
 
-    def _search(self, branch: Branch, counter: WorkCounter, seed: int, steps: float) -> Merge:
+    def _search(self, branch: Branch, counter: WorkCounter, seed: int, steps: float) -> Outcome:
         graph, best, visits = branch.parent.copy(counter), copy(self.shared.best), 0
         arguments = self.shared.arrays, graph, counter, best
         brancher = CutBrancher(*arguments, seed) if self.cuts else Brancher(*arguments)
@@ -157,7 +152,7 @@ class Tree(Member):
             visits += 1
             if counter.steps >= steps:
                 break
-        return partial(self._merge, brancher, rest, visits)
+        return partial(self._merge, brancher, rest, visits), counter
 
     def _merge(self, brancher: Brancher, rest: Frontier, visits: int) -> None:
         self.shared.take_in(brancher)
@@ -187,9 +182,9 @@ class Shrinker(Member):
     def tasks(self, steps: float) -> Iterator[Task]:
         counter, seed = task_counter(self.shared.stop), next(self.shared.seeds)
         worth = WORTH * self.shared.steps / self.whole.parent.size
-        yield Task(partial(self._shrink, counter, seed, worth), counter)
+        yield partial(self._shrink, counter, seed, worth)
 
-    def _shrink(self, counter: WorkCounter, seed: int, worth: float) -> Merge:
+    def _shrink(self, counter: WorkCounter, seed: int, worth: float) -> Outcome:
         graph, best = self.whole.parent.copy(counter), copy(self.shared.best)
         brancher = CutBrancher(self.shared.arrays, graph, counter, best, seed)
         children = [self.whole._replace(parent=graph)]
@@ -200,7 +195,7 @@ class Shrinker(Member):
             reduce(graph, counter, Counter(), worth)
             children = brancher.children_of(graph, is_reduced=True)
             children = [child._replace(start=start) for child in children]
-        return partial(self._merge, brancher, children)
+        return partial(self._merge, brancher, children), counter
 
     def _merge(self, brancher: Brancher, children: list[Branch]) -> None:
         self.shared.take_in(brancher)

@@ -5,16 +5,13 @@ Neither the tasks nor the rounds depend on the threads, so any number of those g
 """
 
 import math
-from functools import partial
 
-from mwcis.runtime._counter import WorkCounter
 from mwcis.runtime.team import run_tasks
 from mwcis.search.steiner import subsets
 from mwcis.search.steiner.cutting import RENEWAL
 from mwcis.search.steiner.members import (
     Heuristics,
     Member,
-    Merge,
     Shared,
     Shrinker,
     Subsets,
@@ -75,14 +72,14 @@ class Team:
         tasks = self._tasks(shares, max(steps, 1))
         is_early = shared.steps < STEPS_BEFORE_THREADS
         for batch in [[task] for task in tasks] if is_early else [tasks]:
-            runs = [partial(_run, task) for _, task in batch]
-            merges = run_tasks(runs, shared.stop, are_short=is_early)
-            for (member, task), merge in zip(batch, merges, strict=True):
-                if merge is not None:
+            results = run_tasks([task for _, task in batch], shared.stop, are_short=is_early)
+            for (member, _), result in zip(batch, results, strict=True):
+                if result is not None:
+                    merge, spent = result
                     merge()
-                    member.steps += task.counter.steps
-                    member.clock += task.counter.steps / shares[member]
-                    counter.add(task.counter.steps)
+                    member.steps += spent
+                    member.clock += spent / shares[member]
+                    counter.add(spent)
             self.bound = min(self.bound, *(member.bound for member in shares))
             if self.bound <= shared.best.cutoff or counter.stopped:
                 return
@@ -161,7 +158,3 @@ class Team:
         is_due = self.subsets is None or graph.size < SUBSET_RESTART * self.subsets.size
         if is_due and self.shared.best.cutoff > -math.inf and subsets.suits(graph):
             self.subsets = Subsets(self.shared, graph)
-
-
-def _run(task: Task) -> tuple[Merge, WorkCounter]:
-    return task.run(), task.counter
