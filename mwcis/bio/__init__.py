@@ -3,6 +3,7 @@
 The data go one way: `Files`, `Inputs`, `Study`, `Solution`, `Analysis`. `pipeline.py` shows how.
 """
 
+from mwcis.bio.activity.api import activities
 from mwcis.bio.analysis import Analyses, Analysis, Module
 from mwcis.bio.api import find_all, find_modules, score_network
 from mwcis.bio.inputs.expression.tables.results import read_expression
@@ -13,6 +14,7 @@ __all__ = [
     "Analyses",
     "Analysis",
     "Module",
+    "activities",
     "find_all",
     "find_modules",
     "load",

@@ -11,7 +11,7 @@ from mwcis.cli.flags import as_flag
 from mwcis.errors import spelling_keywords
 from mwcis.runtime.signals import sigterm_as_ctrl_c
 
-COMMANDS = ("data", "demo", "find", "inspect", "report", "solve", "treewidth")
+COMMANDS = ("activities", "data", "demo", "find", "inspect", "report", "solve", "treewidth")
 
 
 class Commands(click.Group):

@@ -40,7 +40,7 @@ def ranked_pathways(study: Study, inputs: Inputs) -> pd.DataFrame | None:
     sets = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
     arcs = np.ones(len(targets)), targets, np.r_[0, sets["size"].cumsum()]
     weights = sparse.csr_array(arcs, (len(sets), len(genes)))
-    (activity,) = regress_rows(statistic.to_numpy()[None], weights)
+    (activity,) = np.nan_to_num(regress_rows(statistic.to_numpy()[None], weights, FEWEST_TARGETS))
     is_signed = has_directions(study.table)
     sets = sets.assign(activity=activity, direction=np.sign(activity).astype(int) * is_signed)
     strength = np.abs(activity) if is_signed else activity

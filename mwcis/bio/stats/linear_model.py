@@ -4,6 +4,8 @@ The genes' values are regressed on the weights of one regulator or gene set, whi
 genes that it lacks. Its activity is the slope's t-value.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -13,7 +15,11 @@ from mwcis.bio.inputs.expression.tables.probes import has_directions
 from mwcis.bio.study.scoring.base import z_scores
 from mwcis.bio.study.scoring.regulons import FEWEST_TARGETS, Regulons
 from mwcis.bio.study.study import Study
-from mwcis.model.arrays import Floats
+from mwcis.model.arrays import Flags, Floats
+
+ROUNDING = 1e-12
+# The arrays of so many cells stay in the processor's cache.
+CELLS_AT_ONCE = 64
 
 
 def activities(study: Study, regulons: Regulons) -> pd.DataFrame:
@@ -64,19 +70,70 @@ def regress(
     covariance = regulons.total(slopes * (change[regulons.targets] - mean)) + loops * (
         change - mean
     )
-    return _t_values(covariance, np.where(squares >= FEWEST_TARGETS, spread, 0), n)
+    spread = np.where(squares >= FEWEST_TARGETS, spread, 0)
+    return np.nan_to_num(_t_values(covariance, spread, n))
 
 
-def regress_rows(values: Floats, weights: sparse.csr_array) -> Floats:
-    """The t-values by sample and source, from values by sample and weights by source and gene."""
-    n = values.shape[1]
-    centred = values - values.mean(axis=1, keepdims=True)
-    of_weights = weights.power(2).sum(axis=1) - weights.sum(axis=1) ** 2 / n
-    return _t_values(centred @ weights.T, np.outer((centred**2).sum(axis=1), of_weights), n)
+def regress_rows(values: Floats, weights: sparse.csr_array, fewest: int) -> Floats:
+    """The t-values by row and source, from values by row and gene, and weights by source and gene.
+
+    A row's missing values take no part. With under `fewest` genes left, a source has NaN.
+    """
+    is_known = ~np.isnan(values)
+    known, n = is_known.astype(float), np.maximum(is_known.sum(axis=1, keepdims=True), 1)
+    values = np.where(is_known, values, 0)
+    of_values = _about_mean((values**2).sum(axis=1)[:, None], values.sum(axis=1)[:, None], n)
+    centred = (values - values.sum(axis=1, keepdims=True) / n) * known
+    of_weights = _about_mean(known @ weights.power(2).T, known @ weights.T, n)
+    is_enough = known @ _pattern(weights).T >= fewest
+    return _t_values(centred @ weights.T, of_values * of_weights * is_enough, n)
 
 
-def _t_values(covariance: Floats, spread: Floats, n: int) -> Floats:
-    """`spread` is the product of the two sums of squares. Where it is 0, so is the t-value."""
-    r = np.divide(covariance, np.sqrt(np.abs(spread)), np.zeros(spread.shape), where=spread > 0)
+def regress_blocks(
+    blocks: Iterable[sparse.csr_array], cells: int, weights: sparse.csr_array, fewest: int
+) -> tuple[Flags, Floats]:
+    """The same for sparse blocks of cells, read once: which sources are kept, and their t-values.
+
+    As in decoupler, a gene that is 0 in every cell takes no part. It adds nothing to a cell's sums,
+    so those can be taken before such genes are known.
+    """
+    is_kept = np.diff(weights.indptr) >= fewest
+    weights = weights[is_kept]
+    by_gene, is_expressed = weights.T.tocsr(), np.zeros(weights.shape[1], bool)
+    products, sums, squares = np.empty((cells, weights.shape[0])), np.empty(cells), np.empty(cells)
+    rows = slice(0, 0)
+    for block in blocks:
+        rows = slice(rows.stop, rows.stop + block.shape[0])
+        (block @ by_gene).toarray(out=products[rows])
+        sums[rows], squares[rows] = block.sum(axis=1), block.power(2).sum(axis=1)
+        is_expressed[block.indices] = True
+
+    weights, n = weights[:, is_expressed], max(int(is_expressed.sum()), 1)
+    is_kept[is_kept] = is_enough = np.diff(weights.indptr) >= fewest
+    weights = weights[is_enough]
+    totals = weights.sum(axis=1)
+    of_weights = _about_mean(weights.power(2).sum(axis=1), totals, n)
+    of_values = _about_mean(squares, sums, n)
+    t = products[:, : len(totals)]  # In place, since it is the largest array.
+    for rows in (slice(first, first + CELLS_AT_ONCE) for first in range(0, cells, CELLS_AT_ONCE)):
+        covariance = products[rows, is_enough] - np.outer(sums[rows] / n, totals)
+        t[rows] = _t_values(covariance, np.outer(of_values[rows], of_weights), n)
+    return is_kept, t
+
+
+def _pattern(weights: sparse.csr_array) -> sparse.csr_array:
+    """1 for each target, even one with the weight 0."""
+    return sparse.csr_array((np.ones(weights.nnz), weights.indices, weights.indptr), weights.shape)
+
+
+def _about_mean(squares: Floats, sums: Floats, n: int | np.ndarray) -> Floats:
+    """The sum of squares about the mean, and 0 if only rounding is left of it."""
+    spread = squares - sums**2 / n
+    return np.where(spread > ROUNDING * squares, spread, 0)
+
+
+def _t_values(covariance: Floats, spread: Floats, n: int | np.ndarray) -> Floats:
+    """`spread` is the product of the two sums of squares. Where it is 0, the t-value is NaN."""
+    r = covariance / np.sqrt(np.where(spread > 0, spread, np.nan))
     # A perfect fit has an infinite t, and rounding can take r past 1.
-    return r * np.sqrt(max(n - 2, 0) / np.maximum(1 - r**2, 1e-12))
+    return r * np.sqrt(np.maximum(n - 2, 0) / np.maximum(1 - r**2, ROUNDING))

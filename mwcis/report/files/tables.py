@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -19,6 +19,8 @@ Row = Mapping[Any, Any]
 # A spreadsheet evaluates a cell that starts with one of the first four, even inside quotes.
 # The apostrophe is marked too, so that taking one off always gives the name back.
 MARKED_STARTS = ("=", "+", "-", "@", '"', "'")
+# The heading of the names of the cells or samples.
+ACTIVITIES_CORNER = "activities"
 QUALITY = ("value", "bound", "gap", "status")
 TEST = ("p_value", "verdict", "shuffles", "undecided", "agreement")
 
@@ -59,6 +61,14 @@ def frame_tsv(frame: pd.DataFrame) -> str:
         "split"
     )
     return _tsv(rows["columns"], rows["data"])
+
+
+def activities_tsv(activities: pd.DataFrame) -> Iterator[str]:
+    """Line by line, and to six digits, since there may be a million cells."""
+    yield _tsv([ACTIVITIES_CORNER, *activities.columns], ())[:-1]
+    numbers = "\t%.6g" * activities.shape[1]
+    for name, row in zip(activities.index, activities.to_numpy(), strict=True):
+        yield _tsv([str(name)], ())[:-1] + (numbers % tuple(row.tolist())).replace("nan", "NA")
 
 
 def comparisons_tsv(analyses: Analyses, folders: Mapping[str, str]) -> str:

@@ -103,7 +103,7 @@ class Network:
         self._selection = selection = (
             None if min_confidence is None else evidence.confident_rows(edges, min_confidence)
         )
-        kept = None if selection is None else selection.kept
+        self.kept = kept = None if selection is None else selection.kept
         self._rows = Rows(self.signs, kept, references, evidence.placeholder_rows(edges))
         self._unmerged = self._namings()
         if (first := next(self._unmerged, None)) is None:

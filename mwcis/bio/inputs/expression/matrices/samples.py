@@ -262,10 +262,7 @@ def read_layout(
 
 def read_matrix(layout: MatrixLayout, design: Design) -> Matrix:
     table, genes, samples, annotations = layout
-    table = with_thousands(table, [samples[name] for name in design.samples])
-    numbers = pd.DataFrame({name: _values(table, samples[name]) for name in design.samples})
-    if table.decimal is None:
-        refuse_lost_thousands(numbers.to_numpy(), table)
+    numbers = sample_values(layout, design.samples)
     notes = list(design.notes)
     if annotations:
         notes.insert(0, f"not samples: {', '.join(map(table.title, annotations))}")
@@ -277,6 +274,14 @@ def read_matrix(layout: MatrixLayout, design: Design) -> Matrix:
         {table.title(column): table.texts(column) for column in genes},
         notes,
     )
+
+
+def sample_values(layout: MatrixLayout, names: Collection[str]) -> pd.DataFrame:
+    table = with_thousands(layout.table, [layout.samples[name] for name in names])
+    numbers = pd.DataFrame({name: _values(table, layout.samples[name]) for name in names})
+    if table.decimal is None:
+        refuse_lost_thousands(numbers.to_numpy(), table)
+    return numbers
 
 
 def _values(table: Table, column: int) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""The activity of each regulator or gene set in each cell, sample or comparison."""
