@@ -16,6 +16,7 @@ from mwcis.bio.inputs.genes.id_map import IdMapSource
 from mwcis.bio.inputs.measurements import StudySource
 from mwcis.bio.inputs.network.read import NetworkSource
 from mwcis.bio.inputs.read import match_inputs, read_files, read_inputs
+from mwcis.bio.inputs.several_tables import Origin, Tables, are_several, read_several
 from mwcis.bio.options import DEFAULT_SIZE, Options
 from mwcis.bio.results.provenance import Provenance, input_records, recorded_settings
 from mwcis.bio.study.join import join_study
@@ -102,6 +103,8 @@ def find_modules(
         On Ctrl-C. Its ``result`` is the analysis so far, or None.
     """
     options = Options(k=k, **keywords)
+    if are_several(table):
+        raise InputError("A folder or a dict holds several tables. Call find_all, or give one.")
     with interruptible(), Workers(options.jobs, options.scheduler, options.progress) as workers:
         ((_, analyse),) = _read(network, table, options, every=False)
         return analyse(workers)
@@ -109,10 +112,15 @@ def find_modules(
 
 @_takes_options
 def find_all(
-    network: NetworkSource | None, table: StudySource, k: Size = DEFAULT_SIZE, **keywords: Any
+    network: NetworkSource | None,
+    table: StudySource | Tables,
+    k: Size = DEFAULT_SIZE,
+    **keywords: Any,
 ) -> Analyses:
-    """Run `find_modules` on every comparison of a table, reading each file once.
+    """Run `find_modules` on every comparison of a table or of several, reading each file once.
 
+    Several tables come as a dict, whose names and order the result keeps, or as a folder, whose
+    files go by their stems and in natural order.
     A matrix compares each group with the control, or with each other if no name shows a control.
     The keywords are those of `find_modules`, and `time_limit` holds for each comparison.
 
@@ -152,32 +160,39 @@ def find_all(
 
 
 def _read(
-    network: NetworkSource | None, table: StudySource, options: Options, every: bool
+    network: NetworkSource | None, table: Any, options: Options, every: bool
 ) -> list[tuple[str, Callable[[Workers], Analysis]]]:
     """Read the files once. Each comparison comes with the call that analyses it."""
-    with noting_checksums() as checksums, recording_log() as log_of_files:
-        files = read_files(network, table, options, every=every, progress=options.progress)
+    with noting_checksums() as checksums:
+        if are_several(table):
+            origins = read_several(network, table, options, options.progress)
+        else:
+            with recording_log() as log_of_files:
+                files = read_files(network, table, options, every=every, progress=options.progress)
+            origins = dict.fromkeys(files.comparisons, Origin(table, files, log_of_files))
 
     def analyse(comparison: str, workers: Workers) -> Analysis:
+        origin = origins[comparison]
+
         def with_provenance(analysis: Analysis) -> Analysis:
             provenance = Provenance(
                 version=mwcis.__version__,
                 seed=options.seed,
                 settings=recorded_settings(options, analysis.scoring, checksums),
-                inputs=input_records(network, table, options, checksums),
-                account=log_of_files + own_log,
-                contrast=comparison if len(files.comparisons) > 1 else None,
+                inputs=input_records(network, origin.table, options, checksums),
+                account=origin.log + own_log,
+                contrast=comparison if len(origins) > 1 else None,
             )
             return replace(analysis, provenance=provenance)
 
         with recording_log() as own_log:
             try:
-                inputs = match_inputs(files, comparison)
+                inputs = match_inputs(origin.files, comparison)
                 return with_provenance(pipeline.analyse(inputs, options, workers))
             except Interrupted as stop:
                 raise Interrupted(stop.result and with_provenance(stop.result)) from None
 
-    return [(name, partial(analyse, name)) for name in files.comparisons]
+    return [(name, partial(analyse, name)) for name in origins]
 
 
 def score_network(

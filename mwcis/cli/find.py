@@ -22,6 +22,7 @@ from mwcis.bio.stats.nulls import NULLS
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.cli import console, options
 from mwcis.cli.report import announce
+from mwcis.formats.folders import is_folder
 from mwcis.report import summary
 from mwcis.report.files.folder import check_folder
 
@@ -116,7 +117,7 @@ def find(files: tuple[str, ...], **settings: Any) -> None:
 
     EXPRESSION is a result table from limma, DESeq2, edgeR, Seurat or another tool, as text or a
     workbook; a ranked list; a plain list of genes; or, with --groups, a matrix of samples or
-    counts, or the cells of a .h5ad file.
+    counts, or the cells of a .h5ad file. A folder of such files is analysed file by file.
 
     NETWORK is collectri, omnipath, string or string-physical, which are downloaded once; or a
     file: a database's export, an edge list (source, target, sign), or a graph. By default it is
@@ -125,7 +126,14 @@ def find(files: tuple[str, ...], **settings: Any) -> None:
     Either file may be - for standard input. To see how one is read, run: mwcis inspect FILE
     """
     if len(files) > 2 or network_name(files[-1]):
-        raise click.UsageError("Give the expression table, after the network if you name one.")
+        raise click.UsageError(
+            "Give the expression table, after the network if you name one. For several tables, "
+            "give their folder."
+        )
+    if is_folder(files[-1]):
+        if settings["contrast"] not in (None, EVERY):
+            raise click.UsageError("A folder is analysed whole. With --contrast, give one file.")
+        settings["contrast"] = EVERY
     context = click.get_current_context()
     is_bionet = settings["scoring"] == "bionet" or settings["fdr"] is not None
     if is_bionet and context.get_parameter_source("k") is ParameterSource.DEFAULT:
@@ -173,4 +181,5 @@ def _found(
     if contrast != EVERY:
         return find_modules(network, expression, contrast=contrast, **settings)
     analyses = find_all(network, expression, **settings)
-    return analyses.get(EVERY, analyses)  # A comparison may itself be called so.
+    # A comparison of a table may itself be called so.
+    return analyses if is_folder(expression) else analyses.get(EVERY, analyses)

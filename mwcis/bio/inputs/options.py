@@ -1,5 +1,6 @@
 """What the user said about the input files."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -75,6 +76,11 @@ class ReadOptions:
     def columns_for(self, roles: Sequence[str]) -> Columns:
         known = *NETWORK_ROLES, *TABLE_ROLES, *(() if self.groups is None else SHEET_ROLES)
         return only(checked_roles(self.columns, known), *roles)
+
+    def paths_with(self, *sources: object) -> list[str]:
+        """Whatever may name a file, among the sources and the options."""
+        own = self.id_map, self.groups, self.blocks, self.background, *(self.gene_sets or ())
+        return [os.fspath(each) for each in (*sources, *own) if isinstance(each, str | os.PathLike)]
 
     def _settle(self, **checked: object) -> None:
         for name, value in checked.items():

@@ -91,6 +91,36 @@ class Inputs(NamedTuple):
         return direct | {name: gene for name, gene in renamed.items() if gene in genes}
 
 
+class NetworkChoice(NamedTuple):
+    name: str | None  # None for the user's own network.
+    organism: Organism | None
+
+
+class SharedInputs:
+    """What all tables of a call use: the network, the gene sets, and the sources of names."""
+
+    def __init__(self, network: NetworkSource | None, options: ReadOptions, progress: bool) -> None:
+        self.network, self.options, self.library = network, options, Library(Cache(progress))
+        self.id_map = None if options.id_map is None else IdMap(options.id_map, options.dialect)
+
+    def network_for(self, comparisons: Comparisons) -> NetworkChoice:
+        name = _default_network(comparisons) if self.network is None else network_name(self.network)
+        if self.options.species is None and name:
+            return NetworkChoice(name, _recognise_organism(comparisons, self.id_map, self.library))
+        return NetworkChoice(name, self.options.species)
+
+    def files(self, comparisons: Comparisons, choice: NetworkChoice) -> Files:
+        (name, organism), options, library = choice, self.options, self.library
+        networks = _read_networks(self.network, name, options, organism, library)
+        if options.gene_sets is not None:
+            genes = {gene for _, each in networks for gene in each.genes}
+            genes.update(*_namings(comparisons))
+            sets = tuple(read_collection(s, organism, library, genes) for s in options.gene_sets)
+        else:
+            sets = default_collections(organism, library) if name and organism else ()
+        return Files(comparisons, networks, name, sets, NameSources(self.id_map, organism, library))
+
+
 def read_inputs(network: NetworkSource, table: StudySource, options: ReadOptions) -> Inputs:
     files = read_files(network, table, options)
     return match_inputs(files, *files.comparisons)
@@ -105,22 +135,10 @@ def read_files(
     progress: bool = False,
 ) -> Files:
     """With `every`, all comparisons of the table, and otherwise the one that the options name."""
-    _check_standard_input(network, table, options)
+    check_standard_input(options, network, table)
     comparisons = read_comparisons(table, options, every)
-    name = _default_network(comparisons) if network is None else network_name(network)
-    library = Library(Cache(progress))
-    id_map = None if options.id_map is None else IdMap(options.id_map, options.dialect)
-    organism = options.species
-    if organism is None and name:
-        organism = _recognise_organism(comparisons, id_map, library)
-    networks = _read_networks(network, name, options, organism, library)
-    if options.gene_sets is not None:
-        genes = {gene for _, each in networks for gene in each.genes}
-        genes.update(*_namings(comparisons))
-        gene_sets = tuple(read_collection(s, organism, library, genes) for s in options.gene_sets)
-    else:
-        gene_sets = default_collections(organism, library) if name and organism else ()
-    return Files(comparisons, networks, name, gene_sets, NameSources(id_map, organism, library))
+    shared = SharedInputs(network, options, progress)
+    return shared.files(comparisons, shared.network_for(comparisons))
 
 
 def match_inputs(files: Files, comparison: str) -> Inputs:
@@ -250,14 +268,8 @@ def _in_names_of(
     return one_row_each(rows.reset_index().assign(gene=renamed)), names
 
 
-def _check_standard_input(
-    network: NetworkSource | None, table: StudySource, options: ReadOptions
-) -> None:
-    files = network, table, options.id_map, options.groups, options.blocks, options.background
-    paths = [
-        each for each in (*files, *(options.gene_sets or ())) if isinstance(each, str | os.PathLike)
-    ]
-    if [os.fspath(path) for path in paths].count("-") > 1:
+def check_standard_input(options: ReadOptions, *sources: object) -> None:
+    if options.paths_with(*sources).count("-") > 1:
         raise InputError("Standard input can be read only once. Give '-' for one file at most.")
 
 

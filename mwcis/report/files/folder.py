@@ -14,10 +14,9 @@ from pathlib import Path
 import msgspec
 
 from mwcis.errors import InputError
+from mwcis.formats.folders import MANIFEST
 from mwcis.runtime.signals import stops_deferred
 
-# The checksum of each file that mwcis wrote. It tells them from the user's, and from edited ones.
-MANIFEST = ".mwcis-files.json"
 # A file of someone else under one of these names stops a run. Some file systems ignore case.
 OUTPUT_NAME = re.compile(
     r"report\.html|result\.json|modules\.gmt|background\.txt|module\d+\.(cx2|graphml)"
