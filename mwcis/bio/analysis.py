@@ -155,6 +155,9 @@ class Analysis:
         With a matrix or cells, the group that is higher where a gene is up, and the other.
     gene_test : str or None
         With those, how each gene was tested, such as "a moderated t-test within 4 blocks".
+    is_cluster : bool
+        Whether the data set a cluster against the other cells. Only its raised genes then support
+        a regulator.
     untested : str or None
         Why the data allow no p-value: conditions were compared in cells without replicates.
     regulators : DataFrame or None
@@ -191,6 +194,7 @@ class Analysis:
     resolves: int = 0
     comparison: tuple[str, str] | None = None
     gene_test: str | None = None
+    is_cluster: bool = False
     untested: str | None = None
     regulators: pd.DataFrame | None = None
     pathways: pd.DataFrame | None = None

@@ -52,6 +52,7 @@ def describe(
         },
         comparison=inputs.comparison,
         gene_test=inputs.gene_test,
+        is_cluster=inputs.is_cluster,
         untested=inputs.untested,
         resolves=stability.done["disturbed"] if stability else 0,
         regulators=regulators,

@@ -225,6 +225,7 @@ class Findings(Struct, kw_only=True):
     resolves: Count
     comparison: tuple[str, str] | None = None
     gene_test: str | None = None
+    is_cluster: bool = False
     untested: str | None = None
     network: str | None = None
     organism: str | None = None
