@@ -13,11 +13,14 @@ from scipy.optimize import linprog
 
 import mwcis
 from mwcis.presolve.reduction import reduce
+from mwcis.runtime.stop import Stop
+from mwcis.search.method import finish
 from mwcis.search.steiner import members, subsets, team
 from mwcis.search.steiner._cut_bound import CutBound
 from mwcis.search.steiner.best import Best
+from mwcis.search.steiner.branch_and_reduce import SteinerRun
 from mwcis.search.steiner.cutting import CutBrancher
-from mwcis.search.steiner.frontier import Frontier
+from mwcis.search.steiner.frontier import MEMORY_LIMIT, Frontier
 from mwcis.search.steiner.subproblems import Branch
 from tests.search.test_subsets import COSTS, dreyfus_wagner, instance, prepared
 
@@ -141,3 +144,37 @@ def test_a_grid_on_which_the_ascent_stalls_is_proved():
     nx.set_edge_attributes(G, {e: -int(random.integers(50, 100)) for e in G.edges}, "weight")
     include = [v for v in G if random.random() < 0.15]
     assert solve(G, include, step_limit=300_000_000).status == "optimal"
+
+
+@pytest.fixture
+def huge_subproblems(small_rounds, monkeypatch):
+    """Four of them fill a frontier's room, as on a grid of 100,000 vertices."""
+    monkeypatch.setattr(Branch, "memory", MEMORY_LIMIT // 4)
+    monkeypatch.setattr(subsets, "suits", lambda graph: False)
+
+
+def test_a_dive_that_shows_no_end_waits_once_the_memory_is_full(huge_subproblems):
+    problem, *_ = prepared(*hypercube(9, 0))
+    run = SteinerRun(problem, Stop(steps=40_000_000))
+    finish(run)
+    assert run.team.ascent.is_stuck
+    assert len(run.team.ascent.frontier) <= 16
+
+
+@pytest.mark.parametrize("prized", [False, True])
+def test_branch_and_cut_ends_the_proof_while_the_ascent_waits(
+    huge_subproblems, monkeypatch, prized
+):
+    monkeypatch.setattr(members.Tree, "is_stuck", True)
+    G, include = hypercube(5, 2, prized)
+    result = solve(G, include)
+    assert (result.value, result.status) == (solve(G, include, presolve=False).value, "optimal")
+
+
+def test_no_linear_program_is_begun_after_a_stop():
+    problem, arrays, graph, counter = prepared(*hypercube(6, 0), step_limit=1)
+    best = Best(problem, floor=-1e6)
+    brancher = CutBrancher(arrays, graph, counter, best, 0)
+    brancher._new_start = lambda *_: pytest.fail("It would delay the stop.")
+    [child] = brancher.children(Branch(math.inf, graph))
+    assert (child.bound, child.start) == (math.inf, None)

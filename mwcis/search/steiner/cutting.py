@@ -60,7 +60,8 @@ class CutBrancher(Brancher):
         if start is None or graph.size < RENEWAL * start.size:
             reduce(graph, self.counter, Counter(), WORTH if start else None)
             children = self.children_of(graph, bound, is_reduced=True)
-            if not children or not graph.included or self.best.cutoff == -math.inf:
+            can_start = graph.included and self.best.cutoff > -math.inf
+            if not (children and can_start) or self.counter.stopped:
                 return children
             bound, start = children[0].bound, self._new_start(graph, start)
         return self._stage(graph, bound, start)
@@ -98,6 +99,8 @@ class CutBrancher(Brancher):
         if (bound := min(bound, found)) <= best.cutoff:
             return []
         self._round(graph)
+        if counter.stopped:
+            return [Branch(bound, graph)]
         if start.ascent_bound is not None or self.random.random() < DIVE_CHANCE:
             doubtful = graph.copy(counter)
             relaxation.keep_used(doubtful, DOUBT)

@@ -7,7 +7,8 @@ from itertools import count
 from mwcis.search.steiner.brancher import Brancher
 from mwcis.search.steiner.subproblems import Branch
 
-# Beyond this many bytes of waiting subproblems, the search goes on depth first.
+# Beyond this many bytes of waiting subproblems, the search goes on depth first. It *is full* once
+# the dives hold as many again.
 MEMORY_LIMIT = 128_000_000
 
 
@@ -26,6 +27,10 @@ class Frontier:
     def bound(self) -> float:
         waiting = -self.waiting[0][0] if self.waiting else -math.inf
         return max([waiting, *(branch.bound for branch in self.diving)])
+
+    @property
+    def is_full(self) -> bool:
+        return self.room <= 0 and sum(branch.memory for branch in self.diving) > MEMORY_LIMIT
 
     @property
     def sole(self) -> Branch | None:

@@ -26,6 +26,8 @@ from mwcis.search.steiner.tries import Found
 
 # A tree's steps of one round go to at most so many tasks, each of at least so many steps.
 MOST_TASKS, LEAST_TASK = 32, 300_000
+# A full tree is stuck while its open subproblems number over this share of those that it visited.
+STUCK = 0.9
 # Removing a vertex or an edge may take this many times the steps that the run has spent on each.
 WORTH = 12
 # The heuristics take so many of the linear programs' last trees into their pool.
@@ -135,6 +137,11 @@ class Tree(Member):
         first = FIRST_STAGE * self.whole.parent.size if self.cuts else 0
         return self.steps / self.visits if self.visits else first
 
+    @property
+    def is_stuck(self) -> bool:
+        """Whether its dives have filled the memory and show no end. Each level keeps a graph."""
+        return len(self.frontier) > STUCK * self.visits and self.frontier.is_full
+
     def tasks(self, steps: float) -> Iterator[Task]:
         least = max(LEAST_TASK, self.cost)
         self.tasks_out = count = min(len(self.frontier), MOST_TASKS, math.ceil(steps / least))
@@ -150,7 +157,7 @@ class Tree(Member):
         while rest.bound > best.cutoff and not counter.stopped:
             rest.advance(brancher)
             visits += 1
-            if counter.steps >= steps:
+            if counter.steps >= steps or rest.is_full:
                 break
         return partial(self._merge, brancher, rest, visits), counter
 

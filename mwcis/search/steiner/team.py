@@ -114,12 +114,15 @@ class Team:
         most = LEAST_HEURISTICS + HEURISTICS_BY_GAP * self._left(leader) ** 2
         shares[self.heuristics] = min(wanted, most)
         nearness = 1 - len(ascent.frontier) / (NEARING * max(ascent.visits, 1))
-        shares[ascent] = 1 if ascent is leader else max(nearness, LAGGING_SHARE)
+        if not ascent.is_stuck:  # Branch and cut never waits, so the search remains complete.
+            shares[ascent] = 1 if ascent is leader else max(nearness, LAGGING_SHARE)
         return shares
 
     def _leader(self) -> Member:
         leader, cutting, table = self.ascent, self.cutting, self.subsets
-        if cutting is not None and (cutting.bound < leader.bound or cutting.closed > CLOSING):
+        if cutting is not None and (
+            cutting.bound < leader.bound or cutting.closed > CLOSING or leader.is_stuck
+        ):
             leader = cutting
         if table is not None and table.search.share and table.bound <= self.bound:
             is_on_trial = table.steps < SUBSET_TRIAL * self.graph.size
