@@ -1,6 +1,5 @@
 """What the stages found, as the `Analysis` that the user gets."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +16,7 @@ from mwcis.bio.stats.enrichment import Enrichment
 from mwcis.bio.stats.stability import Stability
 from mwcis.bio.stats.step_down import StepDown
 from mwcis.bio.study.solution import Solution
+from mwcis.formats.folders import natural_key
 
 
 def describe(
@@ -80,10 +80,5 @@ def _expression_in(modules: list[Module], samples: Samples) -> pd.DataFrame:
     groups = [samples.case if is_case else samples.control for is_case in samples.is_case]
     columns = pd.MultiIndex.from_arrays([groups, samples.names], names=["group", "sample"])
     frame = pd.DataFrame(samples.values.T[shown], samples.genes[shown].rename("gene"), columns)
-    keys = list(zip(samples.is_case, map(_by_numbers, samples.names), strict=True))
+    keys = list(zip(samples.is_case, map(natural_key, samples.names), strict=True))
     return frame.iloc[:, sorted(range(len(keys)), key=keys.__getitem__)]
-
-
-def _by_numbers(name: str) -> str:
-    """A key that sorts "s2" before "s10"."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)

@@ -48,6 +48,16 @@ def data_name(analysis: Analysis, run: Provenance) -> str:
     return file_name(analysis, run, "expression") if is_file else "the study"
 
 
+def networks_name(analyses: Analyses) -> str:
+    names = (file_name(a, a.provenance, "network") for a in analyses.values() if a.provenance)
+    return " or ".join(dict.fromkeys(names))
+
+
+def tables_name(analyses: Analyses) -> str:
+    names = {data_name(a, a.provenance) for a in analyses.values() if a.provenance}
+    return names.pop() if len(names) == 1 else f"{len(names)} tables"
+
+
 def title(analysis: Analysis, run: Provenance) -> str:
     return f"Modules in {data_name(analysis, run)}" + (
         "" if run.contrast is None else f": {run.contrast}"

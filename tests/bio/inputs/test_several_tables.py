@@ -89,6 +89,7 @@ def test_a_second_run_does_not_read_the_first_ones_results(folder, out):
     for _ in range(2):
         run = CliRunner().invoke(main, [*FIND.split(), "--out", out], catch_exceptions=False)
         assert list(json.loads(run.stdout)["contrasts"]) == ["Day2", "day10"]
+    assert "<h1>Comparisons in 2 tables" in Path(out, "report.html").read_text("utf-8")
     assert list(bio.load(out)) == ["Day2", "day10"]
 
 
