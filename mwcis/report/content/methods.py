@@ -169,6 +169,8 @@ def _statistics(analysis: Analysis, run: Provenance) -> list[str]:
         disturbed = (
             "resampled samples" if "groups" in roles else "z-values with N(0, 1) noise added"
         )
+        if run.settings.get("covariates"):
+            disturbed = "a wild bootstrap of the residuals (Wu, 1986)"
         said.append(
             f"A gene's stability is the share of {count(analysis.resolves, 're-solve')} on "
             f"{disturbed} in which it returned."
