@@ -81,6 +81,10 @@ def find_modules(
         Keep the network's genes that the table lacks, as unchanged.
     groups, compare, blocks
         The samples' groups, the two to compare as "CASE:CONTROL", and their pairs or batches.
+    replicates, subset, layer
+        If `table` is an AnnData or a .h5ad file, `groups`, `blocks` and `covariates` name columns
+        of its ``obs``. So does `replicates`, for the donors whose cells are added up to samples.
+        `subset` keeps some cells, as in ``{"cell_type": "B"}``, and `layer` names the matrix.
     covariates : list of str
         Columns of the sheet of `groups` to adjust for. "factor(batch)" takes numbers for levels,
         and "numeric(dose)" for amounts.
@@ -121,6 +125,7 @@ def find_all(
 
     Several tables come as a dict, whose names and order the result keeps, or as a folder, whose
     files go by their stems and in natural order.
+    An AnnData compares each group with the rest.
     A matrix compares each group with the control, or with each other if no name shows a control.
     The keywords are those of `find_modules`, and `time_limit` holds for each comparison.
 

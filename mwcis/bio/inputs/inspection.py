@@ -63,20 +63,21 @@ def inspect_cells(source: CellSource) -> Inspection:
         size = " and ".join(map(count, expression.matrix.shape, ("cell", "gene")))
         naming, names = next(iter(expression.namings.items()))
         kind = (
-            f"an AnnData of {size}, with {expression.describe()}. Its matrices are "
-            f"{sample(list(cells.layers), 20)}, and its genes in {naming} are {sample(names, 3)}"
+            f"an AnnData of {size}, with {expression.describe()}. "
+            f"Its genes are in {naming}, such as {sample(names[:3])}. "
+            f"Its matrices are {sample(list(cells.layers), 20)}"
         )
-        columns = [(title, _contents(values)) for title, values in cells.obs.items()]
-    return Inspection(
-        kind, None, {}, pd.DataFrame(columns, columns=["obs", "holds"]), "Its columns"
-    )
+        columns = [
+            (title, values.nunique(), _examples(values)) for title, values in cells.obs.items()
+        ]
+    rows = pd.DataFrame(columns, columns=["column", "values", "such as"])
+    return Inspection(kind, None, {}, rows, "The columns of obs")
 
 
-def _contents(values: pd.Series) -> str:
+def _examples(values: pd.Series) -> str:
     if values.dtype.kind in "fiu":
-        return f"numbers from {values.min():.4g} to {values.max():.4g}"
-    names = list(map(str, pd.Categorical(values).categories))
-    return f"{count(len(names), 'label')}: {sample(names, 3)}"
+        return f"{values.min():.4g} to {values.max():.4g}"
+    return sample(list(map(str, pd.Categorical(values).categories[:3])))
 
 
 def _likely_kind(document: Document, options: ReadOptions) -> str:

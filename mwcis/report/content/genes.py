@@ -31,13 +31,19 @@ COLUMN_NOTES = {
 }
 
 
+def _has_p_values(module: Module) -> bool:
+    return bool(module.changes[["p", "padj"]].notna().to_numpy().any())
+
+
 def gene_table(module: Module) -> Table:
     """The regulator comes first, then the strongest gene. Columns that say nothing are left out."""
     changes = module.to_frame()
     changes = changes.iloc[(changes.index != module.regulator).argsort(kind="stable")]
     columns = {unit(module): changes.index.tolist()}
     for name in filter(changes.__contains__, FORMATS):
-        is_unknown = module.measure != "log2fc" and changes[name].isna().all()
+        is_unknown = changes[name].isna().all() and (
+            module.measure != "log2fc" or (name in ("p", "padj") and not _has_p_values(module))
+        )
         if not is_unknown and (name != "score" or changes[name].any()):
             cells = ["NA" if math.isnan(x) else format(x, FORMATS[name]) for x in changes[name]]
             columns[module.measure if name == "log2fc" else name] = cells
@@ -54,7 +60,10 @@ def connector(module: Module) -> str:
 
 
 def column_note(module: Module) -> str:
-    note = f"{COLUMN_NOTES[module.measure]} score is what the gene adds to the module's value."
+    start = COLUMN_NOTES[module.measure]
+    if module.measure == "log2fc" and not _has_p_values(module):
+        start = start.replace(_P_VALUES, "and")
+    note = f"{start} score is what the gene adds to the module's value."
     if module.support is None and module.changes["connector"].any():
         note += " A connector has no clear change, and is there to join others."
     return note.replace("gene", unit(module))

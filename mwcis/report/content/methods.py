@@ -70,6 +70,8 @@ def _ranking(analysis: Analysis) -> list[str]:
         "likelihood ratio statistic, which compares the changed targets with those expected by "
         f"chance. A target counted for less the more regulators it has{papers}."
     ]
+    if analysis.is_cluster:
+        said.append("Only targets that were higher in the cluster than in the rest counted.")
     if len(analysis.modules) > 1:
         said.append("A later module's regulator was judged without the earlier ones' targets.")
     return said

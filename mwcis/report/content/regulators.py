@@ -106,7 +106,8 @@ def most_changed(analysis: Analysis) -> str:
     regulators, first = analysis.regulators, analysis.modules[0]
     if regulators is None or "own_z" not in regulators or first.measure == "list":
         return ""
-    sizes = regulators["own_z"].abs().fillna(0)
+    own = regulators["own_z"].fillna(0)
+    sizes = own.clip(lower=0) if analysis.is_cluster else own.abs()
     # Bonferroni's threshold, since it is the largest of many.
     if sizes.max() < -ndtri(ALPHA / 2 / len(sizes)) or sizes.get(first.regulator) == sizes.max():
         return ""
@@ -118,8 +119,9 @@ def most_changed_sentence(analysis: Analysis) -> str:
         return ""
     change = analysis.regulators["log2fc"][gene]
     size = "" if math.isnan(change) else f" ({analysis.modules[0].measure} {change:+.2f})"
+    moved = "rose" if analysis.is_cluster else "changed"
     return (
-        f"The regulator that itself changed most clearly is {printable(gene)}{size}. "
+        f"The regulator that itself {moved} most clearly is {printable(gene)}{size}. "
         f"It {_rank(analysis, gene)}."
     )
 

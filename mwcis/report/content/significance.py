@@ -109,7 +109,8 @@ def null_caption(analysis: Analysis) -> str:
 def details(analysis: Analysis, module: Module) -> str:
     if module.verdict is None:
         overlaps = analysis.modules[0].verdict is not None
-        return "No p-value" + (": it overlaps an earlier module." if overlaps else ".")
+        why = ": it overlaps an earlier module." if overlaps else "."
+        return analysis.untested or f"No p-value{why}"
     said = (
         f"{module.verdict.capitalize()}: {p_text(module)}, from "
         f"{count(module.shuffles, 'shuffle')} of {shuffled(analysis)}."

@@ -42,6 +42,7 @@ def test_what_a_cluster_lacks_neither_leads_nor_supports_a_repressor(headings, s
     assert module.regulator == found.regulators.index[0] == "R0"
     assert found.regulators["direction"].iloc[0] == 1
     assert (module.changes["log2fc"].drop("R0") > 0).all()
+    assert found.is_cluster
     assert module.verdict == "significant"
 
 
