@@ -48,7 +48,7 @@ def introduction(analysis: Analysis, module: Module) -> list[str]:
     """What there is to say about its regulator."""
     said = [regulators.lead_sentence(analysis, module)]
     if module.regulator is not None:
-        said.append(f"{regulators.support(module)}. {regulators.SUPPORT[module.support]}")
+        said.append(f"{regulators.support(module)}. {regulators.support_note(analysis, module)}")
     if module is analysis.modules[0]:
         said.append(regulators.most_changed_sentence(analysis))
     return list(filter(None, said))
@@ -78,7 +78,7 @@ def findings(analysis: Analysis, module: Module) -> list[str]:
     if assumed := int(module.edges.get("placeholder", pd.Series()).sum()):
         said.append(f"The database only assumed the sign of {count(assumed, 'edge')}.")
     if regulators.is_by_targets(analysis):
-        said.append("Scores are negative, so a member is there for its edges to a regulator.")
+        said.append("Scores are small or negative: a member is there for its edges to a regulator.")
     elif (module.changes["score"] < 0).any():
         zero = "the threshold of the FDR" if analysis.fit else "the study's strongest genes"
         said.append(f"Scores are measured against {zero}, so may be negative.")

@@ -21,18 +21,12 @@ STATED = {1: "stated up", -1: "stated down", 0: ""}
 AGREEMENT = {1: "agrees", -1: "contradicts", 0: "-"}
 CHANGE_FORMATS = {"log2fc": "+.2f", "p": ".2g", "padj": ".2g"}
 FORMATS = CHANGE_FORMATS | {"score": ".2f", "stability": ".0%", "null_stability": ".0%"}
-_P_VALUES = "p and padj are the gene's own raw and adjusted p-value, and"
 # By a module's measure: the start of the note below its genes.
 COLUMN_NOTES = {
-    "log2fc": f"log2fc is the log2 fold change, {_P_VALUES}",
-    "statistic": "statistic is the number by which the list ranked the gene, and",
-    "p": _P_VALUES,
+    "log2fc": "log2fc is the log2 fold change.",
+    "statistic": "statistic is the number by which the list ranked the gene.",
     "list": "The list gives neither sizes nor directions.",
 }
-
-
-def _has_p_values(module: Module) -> bool:
-    return bool(module.changes[["p", "padj"]].notna().to_numpy().any())
 
 
 def gene_table(module: Module) -> Table:
@@ -41,10 +35,7 @@ def gene_table(module: Module) -> Table:
     changes = changes.iloc[(changes.index != module.regulator).argsort(kind="stable")]
     columns = {unit(module): changes.index.tolist()}
     for name in filter(changes.__contains__, FORMATS):
-        is_unknown = changes[name].isna().all() and (
-            module.measure != "log2fc" or (name in ("p", "padj") and not _has_p_values(module))
-        )
-        if not is_unknown and (name != "score" or changes[name].any()):
+        if changes[name].notna().any() and (name != "score" or changes[name].any()):
             cells = ["NA" if math.isnan(x) else format(x, FORMATS[name]) for x in changes[name]]
             columns[module.measure if name == "log2fc" else name] = cells
     if any(notes := [_note(gene, module) for gene in changes.to_dict("records")]):
@@ -60,13 +51,13 @@ def connector(module: Module) -> str:
 
 
 def column_note(module: Module) -> str:
-    start = COLUMN_NOTES[module.measure]
-    if module.measure == "log2fc" and not _has_p_values(module):
-        start = start.replace(_P_VALUES, "and")
-    note = f"{start} score is what the gene adds to the module's value."
+    note = COLUMN_NOTES.get(module.measure, "")
+    if module.changes[["p", "padj"]].notna().any(axis=None):
+        note += " p and padj are the gene's own raw and adjusted p-value."
+    note += " score is what the gene adds to the module's value."
     if module.support is None and module.changes["connector"].any():
         note += " A connector has no clear change, and is there to join others."
-    return note.replace("gene", unit(module))
+    return note.strip().replace("gene", unit(module))
 
 
 def _note(gene: Mapping[Any, Any], module: Module) -> str:

@@ -3,7 +3,6 @@
 import json
 
 from mwcis.bio.analysis import Analysis
-from mwcis.bio.inputs.expression.cells.by_cell import STATISTIC
 from mwcis.bio.results.provenance import Provenance
 from mwcis.bio.stats.nulls import MOST_LISTED
 from mwcis.bio.study.scoring.table import SCORINGS
@@ -71,7 +70,7 @@ def _ranking(analysis: Analysis) -> list[str]:
         f"chance. A target counted for less the more regulators it has{papers}."
     ]
     if analysis.is_cluster:
-        said.append("Only targets that were higher in the cluster than in the rest counted.")
+        said.append("Since the group is a cluster, only its raised genes supported a regulator.")
     if len(analysis.modules) > 1:
         said.append("A later module's regulator was judged without the earlier ones' targets.")
     return said
@@ -131,7 +130,9 @@ def _test(analysis: Analysis, run: Provenance) -> list[str]:
     if analysis.shuffle == "labels":
         is_blocked = run.settings.get("blocks") or "blocks" in {file["role"] for file in run.inputs}
         how = " within blocks" * bool(is_blocked)
-    elif analysis.gene_test and analysis.gene_test != STATISTIC and not run.settings.get("shuffle"):
+    elif analysis.gene_test and not (
+        significance.is_by_cell(analysis) or run.settings.get("shuffle")
+    ):
         said.append("The sample labels had too few arrangements to be shuffled.")
     counted = (
         "searched each shuffle in the same way, and counted those whose best module reached "

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mwcis.bio.analysis import Analyses, Analysis
 from mwcis.report.content import pathways, regulators
-from mwcis.report.content.significance import p_text
+from mwcis.report.content.significance import OF_CELLS, is_by_cell, p_text
 from mwcis.report.content.table import Table
 
 # Of each comparison, so many regulators and pathways are shown, and of few, more pathways.
@@ -35,8 +35,30 @@ def _summary(analysis: Analysis) -> dict[str, str]:
         "support": "weak (a guess)" if module.support == "weak" else module.support or "",
         "test of the module": f"{module.verdict}, {p_text(module)}" if module.verdict else "",
         "search": "" if module.status == "optimal" else "not proved optimal",
-        "most changed regulator": regulators.most_changed(analysis),
+        "most changed regulator": _most_changed(analysis),
     }
+
+
+def _most_changed(analysis: Analysis) -> str:
+    if analysis.regulators is None or not (gene := regulators.most_changed(analysis)):
+        return ""
+    change = analysis.regulators["log2fc"][gene]
+    return gene + " (up)" * bool(change > 0) + " (down)" * bool(change < 0)
+
+
+def summary_note(analyses: Analyses) -> str:
+    """What the columns of `summary_table` do not say."""
+    tested = [analysis for analysis in analyses.values() if analysis.modules[0].verdict]
+    ranked = list(filter(regulators.is_by_targets, analyses.values()))
+    said = {
+        "Support says how often a regulator with such evidence was right in tests on known "
+        "stimuli.": ranked,
+        regulators.OF_CLUSTERS: any(analysis.is_cluster for analysis in ranked),
+        "A p-value is for the module, and says nothing about cause. It is not adjusted for the "
+        "number of comparisons.": tested,
+        OF_CELLS: any(map(is_by_cell, tested)),
+    }
+    return " ".join(sentence for sentence, applies in said.items() if applies)
 
 
 def warnings(analyses: Analyses) -> list[tuple[str, str]]:
@@ -62,7 +84,7 @@ def pathway_activities(analyses: Analyses) -> pd.DataFrame:
 
 def leading_pathways(analyses: Analyses) -> pd.DataFrame:
     """The rows of `pathway_activities` for each comparison's strongest sets."""
-    most = max(LEADERS, PATHWAYS_IN_ALL // len(analyses))
+    most = max(LEADERS, min(PATHWAYS_IN_ALL // len(analyses), pathways.SHOWN))
     keys = dict.fromkeys(
         tuple(row[part] for part in SET_KEY)
         for analysis in analyses.values()
@@ -76,7 +98,7 @@ def activity_table(analyses: Analyses) -> Table:
         return Table("", [], [])
     families, shown = leaders(analyses), activities.columns.tolist()
     rows = [
-        [regulators.family_name(family), *("NA" if math.isnan(t) else f"{t:+.1f}" for t in values)]
+        [regulators.family_name(family), *("NA" if math.isnan(t) else f"{t:+z.1f}" for t in values)]
         for family, values in zip(
             families, activities.loc[[f[0] for f in families]].to_numpy(), strict=True
         )

@@ -6,14 +6,18 @@ from mwcis.bio.analysis import Analysis
 from mwcis.formats.wording import printable
 from mwcis.report.content.table import Table
 
-SHOWN, NAMED = 10, 3
+SHOWN, NAMED = 10, 4
 DIRECTIONS = {1: "up", -1: "down", 0: ""}
 CAVEAT = "The genes of a set move together, so the activity ranks the sets and is no test."
 
 
 def strongest(analysis: Analysis, most: int = SHOWN) -> pd.DataFrame:
-    """Without gene sets, no rows."""
-    return pd.DataFrame() if analysis.pathways is None else analysis.pathways.head(most)
+    """As many up as down, the highest first, so that what a cluster lacks hides nothing it has."""
+    if (sets := analysis.pathways) is None:
+        return pd.DataFrame()
+    ranks = sets.groupby(sets["direction"] < 0).cumcount()
+    chosen = sets.loc[ranks.sort_values(kind="stable").index[:most]]
+    return chosen.sort_values("activity", ascending=False, kind="stable")
 
 
 def sentence(analysis: Analysis) -> str:
@@ -22,7 +26,7 @@ def sentence(analysis: Analysis) -> str:
         + f" ({row['activity']:+.1f})"
         for row in strongest(analysis, NAMED).to_dict("records")
     ]
-    return f"Strongest pathways in the whole table: {'; '.join(named)}." if named else ""
+    return f"Pathways in the whole table: {'; '.join(named)}." if named else ""
 
 
 def pathway_table(analysis: Analysis) -> Table:

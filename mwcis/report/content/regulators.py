@@ -25,6 +25,7 @@ SUPPORT = {
     "weak": "In tests on known stimuli, a regulator with this little evidence was seldom right.",
     None: "An earlier version of mwcis chose it, partly by its own change. Run the analysis again.",
 }
+OF_CLUSTERS = "For a cluster, only its raised genes count, and those tests were not of cell types."
 
 
 def is_by_targets(analysis: Analysis) -> bool:
@@ -48,6 +49,10 @@ def title(module: Module) -> str:
 
 def support(module: Module) -> str:
     return f"{module.support.capitalize()} support" if module.support else "Support not rated"
+
+
+def support_note(analysis: Analysis, module: Module) -> str:
+    return SUPPORT[module.support] + f" {OF_CLUSTERS}" * analysis.is_cluster
 
 
 def lead_sentence(analysis: Analysis, module: Module) -> str:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from mwcis.bio.analysis import Analysis, Module
+from mwcis.bio.inputs.expression.cells.by_cell import STATISTIC
 from mwcis.bio.results.provenance import Provenance
 from mwcis.bio.stats.nulls import NULLS
 from mwcis.bio.stats.statistic import MOST_CHANGED_TARGETS
@@ -33,6 +34,14 @@ DOUBTS = {
     "gathers in a network too.",
     "few arrangements": "The labels have too few arrangements for a p-value of 0.05 or less.",
 }
+OF_CELLS = (
+    "Cells are no replicates, so the genes have no p-values, and a module's does not say that a "
+    "cluster is real or would recur in another sample."
+)
+
+
+def is_by_cell(analysis: Analysis) -> bool:
+    return analysis.gene_test == STATISTIC
 
 
 def hypothesis(analysis: Analysis) -> Hypothesis:
@@ -141,5 +150,6 @@ def caveat(analysis: Analysis, run: Provenance) -> str:
     return (
         "A p-value is for a module as a whole, not for each gene, and says nothing about cause. "
         + NULLS[str(analysis.shuffle)].caveat
+        + f" {OF_CELLS}" * is_by_cell(analysis)
         + (later if len(analysis.modules) > 1 else "")
     ).replace("gene", unit(analysis.modules[0]))

@@ -30,9 +30,10 @@ def analyses() -> Analyses:
 
 def test_pathways_have_their_direction_in_every_output(analyses, tmp_path):
     analysis = analyses["late"]
-    activities = analysis.pathways["activity"].tolist()
-    said = f"falling down ({activities[0]:+.1f}); =<b>rising up ({activities[1]:+.1f})"
-    assert said in summary.analysis_text(analysis)
+    activities = sorted(analysis.pathways["activity"], reverse=True)
+    text = summary.analysis_text(analysis)
+    assert f"whole table: =<b>rising up ({activities[0]:+.1f})" in text
+    assert f"falling down ({activities[-1]:+.1f})" in text
     bars = analysis.figures()["pathways"].axes[0].patches
     assert [bar.get_width() for bar in bars] == pytest.approx(activities)
     analysis.save(tmp_path)
@@ -41,6 +42,13 @@ def test_pathways_have_their_direction_in_every_output(analyses, tmp_path):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert 'data-name="pathways"' in page
     assert "<b>rising" not in page
+
+
+def test_falling_sets_do_not_hide_a_rising_one():
+    sets = {f"falling{i}": GENES[45 + i :] for i in range(11)} | {"rising": GENES[3:12]}
+    analysis = bio.find_modules(NETWORK, TABLE, **QUICK | {"gene_sets": sets})
+    assert analysis.pathways["name"].iloc[-1] == "rising"
+    assert "whole table: rising up" in summary.analysis_text(analysis)
 
 
 def test_without_directions_no_pathway_is_up_or_down():

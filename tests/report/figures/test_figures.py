@@ -255,7 +255,7 @@ def test_the_legend_explains_what_is_there_and_no_more():
 @pytest.mark.parametrize("values", [(1.0, 2.0, 9.0), (5.0, 5.0), (-np.inf, 3.0), (-np.inf,)])
 def test_the_histogram_holds_every_shuffle_that_saw_a_module(values):
     [ax] = charts.null_figure(replace(shaped("chain", 2), null_values=values), "Value").axes
-    assert sum(bar.get_height() for bar in ax.patches) == np.isfinite(values).sum()
+    assert ax.patches[0].get_data().values.sum() == np.isfinite(values).sum()
     assert ax.get_xlim()[0] < ax.lines[0].get_xdata()[0] == 5 < ax.get_xlim()[1]
     assert ax.get_xlabel() == "Value"
 

@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Patch, Polygon
@@ -242,10 +243,12 @@ class _Pen(Artist):
         low, high = middle - SCALE_HEIGHT / 2, middle + SCALE_HEIGHT / 2
         right = left + SCALE_WIDTH
         # Each step reaches to the right end, so that no seam shows between two.
-        for step, share in enumerate(np.linspace(-1, 1, SCALE_STEPS)):
-            x = left + SCALE_WIDTH * step / SCALE_STEPS
-            corners = [(x, low), (right, low), (right, high), (x, high)]
-            self._add(Polygon(corners, facecolor=scale.colour(share * scale.limit)), 0)
+        starts = np.linspace(left, right, SCALE_STEPS, endpoint=False)
+        steps = [[(x, low), (right, low), (right, high), (x, high)] for x in starts]
+        colours = scale.rgb(scale.limit * np.linspace(-1, 1, SCALE_STEPS))
+        self.ax.add_artist(
+            PolyCollection(steps, facecolors=colours, linewidths=0, snap=False, in_layout=False)
+        )
         for x, tick in zip(np.linspace(left, right, 3), scale.ticks, strict=True):
             self._line(np.array([(x, low), (x, low - 2)]), INK, 0.5)
             self.text(x, low - 7, tick, size=KEY_SIZE, ha="center")

@@ -128,7 +128,7 @@ class _Arrangement:
         return ((abs(places[:, :1] - x) >= across) | (abs(places[:, 1:] - y) >= up)).all(axis=1)
 
     def _improve(self, v: int, reach: float) -> None:
-        others = np.delete(np.arange(len(self.halves)), v)
+        others = np.flatnonzero(np.arange(len(self.halves)) != v)
         reaches = np.where(np.arange(CANDIDATES) % 4, reach, self.frame[1] / 2)[:, None]
         places = self.centres[v] + reaches * self.random.normal(size=(CANDIDATES, 2))
         places = np.vstack([self.centres[v], places[self._free(v, places, others)]])
@@ -154,7 +154,7 @@ class _Arrangement:
     def _narrow_angles(self, v: int, places: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
         """How narrow the angles are that v's edges make with others, at either end."""
         bearings = _bearings(self.centres[neighbours], places[:, None])
-        first, second = np.triu_indices(len(neighbours), 1)
+        first, second = np.nonzero(neighbours[:, None] < neighbours)
         at_v = _narrowness(bearings[:, first] - bearings[:, second])
         via, beyond = np.nonzero(self.joined[neighbours] & (np.arange(len(self.halves)) != v))
         onward = _bearings(self.centres[neighbours[via]], self.centres[beyond])
@@ -172,11 +172,13 @@ def _narrowness(angles: np.ndarray) -> np.ndarray:
 
 def _passes_under(a: np.ndarray, b: np.ndarray, centre: np.ndarray, half: np.ndarray) -> np.ndarray:
     """Whether the segment ab meets a box: neither axis, nor its own normal, separates them."""
-    dx, dy = np.moveaxis((b - a) / 2, -1, 0)
-    x, y = (centre[..., i] - (a + b)[..., i] / 2 for i in (0, 1))
-    across, up = np.moveaxis(half + EDGE_CLEARANCE, -1, 0)
-    near = (np.abs(x) < across + np.abs(dx)) & (np.abs(y) < up + np.abs(dy))
-    return near & (np.abs(dx * y - dy * x) < across * np.abs(dy) + up * np.abs(dx))
+    step, middle = (b - a) / 2, (a + b) / 2
+    dx, dy = step[..., 0], step[..., 1]
+    x, y = centre[..., 0] - middle[..., 0], centre[..., 1] - middle[..., 1]
+    across, up = half[..., 0] + EDGE_CLEARANCE, half[..., 1] + EDGE_CLEARANCE
+    wide, high = np.abs(dx), np.abs(dy)
+    near = (np.abs(x) < across + wide) & (np.abs(y) < up + high)
+    return near & (np.abs(dx * y - dy * x) < across * high + up * wide)
 
 
 def _parts(a: np.ndarray, b: np.ndarray, p: np.ndarray, q: np.ndarray) -> np.ndarray:
