@@ -59,6 +59,6 @@ def tables_name(analyses: Analyses) -> str:
 
 
 def title(analysis: Analysis, run: Provenance) -> str:
-    return f"Modules in {data_name(analysis, run)}" + (
-        "" if run.contrast is None else f": {run.contrast}"
-    )
+    name = data_name(analysis, run)
+    is_named = run.contrast is None or name.startswith(f"{run.contrast}.")
+    return f"Modules in {name}" + f": {run.contrast}" * (not is_named)

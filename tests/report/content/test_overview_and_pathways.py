@@ -1,5 +1,7 @@
 """Pathways in every output, and what several comparisons have in common."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from scipy.stats import norm
 
 from mwcis import bio
 from mwcis.bio.analysis import Analyses
+from mwcis.bio.inputs.expression.cells.by_cell import STATISTIC
 from mwcis.report import summary
 from mwcis.report.content import overview
 from mwcis.report.figures.plot.diagram import Scale
@@ -90,3 +93,28 @@ def test_every_comparison_is_named_inside_the_heat_map(number):
     assert len(grid.column_names) == number
     for label in grid.column_names:
         assert all(grid.figure.bbox.contains(*at) for at in label.get_window_extent().corners())
+
+
+def test_an_overview_is_not_titled_by_its_first_file(tmp_path):
+    (folder := tmp_path / "times").mkdir()
+    for name in "6h", "12h":
+        TABLE.to_csv(folder / f"{name}.csv")
+    bio.find_all(NETWORK, folder, **QUICK).save(out := tmp_path / "out")
+    assert "<h1>Comparisons in 2 tables</h1>" in (out / "report.html").read_text("utf-8")
+    assert "<h1>Modules in 6h.csv</h1>" in (out / "comparison1-6h/report.html").read_text("utf-8")
+
+
+def test_cells_are_not_worded_as_an_experiment(tmp_path):
+    network = pd.DataFrame({"source": "g59", "target": GENES[:8], "sign": 1})
+    network = pd.concat([network, NETWORK])
+    found = bio.find_modules(network, TABLE, 3, scoring="regulators", permutations=9)
+    module = replace(
+        found.modules[0], changes=found.modules[0].changes.assign(p=np.nan, padj=np.nan)
+    )
+    replace(found, modules=[module], is_cluster=True, gene_test=STATISTIC).save(tmp_path)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "Does g59 drive this cluster?" in page
+    assert "Cells are no replicates" in page
+    assert "only its raised genes supported" in page
+    assert "p and padj are" not in page
+    assert "sample labels" not in page
