@@ -161,7 +161,8 @@ def analyse(
         sources = network, expression, *map(settings.get, FILE_OPTIONS)
         paths = [input_path(each) for each in (*sources, *settings.get("gene_sets", ())) if each]
         check_folder(out, dict.fromkeys(paths), is_several=settings.get("contrast") == EVERY)
-    settings |= {"gene_sets": settings.get("gene_sets") or None, "progress": console.is_watched()}
+    settings |= {name: settings.get(name) or None for name in ("gene_sets", "subset")}
+    settings["progress"] = console.is_watched()
     found = console.computed(partial(_found, network, expression, **settings), render)
     try:
         console.show(render(found))
