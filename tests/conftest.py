@@ -1,5 +1,7 @@
 import os
+import shutil
 import signal
+import warnings
 from pathlib import Path
 
 import pytest
@@ -47,3 +49,20 @@ def users_files(tmp_path, monkeypatch):
     monkeypatch.setenv("MWCIS_CACHE", str(tmp_path / "cache"))
     invented.write_mirror(tmp_path / "mirror")
     invented.write_users_files()
+
+
+@pytest.fixture
+def blood_cells(users_files, tmp_path, monkeypatch):
+    """The mirror also knows the genes of Scanpy's blood cells, and gives EBF1 some as targets."""
+    import invented
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Of what Scanpy's own dependencies have deprecated.
+        genes = pytest.importorskip("scanpy").datasets.pbmc68k_reduced().var_names.tolist()
+        known = {symbol for symbol, *_ in invented.HUMAN}
+        added = [(gene, "", "") for gene in ("EBF1", "RFX5", *genes) if gene not in known]
+        monkeypatch.setattr(invented, "HUMAN", invented.HUMAN + added)
+        monkeypatch.setattr(invented, "REGULONS", {"EBF1": genes[:40], "RFX5": genes[30:]})
+        shutil.rmtree(tmp_path / "mirror")
+        invented.write_mirror(tmp_path / "mirror")
+        yield

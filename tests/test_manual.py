@@ -32,11 +32,13 @@ def pages_with(language):
 
 
 @pytest.mark.parametrize("name", pages_with("python"))
-def test_python_examples_run(name, users_files):
+def test_python_examples_run(name, users_files, request):
     """A page's examples go on from each other. One that is out of date raises."""
     script = "\n".join(blocks("python", TEXTS[name]))
     if "mwcis-demo" in script:
         write_study(Path("mwcis-demo"))
+    if "import scanpy" in script:
+        request.getfixturevalue("blood_cells")
     known = dict(methods.METHODS)
     names = {"mwcis": mwcis, "G": nx.les_miserables_graph()}
     try:

@@ -33,7 +33,7 @@ def assert_ran_cleanly(path):
 
 
 def test_the_notebooks_are_found():
-    assert {"paper", "study", "table", "tour"} <= {path.stem for path in NOTEBOOKS}
+    assert {"cells", "paper", "study", "table", "tour"} <= {path.stem for path in NOTEBOOKS}
 
 
 @each_notebook
@@ -46,7 +46,9 @@ def test_a_notebook_is_stored_with_clean_outputs(path):
 
 
 @each_notebook
-def test_a_notebook_runs_at_a_reduced_size(path, tmp_path, users_files):
+def test_a_notebook_runs_at_a_reduced_size(path, tmp_path, users_files, request):
+    if "import scanpy" in path.read_text("utf-8"):
+        request.getfixturevalue("blood_cells")
     copy = shutil.copy(path, tmp_path)
     execute = [sys.executable, "-c", "from nbclient.cli import main; main()"]
     run = subprocess.run(
