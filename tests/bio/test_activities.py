@@ -2,6 +2,7 @@
 
 import io
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -83,7 +84,8 @@ def test_each_form_of_gene_sets_gives_the_same(tmp_path):
 
 def test_each_form_of_weights_gives_the_same():
     by_set = {name: dict(rows[["target", "weight"]].values) for name, rows in NET.groupby("source")}
-    for form in by_set, NET.set_axis(["pathway", "gene", "weight"], axis=1):
+    graph = nx.from_pandas_edgelist(NET, edge_attr="weight", create_using=nx.DiGraph)
+    for form in by_set, graph, NET.set_axis(["pathway", "gene", "weight"], axis=1):
         assert_same(bio.activities(form, LOGS), naive(LOGS, NET))
 
 
@@ -108,6 +110,19 @@ def test_a_table_has_a_row_for_each_comparison():
     rows = z.melt(var_name="contrast", value_name="log2fc", ignore_index=False)
     table = rows.assign(p=2 * norm.sf(rows["log2fc"].abs())).reset_index(names="gene")
     assert_same(bio.activities(NET, table), naive(z, NET))
+    assert_same(bio.activities(NET, dict(z.items())), naive(z, NET))
+
+
+def test_hits_are_set_against_the_other_targets():
+    hits = pd.DataFrame({"log2fc": 1.0, "p": 1e-6}, [*GENES[:4], *GENES[25:]])
+    targets = pd.Index(NET["target"].unique())
+    listed = pd.DataFrame({"comparison": targets.isin(hits.index)}, targets, float)
+    assert_same(bio.activities(NET, hits)[["B", "g00"]], naive(listed, NET))
+
+
+def test_a_file_may_have_two_samples(tmp_path):
+    LOGS[["v", "w"]].to_csv(tmp_path / "two.csv")
+    assert_same(bio.activities(NET, tmp_path / "two.csv"), naive(LOGS[["v", "w"]], NET))
 
 
 @pytest.mark.parametrize(
@@ -118,6 +133,8 @@ def test_a_table_has_a_row_for_each_comparison():
         (NET, LOGS, {"layer": "raw"}, "Only an AnnData"),
         (NET, GENES, {}, "genes but no values"),
         (NET, LOGS.replace(LOGS.iloc[0, 0], np.inf), {}, "infinite"),
+        (["hallmark"], LOGS, {}, "cannot be a list"),
+        (nx.path_graph(GENES), LOGS, {}, "no directions"),
         ("halmark", LOGS, {}, "hallmark"),
         ({"A": {"g00": "high"}}, LOGS, {}, "no finite weight"),
         (NET.iloc[:, :2].set_axis(["protein1", "protein2"], axis=1), LOGS, {}, "no directions"),

@@ -11,7 +11,7 @@ from mwcis.bio.inputs.genes.id_map import IdMap, IdMapSource
 from mwcis.bio.inputs.genes.organisms import Organism
 from mwcis.bio.inputs.matching import NameSources, log_match, match_names
 from mwcis.bio.inputs.options import ReadOptions
-from mwcis.bio.inputs.read import CLEARLY_BETTER
+from mwcis.bio.inputs.read import CLEARLY_BETTER, check_standard_input
 from mwcis.bio.inputs.resources.cache import Cache
 from mwcis.bio.inputs.resources.catalog import NETWORK_FOR_EXPRESSION
 from mwcis.bio.inputs.resources.library import Library
@@ -24,13 +24,14 @@ from mwcis.notes import logger
 if TYPE_CHECKING:
     from mwcis.bio.inputs.expression.cells.source import CellSource
     from mwcis.bio.inputs.measurements import StudySource
+    from mwcis.bio.inputs.several_tables import Tables
 
 log = logger(__name__)
 
 
 def activities(
     network: WeightSource | None,
-    data: "CellSource | StudySource",
+    data: "CellSource | StudySource | Tables",
     *,
     min_targets: int = FEWEST_TARGETS,
     layer: str | None = None,
@@ -55,7 +56,7 @@ def activities(
     network : name, path, DataFrame, networkx graph, dict or None
         A directed network or gene sets, such as "collectri" (for None) or "hallmark". A column
         ``weight`` counts with its size. A dict has each set's genes, or their weights by gene.
-    data : AnnData, path or DataFrame
+    data : AnnData, path, DataFrame or dict
         Cells, a matrix of genes and samples either way round, or result tables. Counts are
         normalised and logged. It is not modified.
     min_targets : int
@@ -85,23 +86,23 @@ def activities(
     """
     if not isinstance(min_targets, Integral) or min_targets < 1:
         raise InputError(f"{keyword('min_targets', min_targets)} must be a whole number from 1.")
-    if all(isinstance(each, str) and each == "-" for each in (network, data)):
-        raise InputError("Standard input can be read only once. Give '-' for one file at most.")
     options = ReadOptions(
         organism=organism,
         columns=columns,
         min_confidence=min_confidence,
         sheet=sheet,
         contrast=contrast,
+        id_map=id_map,
         delimiter=delimiter,
         decimal=decimal,
         encoding=encoding,
     )
+    check_standard_input(options, network, data)
     network = NETWORK_FOR_EXPRESSION if network is None else network
     needs_organism = is_named(network) and options.species is None
     library, species = Library(Cache(progress)), options.species
     translator = None if id_map is None else IdMap(id_map, options.dialect)
-    with open_profiles(data, layer, options) as parts:
+    with open_profiles(network, data, layer, options) as parts:
         if needs_organism:
             species = _organism(parts[0], translator, library)
             log.info("Took the genes for those of the %s", species.name)

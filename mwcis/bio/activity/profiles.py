@@ -36,12 +36,14 @@ from mwcis.bio.inputs.expression.tables.headings import meaning_of
 from mwcis.bio.inputs.expression.tables.probes import has_directions, one_row_each
 from mwcis.bio.inputs.expression.tables.results import Results, as_table, is_hit_list, without_sums
 from mwcis.bio.inputs.expression.tables.selection import P_ROLES, ROLES
-from mwcis.bio.inputs.measurements import read_comparisons
+from mwcis.bio.inputs.measurements import Comparisons, read_comparisons
 from mwcis.bio.inputs.options import ReadOptions
+from mwcis.bio.inputs.several_tables import are_several, comparisons_of, named_tables
 from mwcis.bio.stats.linear_model import gene_statistic, regress_blocks, regress_rows
 from mwcis.errors import InputError, keyword
 from mwcis.formats.decode import Document, load
 from mwcis.formats.tables.column import cell_text
+from mwcis.formats.tables.numerals import is_number
 from mwcis.formats.tables.table import Table, key
 from mwcis.formats.wording import count
 from mwcis.notes import logger
@@ -52,8 +54,8 @@ log = logger(__name__)
 WIDEST_TABLE = 2000
 # Libraries below this are those of single cells, whose zeros TMM cannot take.
 DEEPEST_CELL = 100_000
-# A gene counts if so many samples express it.
-FEWEST_EXPRESSING = 2
+# One column of numbers is a ranked list. A gene of a matrix of counts needs reads in as many.
+FEWEST_SAMPLES = 2
 
 
 class Naming(NamedTuple):
@@ -68,7 +70,9 @@ Profiles = list[Naming]
 
 
 @contextmanager
-def open_profiles(source: Any, layer: str | None, options: ReadOptions) -> Iterator[list[Profiles]]:
+def open_profiles(
+    network: object, source: Any, layer: str | None, options: ReadOptions
+) -> Iterator[list[Profiles]]:
     if is_cells(source):
         with open_cells(source) as cells:
             found = choose_expression(cells, layer)
@@ -78,12 +82,16 @@ def open_profiles(source: Any, layer: str | None, options: ReadOptions) -> Itera
         return
     if layer is not None:
         raise InputError(f"Only an AnnData has layers. Leave out {keyword('layer')}.")
-    if isinstance(source, str | os.PathLike) and not os.path.isdir(source):
+    if are_several(source):
+        tables = named_tables(network, source, options)
+        yield [each for table in tables for each in _tables(comparisons_of(*table, options))]
+        return
+    if isinstance(source, str | os.PathLike):
         source = load(source, options.dialect)
     if isinstance(source, pd.DataFrame | Document) and _is_matrix(source, options):
         yield [_matrix(source, options)]
     else:
-        yield list(_tables(source, options))
+        yield list(_tables(read_comparisons(source, options, options.contrast is None)))
 
 
 def _of_cells(
@@ -101,12 +109,17 @@ def _is_matrix(source: pd.DataFrame | Document, options: ReadOptions) -> bool:
     if source.shape[1] > WIDEST_TABLE if isinstance(source, pd.DataFrame) else is_geo(source):
         return True
     top = source.head(100) if isinstance(source, pd.DataFrame) else source
-    table = as_table(top, "The data", options.sheet, options.dialect, _fit)
-    meanings = filter(None, map(meaning_of, with_header(table, {}).header))
+    table = as_table(top, "The data set", options.sheet, options.dialect, _fit)
+    meanings = list(filter(None, map(meaning_of, with_header(table, {}).header)))
     has_p = any(meaning.role in P_ROLES for meaning in meanings)
     if has_p or fit_as_results(table, {}) or headerless_layout(table):
         return False
-    return has_samples(table) or (_is_numeric(source) and table.widths.max() > 2)
+    numbers = sum(map(is_number, table.row(len(table) - 1).cells[1:]))
+    return (
+        has_samples(table)
+        or (_is_numeric(source) and table.widths.max() > 2)
+        or (numbers >= FEWEST_SAMPLES and not meanings)
+    )
 
 
 def _fit(top: Table) -> int:
@@ -129,7 +142,8 @@ def _matrix(source: Any, options: ReadOptions) -> Profiles:
         if np.isinf(numbers.to_numpy()).any():
             raise InputError(f"{name} has infinite values. Write NaN for those that are missing.")
     else:
-        layout = read_layout(source, options.columns_for(ROLES), options.sheet, options.dialect)
+        columns = options.columns_for(ROLES)
+        layout = read_layout(source, columns, options.sheet, options.dialect, FEWEST_SAMPLES)
         name, numbers = layout.table.name, sample_values(layout, list(layout.samples))
         namings = [layout.table.texts(column) for column in layout.genes]
     turned = numbers.T if _is_numeric(source) else numbers.set_axis(namings[0]).T
@@ -180,7 +194,7 @@ def _log_counts(rows: pd.DataFrame) -> pd.DataFrame:
         return (rows / depths * COUNTS_PER_CELL).transform(np.log1p)
     log.info("  took the values for raw counts: kept the expressed genes, and normalised by TMM")
     filled = rows.loc[:, depths.to_numpy() > 0].fillna(0).to_numpy()
-    is_kept = counts.is_expressed(filled, min(FEWEST_EXPRESSING, filled.shape[1]))
+    is_kept = counts.is_expressed(filled, min(FEWEST_SAMPLES, filled.shape[1]))
     sizes = np.full(len(depths), np.nan)
     sizes[depths > 0] = filled[is_kept].sum(axis=0) * counts.tmm_factors(filled[is_kept])
     kept, logs = rows[is_kept], np.full((is_kept.sum(), len(depths)), np.nan)
@@ -188,8 +202,8 @@ def _log_counts(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(logs, kept.index, kept.columns)
 
 
-def _tables(source: Any, options: ReadOptions) -> Iterator[Profiles]:
-    for name, found in read_comparisons(source, options, options.contrast is None).items():
+def _tables(comparisons: Comparisons) -> Iterator[Profiles]:
+    for name, found in comparisons.items():
         if isinstance(found, InputError):
             log.warning("The comparison %r has no answer. %s", name, found)
         elif isinstance(found, Results):
@@ -209,8 +223,8 @@ def _of_table(
     statistic = gene_statistic(table).dropna()
     statistic = statistic[statistic != 0]
     if is_hit_list(table):
-        log.info("  the table has only hits, so all other targets count as unchanged")
-        statistic = statistic.reindex(statistic.index.union(rows["target"].unique()), fill_value=0)
+        log.info("  the table has only hits, so they are set against the other targets")
+        statistic = statistic.reindex(rows["target"].unique(), fill_value=0)
     if not has_directions(table):
         log.warning("%s has no directions, so the activities are of changes' sizes.", found.name)
         statistic, rows = statistic.abs(), rows.assign(weight=rows["weight"].abs())

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -26,7 +27,7 @@ from mwcis.formats.graphs.catalog import format_of
 from mwcis.formats.graphs.ends import named_ends
 from mwcis.formats.tables.column import cell_text
 from mwcis.formats.tables.read import read_table
-from mwcis.formats.tables.table import HEADER_SEARCH_ROWS
+from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Columns
 from mwcis.formats.wording import column_keyword, count
 from mwcis.model.arguments import suggestion
 from mwcis.notes import logger
@@ -58,7 +59,8 @@ def read_weights(
 ) -> pd.DataFrame:
     """With an organism, the targets get its current symbols. `genes` show a file's layout."""
     if organism and (name := network_name(source)):
-        return _of_signs(named_network(name, organism, options.min_confidence, library), name)
+        network = named_network(name, organism, options.min_confidence, library)
+        return _of_signs(network, f"The network {name}")
     if is_named(source):
         return _of_sets(read_collection(source.lower(), organism, library).sets)
     if isinstance(source, Mapping):
@@ -69,8 +71,13 @@ def read_weights(
             rows = _of_sets(read_gene_sets(document, genes))
         else:
             rows = _of_network(document, options)
-    else:
+    elif isinstance(source, pd.DataFrame | nx.Graph):
         rows = _of_network(source, options)
+    else:
+        raise InputError(
+            f"The first argument cannot be a {type(source).__name__}. Pass one network or "
+            "collection: a name, a path, a DataFrame, or a dict from each set's name to its genes."
+        )
     if organism is None:
         return rows
     each = {name: [name] for name in rows["target"].unique()}
@@ -136,9 +143,10 @@ def _of_network(source: Any, options: ReadOptions) -> pd.DataFrame:
     network = Network(source, columns, options.min_confidence, options.dialect)
     network.log_summary()
     table, ends, signs = network.edges.table, network.ends, network.signs
+    if not _has_sources(network, columns):
+        raise _undirected(table.name)
     weights = _real_weights(network)
-    is_unsigned = not signs.columns and (ends.directed or "source" in columns or _is_plain(network))
-    if weights is None and not is_unsigned:
+    if weights is None and signs.columns:
         return _of_signs(network.preferred, table.name)
     names = table.texts(ends.source), table.texts(ends.target), 1.0 if weights is None else weights
     rows = pd.DataFrame(dict(zip(COLUMNS, names, strict=True)))
@@ -146,9 +154,11 @@ def _of_network(source: Any, options: ReadOptions) -> pd.DataFrame:
     return _checked(rows[(rows["source"] != "") & (rows["target"] != "")], table.name)
 
 
-def _is_plain(network: Network) -> bool:
-    """The reader of networks takes "source" and "target" for no direction, and decoupler does."""
-    return network.edges.table.header[network.ends.source].lower() == "source"
+def _has_sources(network: Network, columns: Columns) -> bool:
+    """In a table, the headings "source" and "target" are enough, as they are for decoupler."""
+    edges = network.edges
+    is_headed = edges.table.header[network.ends.source].lower() == "source" and not edges.is_graph
+    return is_headed or "source" in columns or bool(network.preferred.network["directed"].any())
 
 
 def _real_weights(network: Network) -> np.ndarray | None:
@@ -158,8 +168,7 @@ def _real_weights(network: Network) -> np.ndarray | None:
     if column is None or table.cells(column).numeric_share() <= 0.5:
         return None
     weights = table.numbers(column)
-    is_meant = column in signs.columns or (weights < 0).any() if signs.columns else True
-    if not is_meant or not (signs.columns or network.ends.directed or _is_plain(network)):
+    if signs.columns and column not in signs.columns and not (weights < 0).any():
         return None
     log.info("  weighed the targets by %s", table.title(column))
     return weights
@@ -169,17 +178,21 @@ def _of_signs(network: Merged, name: str) -> pd.DataFrame:
     """In a network without any sign, every target counts as activated."""
     rows = network.with_loops().query("directed")
     if rows.empty:
-        raise InputError(
-            f"The network {name} has no directions, so it has no regulators. Give gene sets, or a "
-            "network such as collectri. If one column of a file acts on another, name them with "
-            f"{column_keyword(source='NAME', target='NAME')}."
-        )
+        raise _undirected(name)
     pairs = rows.groupby(["source", "target"], as_index=False)["sign"].sum()
     if not rows["sign"].any():
         return pairs.assign(weight=1.0)[COLUMNS]
     if unsigned := int((pairs["sign"] == 0).sum()):
         log.info("  left out %s with no sign, or with both", count(unsigned, "interaction"))
     return pairs[pairs["sign"] != 0].rename(columns={"sign": "weight"})
+
+
+def _undirected(name: str) -> InputError:
+    return InputError(
+        f"{name} has no directions, so it has no regulators. Give gene sets, or a network such as "
+        "collectri. If one column of a file acts on another, name them with "
+        f"{column_keyword(source='NAME', target='NAME')}."
+    )
 
 
 def _checked(rows: pd.DataFrame, name: str) -> pd.DataFrame:

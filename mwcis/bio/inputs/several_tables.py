@@ -62,10 +62,7 @@ def read_several(
 ) -> dict[str, Origin]:
     """By name, each comparison of each table. Tables of one kind and organism share a network."""
     with recording_log() as shared_log:
-        is_dict = isinstance(source, Mapping)
-        sources = _of_dict(source) if is_dict else _of_folder(source, network, options)
-        _check_number(len(sources))
-        check_standard_input(options, network, *(each for _, each in sources))
+        sources = named_tables(network, source, options)
         shared = SharedInputs(network, options, progress)
     tables = [_read_table(name, each, shared, options) for name, each in sources]
     names = pd.Index([name for table in tables for name in table.comparisons])
@@ -91,18 +88,31 @@ def read_several(
     return origins
 
 
+def named_tables(network: Any, source: Any, options: ReadOptions) -> list[tuple[str, StudySource]]:
+    is_dict = isinstance(source, Mapping)
+    sources = _of_dict(source) if is_dict else _of_folder(source, network, options)
+    _check_number(len(sources))
+    check_standard_input(options, network, *(each for _, each in sources))
+    return sources
+
+
+def comparisons_of(name: str, source: StudySource, options: ReadOptions) -> Comparisons:
+    """Under the table's name, and under their own too if it has several."""
+    found = read_comparisons(source, options, every=True)
+    return {f"{name}: {label}" if len(found) > 1 else name: found[label] for label in found}
+
+
 def _read_table(
     name: str, source: StudySource, shared: SharedInputs, options: ReadOptions
 ) -> _Table:
     with recording_log() as own_log:
         log.info("Table %s", name)
         try:
-            found = read_comparisons(source, options, every=True)
+            found = comparisons_of(name, source, options)
             choice = shared.network_for(found)
         except InputError as error:
             return _Table(source, {name: error}, None, own_log)
-    named = {f"{name}: {label}" if len(found) > 1 else name: found[label] for label in found}
-    return _Table(source, named, choice, own_log)
+    return _Table(source, found, choice, own_log)
 
 
 def _of_dict(tables: Mapping[Any, Any]) -> list[tuple[str, StudySource]]:

@@ -44,7 +44,7 @@ def check_width(columns: int, name: str) -> None:
         )
 
 
-def find_matrix_layout(table: Table, columns: Columns) -> MatrixLayout:
+def find_matrix_layout(table: Table, columns: Columns, fewest: int) -> MatrixLayout:
     check_width(int(table.widths.max()) - 1, table.name)
     table, gene_notes, _ = as_gct(table) or (table, 0, None)
     if fit_as_results(table, {}):
@@ -71,7 +71,7 @@ def find_matrix_layout(table: Table, columns: Columns) -> MatrixLayout:
         and (i > 0 or not is_unnamed(table, i))
         and (_holds_values(table, i) if i in filled else name)
     ]
-    if len(samples) < FEWEST_SAMPLES:
+    if len(samples) < fewest:
         raise InputError(
             f"{table.name} has {count(len(samples), 'column')} of numbers, too few for a matrix "
             "of samples. Give a row for each gene and a column for each sample, after the "

@@ -40,6 +40,7 @@ from mwcis.bio.inputs.expression.tables.results import (
     usable_rows,
     without_sums,
 )
+from mwcis.bio.inputs.expression.tables.stand_ins import FEWEST_SAMPLES
 from mwcis.bio.inputs.genes.identifiers import warn_of_dates
 from mwcis.errors import InputError, keyword
 from mwcis.formats.decode import Dialect, Document, load
@@ -248,7 +249,11 @@ class Matrix:
 
 
 def read_layout(
-    source: ExpressionSource | Document, columns: Columns, sheet: str | int | None, dialect: Dialect
+    source: ExpressionSource | Document,
+    columns: Columns,
+    sheet: str | int | None,
+    dialect: Dialect,
+    fewest: int = FEWEST_SAMPLES,
 ) -> MatrixLayout:
     if not isinstance(source, pd.DataFrame):
         source = document = load(source, dialect)
@@ -257,7 +262,9 @@ def read_layout(
         if document.kind == "text":  # Splitting so wide a file into columns would take minutes.
             lines = document.start.split("\n")
             check_width(max(line.count(mark) for line in lines for mark in "\t,;"), document.name)
-    return find_matrix_layout(as_table(source, "The matrix", sheet, dialect, has_samples), columns)
+    return find_matrix_layout(
+        as_table(source, "The matrix", sheet, dialect, has_samples), columns, fewest
+    )
 
 
 def read_matrix(layout: MatrixLayout, design: Design) -> Matrix:
