@@ -116,7 +116,7 @@ def test_a_table_has_a_row_for_each_comparison():
 def test_hits_are_set_against_the_other_targets():
     hits = pd.DataFrame({"log2fc": 1.0, "p": 1e-6}, [*GENES[:4], *GENES[25:]])
     targets = pd.Index(NET["target"].unique())
-    listed = pd.DataFrame({"comparison": targets.isin(hits.index)}, targets, float)
+    listed = pd.DataFrame({"comparison": targets.isin(hits.index)}, targets, dtype=float)
     assert_same(bio.activities(NET, hits)[["B", "g00"]], naive(listed, NET))
 
 

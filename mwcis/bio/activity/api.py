@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from mwcis.bio.activity.profiles import Profiles, open_profiles
+from mwcis.bio.activity.profiles import open_profiles
+from mwcis.bio.activity.scores import Profiles
 from mwcis.bio.activity.weights import WeightSource, is_named, read_weights
 from mwcis.bio.inputs.genes.id_map import IdMap, IdMapSource
 from mwcis.bio.inputs.genes.organisms import Organism

@@ -8,7 +8,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from mwcis.bio.inputs.genes.gene_sets import GENE_HEADING, read_gene_sets
 from mwcis.bio.inputs.genes.organisms import Organism
@@ -83,18 +82,6 @@ def read_weights(
     each = {name: [name] for name in rows["target"].unique()}
     symbols = read_collection(each, organism, library).sets
     return rows.assign(target=rows["target"].map(symbols).map(sorted)).explode("target").dropna()
-
-
-def weight_matrix(rows: pd.DataFrame, genes: pd.Index) -> tuple[pd.Index, sparse.csr_array]:
-    """The sorted sources, and their weights by gene. A pair that repeats has its mean weight."""
-    places = genes.get_indexer(pd.Index(rows["target"]))
-    codes, sources = pd.factorize(rows["source"], sort=True)
-    kept = places >= 0
-    pairs, pair_of = np.unique(codes[kept] * len(genes) + places[kept], return_inverse=True)
-    weights = np.bincount(pair_of, rows["weight"].to_numpy(float)[kept]) / np.bincount(pair_of)
-    # The t-values do not depend on the scale, and on this one no square overflows.
-    arcs = weights / (np.abs(weights).max(initial=0) or 1), np.divmod(pairs, len(genes))
-    return pd.Index(sources), sparse.csr_array(arcs, (len(sources), len(genes)))
 
 
 def _of_sets(sets: Mapping[Any, Any]) -> pd.DataFrame:
