@@ -62,7 +62,9 @@ def column_note(module: Module) -> str:
 
 def _note(gene: Mapping[Any, Any], module: Module) -> str:
     roles = ["regulator", DIRECTIONS[gene["direction"]]] if gene.get("regulator") else []
-    roles += [connector(module) * gene["connector"], "listed" * gene.get("listed", False)]
+    is_absent = module.support and module.measure == "log2fc" and math.isnan(gene["log2fc"])
+    unchanged = "not in the data" if is_absent else connector(module)
+    roles += [unchanged * gene["connector"], "listed" * gene.get("listed", False)]
     return ", ".join(filter(None, [*roles, STATED[gene["activity"]]]))
 
 

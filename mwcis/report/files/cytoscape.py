@@ -14,6 +14,7 @@ from mwcis.report.content.genes import BOTH_WAYS, ONE_WAY, effect
 from mwcis.report.content.regulators import title
 from mwcis.report.figures.modules import colours, positions
 from mwcis.report.figures.plot.canvas import ORANGE
+from mwcis.report.figures.plot.diagram import lightness
 from mwcis.report.files.tables import gene_rows
 
 Attributes = dict[str, Any]
@@ -98,7 +99,7 @@ def _genes(module: Module) -> dict[str, Attributes]:
         x, y = places[gene]
         look = {
             "colour": fills[gene].upper(),
-            "label_colour": _legible_on(fills[gene]),
+            "label_colour": "#FFFFFF" if lightness(fills[gene]) < 0.5 else "#000000",
             "width": round(LABEL_SIZE * (1 + 0.65 * len(printable(gene))), 1),
             "x": round(float(x) * PIXELS_PER_POINT, 1),
             "y": round(float(-y) * PIXELS_PER_POINT, 1),  # Cytoscape's y grows downward.
@@ -122,11 +123,6 @@ def _writable(values: Mapping[Any, Any]) -> Attributes:
         for key, value in values.items()
         if not isinstance(value, float) or math.isfinite(value)
     }
-
-
-def _legible_on(colour: str) -> str:
-    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
-    return "#000000" if 0.299 * red + 0.587 * green + 0.114 * blue > 128 else "#FFFFFF"
 
 
 def _declared(items: list[Attributes]) -> dict[str, dict[str, str]]:

@@ -9,7 +9,7 @@ from mwcis.bio.results.serialization import RESULT, full_json, joined_json
 from mwcis.report.content import names, overview, regulators
 from mwcis.report.figures import gallery
 from mwcis.report.figures.plot.canvas import Picture
-from mwcis.report.figures.plot.export import as_png, as_svg
+from mwcis.report.figures.plot.export import PRINT_DPI, SCREEN_DPI, as_png, as_svg
 from mwcis.report.files import cytoscape, tables
 from mwcis.report.files.folder import check_losses, write_folder
 from mwcis.report.files.processes import drawn
@@ -54,7 +54,7 @@ def _of_several(analyses: Analyses, jobs: int | None, progress: bool) -> dict[st
         texts["regulators.tsv"] = tables.frame_tsv(activities)
     if not (activities := overview.pathway_activities(analyses)).empty:
         texts["pathways.tsv"] = tables.frame_tsv(activities)
-    files = _encoded(texts, pictures, svgs)
+    files = _encoded(texts, pictures, svgs, PRINT_DPI)
     for comparison, own in reports.items():
         files |= {f"{folders[comparison]}/{name}": content for name, content in own.items()}
     return files
@@ -86,14 +86,16 @@ def _of_one(analysis: Analysis) -> dict[str, bytes]:
         title = ": ".join(filter(None, [name, regulators.title(module)]))
         texts[f"{name}.cx2"] = cytoscape.cx2(module, title)
         texts[f"{name}.graphml"] = cytoscape.graphml(module)
-    return _encoded(texts, pictures, svgs)
+    # PNG for print would take a fifth of the time of many reports, and SVG serves for that.
+    is_of_several = analysis.provenance is not None and analysis.provenance.contrast is not None
+    return _encoded(texts, pictures, svgs, SCREEN_DPI if is_of_several else PRINT_DPI)
 
 
 def _encoded(
-    texts: Mapping[str, str], pictures: Mapping[str, Picture], svgs: Mapping[str, str]
+    texts: Mapping[str, str], pictures: Mapping[str, Picture], svgs: Mapping[str, str], dpi: int
 ) -> dict[str, bytes]:
     return {
         **{name: text.encode() for name, text in texts.items()},
         **{f"{name}.svg": svg.encode() for name, svg in svgs.items()},
-        **{f"{name}.png": as_png(picture) for name, picture in pictures.items()},
+        **{f"{name}.png": as_png(picture, dpi) for name, picture in pictures.items()},
     }

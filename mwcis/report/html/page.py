@@ -78,7 +78,7 @@ def _numbers(analysis: Analysis) -> dict[str, Any] | None:
     return {
         "genes": table.index.tolist(),
         "columns": [" ".join(column) for column in columns],
-        "inNetwork": "".join(map(str, table["in_network"].astype(int))),
+        "inNetwork": "".join(["01"[flag] for flag in table["in_network"].tolist()]),
     }
 
 

@@ -118,3 +118,10 @@ def test_cells_are_not_worded_as_an_experiment(tmp_path):
     assert "only its raised genes supported" in page
     assert "p and padj are" not in page
     assert "sample labels" not in page
+
+
+def test_one_of_several_reports_is_the_same_when_it_is_made_again(analyses, tmp_path):
+    analyses.save(tmp_path / "all")
+    bio.load(tmp_path / "all/comparison1-late").save(tmp_path / "one")
+    for path in (tmp_path / "all/comparison1-late").iterdir():
+        assert path.read_bytes() == (tmp_path / "one" / path.name).read_bytes()

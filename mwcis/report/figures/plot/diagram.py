@@ -179,7 +179,7 @@ class Diagram:
         return (abs(points[:, :1] - x) < across) & (abs(points[:, 1:] - y) < up)
 
 
-def _lightness(colour: str) -> float:
+def lightness(colour: str) -> float:
     return float(np.dot(to_rgb(colour), (0.299, 0.587, 0.114)))
 
 
@@ -223,14 +223,14 @@ class _Pen(Artist):
         )
         self._add(outline, 2.0 if box.root else 0.5)
         if box.label:
-            dark = _lightness(box.fill) < 0.5
+            dark = lightness(box.fill) < 0.5
             ink = "#ffffff" if dark else GREY if box.faint else INK
             self.text(*box.centre, box.label, color=ink, ha="center")
         return self.drawn.copy()
 
     def link(self, link: Link, route: np.ndarray) -> list[Artist]:
         self.drawn = []
-        layer = 3.0 if link.dashed else 2 - _lightness(link.colour)
+        layer = 3.0 if link.dashed else 2 - lightness(link.colour)
         for head in link.heads:
             route = self._head(head, route, link, layer)[::-1]
         corners = route[np.linspace(0, len(route) - 1, 17).astype(int)]

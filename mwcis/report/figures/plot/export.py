@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from mwcis.report.figures.plot import canvas
 
-PNG_DPI = 300
+PRINT_DPI, SCREEN_DPI = 300, 150
 # Of zlib's levels, the default takes half as long again and saves little.
 PNG_COMPRESSION = 2
 MOST_PNG_PIXELS = 25e6
@@ -20,7 +20,7 @@ def as_svg(figure: Figure) -> str:
     buffer = io.StringIO()
     with canvas.fixed_style():
         unstamped = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-        figure.savefig(buffer, format="svg", dpi=PNG_DPI, metadata=unstamped)
+        figure.savefig(buffer, format="svg", dpi=PRINT_DPI, metadata=unstamped)
     svg = buffer.getvalue()
     svg = svg[svg.index("<svg") :]
     # Inside a page, matplotlib's style sheet would apply to the whole page.
@@ -35,10 +35,10 @@ def _with_own_ids(svg: str) -> str:
     return re.sub(r"<[^>]*>", lambda tag: before_id.sub(rf"\g<0>{prefix}", tag[0]), svg)
 
 
-def as_png(figure: Figure) -> bytes:
-    """At 300 dots per inch, or fewer if the figure is as large as a poster."""
+def as_png(figure: Figure, dpi: int = PRINT_DPI) -> bytes:
+    """With fewer dots per inch if the figure is as large as a poster."""
     buffer = io.BytesIO()
-    dpi = min(PNG_DPI, int(np.sqrt(MOST_PNG_PIXELS / figure.get_size_inches().prod())))
+    dpi = min(dpi, int(np.sqrt(MOST_PNG_PIXELS / figure.get_size_inches().prod())))
     with canvas.fixed_style():
         figure.savefig(
             buffer,
