@@ -1,1 +1,1 @@
-"""Networks, heat maps and text on matplotlib axes, and their export. It knows neither genes nor results."""
+"""Networks, heat maps and text, and their export. It knows neither genes nor results."""
