@@ -1,4 +1,4 @@
-"""Which rows of a table belong to one comparison, where it holds several one below another."""
+"""Comparisons one below another: which rows belong to each, and whether they are of clusters."""
 
 import re
 from collections.abc import Sequence
@@ -73,7 +73,7 @@ def comparison_columns(
 ) -> list[int]:
     """Of the `free` columns, those that tell comparisons apart."""
     names, keys = table.cells(genes), list(map(key, table.header))
-    labels = {i: int(np.count_nonzero(table.cells(i).tally())) for i in free}
+    labels = {i: table.cells(i).count_distinct() for i in free}
     few = [
         i
         for i in free
@@ -88,16 +88,15 @@ def comparison_columns(
         and (
             CONTRAST.fullmatch(keys[i])
             or not MARKER_TABLE_KEYS.isdisjoint(keys)
-            or _distinct(names, table.cells(i)) > _distinct(names)
+            or _count_pairs(names, table.cells(i)) > names.count_distinct()
         )
     ]
     if varying:
         return varying
     for i in (i for i in few if 1 < labels[i] <= len(table) / 2):
         cells = table.cells(i)
-        if (labels[i] <= 1000 and all(map(VERSUS.fullmatch, cells.counts()))) or _splits(
-            names, cells
-        ):
+        says_versus = labels[i] <= 1000 and all(map(VERSUS.fullmatch, cells.counts()))
+        if says_versus or _splits(names, cells):
             return [i]
     return named[:1] if contrast is not None else []
 
@@ -118,11 +117,8 @@ def holds_markers(table: Table, genes: int, numbers: Group) -> bool:
     )
 
 
-def _distinct(*columns: Column) -> int:
-    codes = columns[0].codes.astype(np.int64)
-    for column in columns[1:]:
-        codes = codes * column.words.size + column.codes
-    return len(np.unique(codes))
+def _count_pairs(genes: Column, labels: Column) -> int:
+    return len(np.unique(genes.codes.astype(np.int64) * labels.words.size + labels.codes))
 
 
 def _splits(genes: Column, labels: Column) -> bool:
@@ -136,7 +132,7 @@ def _splits(genes: Column, labels: Column) -> bool:
     repeats = rows - int(np.count_nonzero(tally))
     if not 0 < 0.1 * rows <= repeats:
         return False
-    left = rows - _distinct(genes, labels)
+    left = rows - _count_pairs(genes, labels)
     return left <= 0.05 * repeats or (
         2 * int(tally[tally > 1].sum()) > rows and left <= 0.1 * rows < repeats - left
     )

@@ -75,9 +75,8 @@ class Results:
         is_doubled = len(genes) >= FEWEST_TO_JUDGE and rows["gene"].duplicated(keep=False).all()
         # Probes lie scattered or side by side. A second table starts once the first has all genes.
         is_stacked = is_doubled and rows["gene"].iloc[: len(genes)].is_unique
-        if (is_stacked or self.selection.table.header_repeats) and 2 * len(
-            rows.drop_duplicates()
-        ) > 3 * len(genes):
+        starts_again = is_stacked or self.selection.table.header_repeats
+        if starts_again and 2 * len(rows.drop_duplicates()) > 3 * len(genes):
             raise InputError(
                 f"{self.name} lists its genes and then again with other numbers, so "
                 "it holds several comparisons. Save each in its own file, or label them in a "
