@@ -8,7 +8,11 @@ from mwcis.errors import InputError, keyword
 
 SAMPLE_LINES = 200
 SAMPLE_CHARACTERS = 100_000
-CONTENT_LINE = re.compile(r"^(?![ \t]*+[#%])[^\S\n]*+\S.*", re.MULTILINE)
+# It may hold line ends.
+QUOTED_CELL = r"""(?<![^\s,;|])"(?:[^"]++|"")*+"(?![^\s,;|])"""
+ROW = re.compile(
+    rf"""^(?![ \t]*+[#%])[^\S\n]*+(?=\S)(?:[^"\n]++|{QUOTED_CELL}|")++""", re.MULTILINE
+)
 QUOTED = re.compile(r'"[^"]*"')
 DECIMAL_COMMA_CELL = re.compile(
     r"(?:^|(?<=[; |]))[<>]?[+\N{MINUS SIGN}-]?\d[\d.]*+,\d++([eE][+-]?\d+)?(?=[; |]|$)"
@@ -20,7 +24,7 @@ def sniff_delimiter(text: str, name: str) -> str:
     """A tab, a semicolon, a comma, a bar, or " " for any run of white space."""
     lines = [
         _without_text_marks(line[0][:SAMPLE_CHARACTERS])
-        for line in islice(CONTENT_LINE.finditer(text), SAMPLE_LINES)
+        for line in islice(ROW.finditer(text), SAMPLE_LINES)
     ]
     # Text cells often hold commas and semicolons, but never tabs.
     if _runs_through("\t", lines):

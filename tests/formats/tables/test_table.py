@@ -111,6 +111,13 @@ def test_random_tables_in_random_dialects_are_read_back(
     assert list(zip(table.texts(0), table.texts(1), table.numbers(2), strict=True)) == rows
 
 
+@pytest.mark.parametrize("delimiter", ",;\t |")
+def test_line_breaks_in_quotes_do_not_hide_the_delimiter(write, delimiter):
+    rows = [["source", "target"], ["a\nb", "c\nd"], ["e\nf", "g\nh"]]
+    text = "".join(delimiter.join(f'"{cell}"' for cell in row) + "\n" for row in rows)
+    assert [row.cells for row in read_table(write(text)).top(9)] == rows
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
