@@ -1,8 +1,5 @@
 """An AnnData object or a .h5ad file, opened without loading its matrices."""
 
-# anndata is optional.
-# mypy: disable-error-code="import-not-found, import-untyped"
-
 import os
 import sys
 import warnings
