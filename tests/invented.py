@@ -125,4 +125,5 @@ def write_users_files():
     )
     save(pd.DataFrame(counts, genes, samples), "counts.csv")
     sheet = {"dex": np.where(is_case, "treated", "control"), "celltype": pairs}
+    sheet |= {"age": [34, 51, 47, 62, 58, 39, 45, 70, 66, 43, 55, 49], "batch": list("xxyy" * 3)}
     save(pd.DataFrame(sheet, samples), "samples.csv")

@@ -46,7 +46,7 @@ def overview_text(analyses: Analyses) -> str:
     members = [[name, " ".join(a.modules[0].to_frame().index)] for name, a in analyses.items()]
     activities = columns(*overview.activity_table(analyses))
     if len(activities.partition("\n")[0]) > WIDEST_TABLE:
-        activities = "The table is too wide to print. The report has it, and so has --json."
+        activities = "The table is too wide to print. The report has it, and so has the JSON."
     return paragraphs(
         columns(*first_modules) if first_modules.header[1:] else "",
         columns("<<", ["comparison", "genes of its first module"], members),

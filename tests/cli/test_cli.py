@@ -202,7 +202,7 @@ def test_find_as_json():
         ("find network.sif table.csv --min-confidence 0.5", 2, "confidence"),
         ("find network.sif table.csv --encoding klingon", 2, "'klingon'"),
         ("find - -", 2, "only once"),
-        ("find network.sif .", 2, "Cannot read ."),
+        ("find . table.csv", 2, "Cannot read ."),
     ],
 )
 def test_mistakes_get_a_message_and_an_exit_code(command, code, message):

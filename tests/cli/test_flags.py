@@ -45,7 +45,7 @@ def test_each_keyword_that_a_message_names_is_a_flag():
     commands = [main.get_command(context, name) for name in main.list_commands(context)]
     flags = {flag for command in commands for option in command.params for flag in option.opts}
     assert {as_flag(name, ...) for name in named} <= flags
-    calls = bio.find_modules, mwcis.solve
+    calls = bio.find_modules, bio.activities, mwcis.solve
     assert named - {"out", "scores"} <= {x for f in calls for x in inspect.signature(f).parameters}
 
 
