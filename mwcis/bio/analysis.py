@@ -1,4 +1,4 @@
-"""What `find_modules` returns."""
+"""What `find_modules` and `find_all` return."""
 
 from __future__ import annotations
 
@@ -240,7 +240,7 @@ class Analyses(dict[str, Analysis]):
     errors : dict
         For each other comparison, why it has none.
     names : list of str
-        All comparisons, in the table's order.
+        All comparisons, in the order of the table, the dict or the folder.
     """
 
     def __init__(self) -> None:

@@ -52,13 +52,15 @@ def find_modules(
     Parameters
     ----------
     network, table, scoring, fdr, organism
-        As in `score_network`. With `groups`, `table` is a matrix of genes by samples. If `network`
-        is None, it is "string" for a CRISPR screen or an association study, and else "collectri".
+        As in `score_network`. With `groups`, `table` is a matrix of genes by samples, or cells: an
+        AnnData or a .h5ad file. If `network` is None, it is "string" for a CRISPR screen or an
+        association study, and else "collectri". For several tables, call `find_all`.
     k : int, (int, int) or None
         The number of genes, a range from which the data choose, or None for any.
     gene_sets : names, paths of GMT or GMX files or dicts of sets, optional
-        Sets that describe each module: "hallmark", "reactome", "go", "wikipathways" or one's own.
-        A named network of human or mouse brings the first two, unless this is ``[]``.
+        Sets that describe each module, and are scored as `Analysis.pathways`: "hallmark",
+        "reactome", "go", "wikipathways" or one's own. A named network of human or mouse brings the
+        first two, unless this is ``[]``.
     modules, max_overlap : int
         How many modules to find, and how many genes each may share with each earlier one.
         ``modules="auto"`` goes on while they are significant.
@@ -81,13 +83,18 @@ def find_modules(
         Keep the network's genes that the table lacks, as unchanged.
     groups, compare, blocks
         The samples' groups, the two to compare as "CASE:CONTROL", and their pairs or batches.
-    replicates, subset, layer
-        If `table` is an AnnData or a .h5ad file, `groups`, `blocks` and `covariates` name columns
-        of its ``obs``. So does `replicates`, for the donors whose cells are added up to samples.
-        `subset` keeps some cells, as in ``{"cell_type": "B"}``, and `layer` names the matrix.
+        For cells, `groups` and `blocks` name columns of ``obs``, and `contrast` may name one group
+        to compare with the rest.
     covariates : list of str
-        Columns of the sheet of `groups` to adjust for. "factor(batch)" takes numbers for levels,
-        and "numeric(dose)" for amounts.
+        Columns to adjust for, in the sheet of `groups` or in ``obs``. "factor(batch)" takes numbers
+        for levels, and "numeric(dose)" for amounts.
+    replicates : str, optional
+        The column of ``obs`` with the donors, whose cells are added up to pseudobulk. Without it, a
+        comparison of conditions has no p-value.
+    subset : dict, optional
+        The cells to keep, as in ``{"cell_type": "B"}``.
+    layer : str, optional
+        The matrix of an AnnData: "X", "raw" or a layer. By default, one that is not scaled.
     time_limit : float, optional
         Seconds for all that follows the reading of the inputs.
     seed : int
@@ -124,9 +131,10 @@ def find_all(
     """Run `find_modules` on every comparison of a table or of several, reading each file once.
 
     Several tables come as a dict, whose names and order the result keeps, or as a folder, whose
-    files go by their stems and in natural order.
-    An AnnData compares each group with the rest.
-    A matrix compares each group with the control, or with each other if no name shows a control.
+    files go by their stems and in natural order. A matrix compares each group with the control, or
+    with each other if no name shows a control. Cells compare each group with the rest, or with the
+    one that ``compare=":CONTROL"`` names.
+
     The keywords are those of `find_modules`, and `time_limit` holds for each comparison.
 
     Returns

@@ -28,11 +28,11 @@ from mwcis.report.files.tables import ACTIVITIES_CORNER, activities_tsv
 @options.reading_options("those of find")
 @click.option("--out", metavar="FILE", help="Write the table to this file.")
 def activities(files: tuple[str, ...], out: str | None, **settings: Any) -> None:
-    """Score each regulator or gene set in each cell or sample.
+    """Score regulators or gene sets by cell, sample or comparison.
 
-    DATA is a .h5ad file, a matrix of samples or counts, or a result table. NETWORK is collectri
-    by default; omnipath, hallmark, reactome, go or wikipathways; or a file with a network or gene
-    sets.
+    DATA is a .h5ad file, a matrix of samples or counts, a result table, or a folder of result
+    tables. NETWORK is collectri by default; omnipath, hallmark, reactome, go or wikipathways; or a
+    file with a network or gene sets.
 
     Prints the t-values of decoupler's linear model as TSV, with a row for each cell, sample or
     comparison.
@@ -41,7 +41,7 @@ def activities(files: tuple[str, ...], out: str | None, **settings: Any) -> None
         raise click.UsageError("Give the data, after the network if you name one.")
     if out is not None:
         _check_out(out := os.path.expanduser(out))
-    if settings["contrast"] == "all":
+    if settings["contrast"] == options.EVERY:
         settings["contrast"] = None
     network = files[0] if files[1:] else None
     lines = activities_tsv(

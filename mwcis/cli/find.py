@@ -21,12 +21,11 @@ from mwcis.bio.results.serialization import brief_json
 from mwcis.bio.stats.nulls import NULLS
 from mwcis.bio.study.scoring.table import SCORINGS
 from mwcis.cli import console, options
+from mwcis.cli.options import EVERY
 from mwcis.cli.report import announce
 from mwcis.formats.folders import is_folder
 from mwcis.report import summary
 from mwcis.report.files.folder import check_folder
-
-EVERY = "all"
 
 
 def _parse_modules(context: click.Context, option: click.Parameter, text: str) -> int | str:
@@ -44,7 +43,7 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
     "--gene-sets",
     multiple=True,
     metavar="NAME",
-    help=f"{', '.join(GENE_SETS)}, none, or a GMT or GMX file, to describe modules; repeatable.",
+    help=f"{', '.join(GENE_SETS)}, none, or a GMT or GMX file, as pathways; repeatable.",
 )
 @click.option(
     "--scoring",
@@ -86,7 +85,7 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
 )
 @click.option("--keep-unmeasured", is_flag=True, help="Keep unmeasured genes, as connectors.")
 @click.option(
-    "--groups", metavar="FILE", help="Each sample's group in a matrix, or a column of a .h5ad file."
+    "--groups", metavar="FILE", help="A matrix's sample sheet, or the obs column of a .h5ad file."
 )
 @click.option(
     "--compare",
@@ -94,7 +93,7 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
     help="The groups to compare; :CONTROL names only the control.",
 )
 @click.option("--blocks", metavar="FILE", help="Each sample's pair or batch, or its column.")
-@options.names_option("--covariates", "COLUMNS", "Columns of the sample sheet to adjust for")
+@options.names_option("--covariates", "COLUMNS", "Columns of the sample sheet or obs to adjust for")
 @click.option(
     "--replicates", metavar="COLUMN", help="The cells' donors or animals, for pseudobulk."
 )
@@ -102,7 +101,7 @@ def _parse_modules(context: click.Context, option: click.Parameter, text: str) -
     "--subset", multiple=True, metavar="COLUMN=LABEL", help="Keep only these cells; repeatable."
 )
 @click.option("--layer", metavar="NAME", help="The matrix of a .h5ad file: X, raw or a layer.")
-@click.option("--jobs", type=int, metavar="N", help="Cores for the shuffles; all by default.")
+@click.option("--jobs", type=int, metavar="N", help="Cores to use; all by default.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the shuffles on this Dask cluster.")
 @options.selection_options
 @click.option("--id-map", metavar="FILE", help="The table's identifiers beside the network's.")
@@ -118,6 +117,7 @@ def find(files: tuple[str, ...], **settings: Any) -> None:
     EXPRESSION is a result table from limma, DESeq2, edgeR, Seurat or another tool, as text or a
     workbook; a ranked list; a plain list of genes; or, with --groups, a matrix of samples or
     counts, or the cells of a .h5ad file. A folder of such files is analysed file by file.
+    --contrast all takes every comparison in a file, or each group of cells against the rest.
 
     NETWORK is collectri, omnipath, string or string-physical, which are downloaded once; or a
     file: a database's export, an edge list (source, target, sign), or a graph. By default it is

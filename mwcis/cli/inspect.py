@@ -21,6 +21,7 @@ def inspect(file: str, kind: str | None, **settings: Any) -> None:
     """Show how a file is read, before running anything.
 
     Prints what FILE is taken for, each column's role, and its first rows as they are understood.
+    For a .h5ad file, it prints the matrices and the columns of obs.
     """
     reading = ReadOptions(**settings)
     if is_cells(file):

@@ -11,6 +11,8 @@ import click
 from mwcis.formats.decode import Dialect
 
 DEFAULT_TIME_LIMIT = 60.0
+# As a contrast, every comparison.
+EVERY = "all"
 NO_UPPER_SIZE = sys.maxsize
 OUT_HELP = "Write a report, tables, figures and Cytoscape files to this folder."
 

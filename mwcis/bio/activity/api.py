@@ -1,6 +1,5 @@
 """The public call for activities."""
 
-from numbers import Integral
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -20,6 +19,7 @@ from mwcis.bio.study.scoring.regulons import FEWEST_TARGETS
 from mwcis.errors import InputError, keyword
 from mwcis.formats.tables.table import Columns
 from mwcis.formats.wording import count, sample
+from mwcis.model.arguments import whole_number
 from mwcis.notes import logger
 
 if TYPE_CHECKING:
@@ -58,8 +58,8 @@ def activities(
         A directed network or gene sets, such as "collectri" (for None) or "hallmark". A column
         ``weight`` counts with its size. A dict has each set's genes, or their weights by gene.
     data : AnnData, path, DataFrame or dict
-        Cells, a matrix of genes and samples either way round, or result tables. Counts are
-        normalised and logged. It is not modified.
+        Cells, a matrix of genes and samples either way round, a result table, or a dict or folder
+        of result tables. Counts are normalised and logged. It is not modified.
     min_targets : int
         A regulator or set with fewer measured genes is left out.
     layer : str, optional
@@ -85,8 +85,7 @@ def activities(
     one    7.9
     two   -3.4
     """
-    if not isinstance(min_targets, Integral) or min_targets < 1:
-        raise InputError(f"{keyword('min_targets', min_targets)} must be a whole number from 1.")
+    min_targets = whole_number("min_targets", min_targets, 1)
     options = ReadOptions(
         organism=organism,
         columns=columns,

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from mwcis.bio.activity.scores import Naming, Profiles, of_frame
-from mwcis.bio.inputs.expression.cells.expression import (
-    COUNTS_PER_CELL,
-)
+from mwcis.bio.inputs.expression.cells.expression import COUNTS_PER_CELL
 from mwcis.bio.inputs.expression.matrices import counts
 from mwcis.bio.inputs.expression.matrices.annotated_matrices import is_geo
+from mwcis.bio.inputs.expression.matrices.matrix import read_layout, sample_values
 from mwcis.bio.inputs.expression.matrices.matrix_columns import has_samples
 from mwcis.bio.inputs.expression.matrices.normalisation import (
     LARGEST_LOGARITHM,
@@ -20,7 +19,6 @@ from mwcis.bio.inputs.expression.matrices.normalisation import (
     normalised_logs,
     without_false_zeros,
 )
-from mwcis.bio.inputs.expression.matrices.samples import read_layout, sample_values
 from mwcis.bio.inputs.expression.tables.gene_columns import GENE_KEYS, NO_NAME
 from mwcis.bio.inputs.expression.tables.header_row import (
     fit_as_results,
@@ -49,7 +47,9 @@ DEEPEST_CELL = 100_000
 FEWEST_SAMPLES = 2
 
 
-def is_matrix(source: pd.DataFrame | Document, options: ReadOptions) -> bool:
+def is_matrix(source: object, options: ReadOptions) -> bool:
+    if not isinstance(source, pd.DataFrame | Document):
+        return False
     if options.contrast is not None or options.columns_for(ROLES).keys() - {"gene"}:
         return False
     if source.shape[1] > WIDEST_TABLE if isinstance(source, pd.DataFrame) else is_geo(source):

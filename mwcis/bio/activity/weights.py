@@ -15,6 +15,7 @@ from mwcis.bio.inputs.network.merge import Merged
 from mwcis.bio.inputs.network.read import ROLES, Network, NetworkSource
 from mwcis.bio.inputs.network.signs import WEIGHT_KEYS
 from mwcis.bio.inputs.options import ReadOptions
+from mwcis.bio.inputs.read import check_not_misspelt
 from mwcis.bio.inputs.resources.catalog import GENE_SETS, NETWORKS
 from mwcis.bio.inputs.resources.collections import SetSource, read_collection
 from mwcis.bio.inputs.resources.library import Library
@@ -28,7 +29,6 @@ from mwcis.formats.tables.column import cell_text
 from mwcis.formats.tables.read import read_table
 from mwcis.formats.tables.table import HEADER_SEARCH_ROWS, Columns
 from mwcis.formats.wording import column_keyword, count
-from mwcis.model.arguments import suggestion
 from mwcis.notes import logger
 
 log = logger(__name__)
@@ -43,14 +43,8 @@ SET_HEADING = re.compile(r"gs_name|(gene.?)?set(.?name)?|term|pathway|module|cel
 
 def is_named(source: object) -> bool:
     """Whether it is a resource of the cache. A word that is neither that nor a file is refused."""
-    if not isinstance(source, str) or os.path.isfile(source):
-        return False
-    if source.replace("-", "").isalpha() and source.lower() not in NAMES:
-        raise InputError(
-            f"Cannot read {source}: it is neither a file nor a known name."
-            f"{suggestion(source, NAMES)} Give a file, or one of {', '.join(NAMES)}."
-        )
-    return source.lower() in NAMES
+    check_not_misspelt(source, NAMES)
+    return isinstance(source, str) and source.lower() in NAMES and not os.path.isfile(source)
 
 
 def read_weights(

@@ -18,7 +18,8 @@ from mwcis.bio.inputs.expression.matrices.groups import (
     control_named,
     name_among,
 )
-from mwcis.bio.inputs.expression.matrices.samples import Matrix, Samples
+from mwcis.bio.inputs.expression.matrices.matrix import Matrix
+from mwcis.bio.inputs.expression.matrices.samples import Samples
 from mwcis.bio.inputs.expression.tables.comparisons import MOST_COMPARISONS
 from mwcis.bio.inputs.options import ReadOptions
 from mwcis.errors import InputError, keyword
@@ -97,6 +98,7 @@ def _by_cell(moments: Moments, is_cluster: bool, pair: Pair) -> CellComparison:
 
 
 def _check_options(cells: Cells, options: ReadOptions) -> None:
+    options.refuse_for_cells()
     if options.groups is None:
         raise InputError(
             f"{cells.name} holds cells. Add {keyword('groups', 'COLUMN')} to name the column of "

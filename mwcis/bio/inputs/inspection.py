@@ -9,8 +9,8 @@ from mwcis.bio.inputs.expression.cells.expression import choose_expression
 from mwcis.bio.inputs.expression.cells.source import CellSource, open_cells
 from mwcis.bio.inputs.expression.gene_lists import is_list, names_in
 from mwcis.bio.inputs.expression.matrices.annotated_matrices import is_geo
+from mwcis.bio.inputs.expression.matrices.matrix import read_layout
 from mwcis.bio.inputs.expression.matrices.matrix_columns import has_samples
-from mwcis.bio.inputs.expression.matrices.samples import read_layout
 from mwcis.bio.inputs.expression.tables.header_row import (
     fit_as_results,
     headerless_layout,

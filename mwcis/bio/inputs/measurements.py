@@ -17,9 +17,9 @@ from mwcis.bio.inputs.expression.gene_lists import (
 )
 from mwcis.bio.inputs.expression.matrices.annotated_matrices import geo_titles, is_geo
 from mwcis.bio.inputs.expression.matrices.groups import all_comparisons, compared, design_of
+from mwcis.bio.inputs.expression.matrices.matrix import Matrix, read_layout, read_matrix
 from mwcis.bio.inputs.expression.matrices.sample_sheets import ROLES as SHEET_ROLES
 from mwcis.bio.inputs.expression.matrices.sample_sheets import SampleSheets
-from mwcis.bio.inputs.expression.matrices.samples import Matrix, read_layout, read_matrix
 from mwcis.bio.inputs.expression.tables.comparisons import MOST_COMPARISONS, SeveralComparisons
 from mwcis.bio.inputs.expression.tables.results import (
     ExpressionSource,

@@ -19,6 +19,7 @@ from mwcis.errors import InputError, keyword
 from mwcis.formats.decode import Dialect
 from mwcis.formats.tables.roles import checked_roles, only
 from mwcis.formats.tables.table import Columns
+from mwcis.formats.wording import column_keyword
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,11 +29,11 @@ class ReadOptions:
     organism: str | int | None = None
     # None for those that a named network brings.
     gene_sets: Sequence[SetSource] | None = None
-    # With groups, the table is a matrix of samples.
+    # With groups, the data are a matrix of samples, or cells.
     groups: LabelSource | None = None
     compare: Comparison | None = None
     blocks: LabelSource | None = None
-    # Headings in the sheet of the groups.
+    # Headings in the sheet of the groups, or columns of obs.
     covariates: Sequence[str] = ()
     # Of an AnnData: the column of obs with the donors, the cells to keep, and the matrix.
     replicates: str | None = None
@@ -76,6 +77,17 @@ class ReadOptions:
     def columns_for(self, roles: Sequence[str]) -> Columns:
         known = *NETWORK_ROLES, *TABLE_ROLES, *(() if self.groups is None else SHEET_ROLES)
         return only(checked_roles(self.columns, known), *roles)
+
+    def refuse_for_cells(self, *others: str) -> None:
+        """The options for the parts of a table, and these `others`, would have no effect."""
+        given = [keyword(name) for name in ("sheet", *others) if getattr(self, name) is not None]
+        if columns := self.columns_for((*TABLE_ROLES, *SHEET_ROLES)):
+            given.append(column_keyword(**columns))
+        if given:
+            raise InputError(
+                f"{given[0]} is for a table, and the data are cells. Leave it out. Their genes are "
+                "named by var_names, or by a column of var such as gene_symbols."
+            )
 
     def paths_with(self, *sources: object) -> list[str]:
         """Whatever may name a file, among the sources and the options."""

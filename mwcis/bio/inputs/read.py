@@ -1,6 +1,7 @@
 """A network and the user's data: read once, and then brought to the same names."""
 
 import os
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -229,7 +230,7 @@ def _read_networks(
             )
         return [("", named_network(name, organism, least, library))]
     assert source is not None
-    _check_not_misspelt(source)
+    check_not_misspelt(source, list(NETWORKS))
     network = Network(source, columns, least, options.dialect)
     network.log_summary()
     if organism is None:
@@ -273,9 +274,11 @@ def check_standard_input(options: ReadOptions, *sources: object) -> None:
         raise InputError("Standard input can be read only once. Give '-' for one file at most.")
 
 
-def _check_not_misspelt(source: NetworkSource) -> None:
-    if isinstance(source, str) and source.replace("-", "").isalpha() and not os.path.exists(source):
+def check_not_misspelt(source: object, names: Sequence[str]) -> None:
+    """A bare word is a file or one of the names."""
+    is_word = isinstance(source, str) and source.replace("-", "").isalpha()
+    if is_word and not os.path.exists(word := str(source)) and word.lower() not in names:
         raise InputError(
-            f"Cannot read {source}: it is neither a file nor a known network."
-            f"{suggestion(source, NETWORKS)} Give a file, or one of {', '.join(NETWORKS)}."
+            f"Cannot read {word}: it is neither a file nor a known name."
+            f"{suggestion(word, names)} Give a file, or one of {', '.join(names)}."
         )

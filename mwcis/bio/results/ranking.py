@@ -5,7 +5,7 @@ import pandas as pd
 
 from mwcis.bio.analysis import Module
 from mwcis.bio.inputs.expression.tables.probes import adjusted_p_values, is_ranked_list
-from mwcis.bio.stats.linear_model import activities
+from mwcis.bio.stats.linear_model import regulator_activities
 from mwcis.bio.study.scoring.base import CHANGED_Z
 from mwcis.bio.study.scoring.evidence import calls
 from mwcis.bio.study.scoring.regulons import Regulons
@@ -19,7 +19,7 @@ def ranked_regulators(study: Study) -> pd.DataFrame | None:
     regulons, found = study.edges.regulons, study.evidence
     if regulons is None or found is None:
         return None
-    change, model = study.change, activities(study, regulons)
+    change, model = study.change, regulator_activities(study, regulons)
     is_changed = np.abs(change) >= CHANGED_Z
     if is_ranked_list(study.table):  # Its numbers need not be z-values.
         is_changed = calls(change, study.measured) > 0
@@ -41,9 +41,8 @@ def ranked_regulators(study: Study) -> pd.DataFrame | None:
     order = order[np.argsort(-found.strength[order], kind="stable")]
     regulators = pd.DataFrame(columns, study.genes).iloc[order]
     p = regulators["p_value"].to_numpy()
-    if (
-        study.measure == "list"
-    ):  # One listed gene among five targets is far from what a t-value assumes.
+    if study.measure == "list":
+        # One listed gene among five targets is far from what a t-value assumes.
         from scipy.stats import hypergeom
 
         counts = study.measured.sum(), np.count_nonzero(change), regulators["targets"].to_numpy()

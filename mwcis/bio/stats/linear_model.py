@@ -22,7 +22,7 @@ ROUNDING = 1e-12
 CELLS_AT_ONCE = 64
 
 
-def activities(study: Study, regulons: Regulons) -> pd.DataFrame:
+def regulator_activities(study: Study, regulons: Regulons) -> pd.DataFrame:
     """By gene, `activity` and `p_value`. Without signs, the model is of the changes' sizes."""
     change, statistic = study.change, gene_statistic(study.table)
     # As decoupler does, the signed model counts a regulator among its own targets if it has a

@@ -136,7 +136,8 @@ def test_donors_in_both_groups_are_pairs_and_small_samples_are_left_out(cells):
     few = cells[~is_lost | (is_lost.cumsum() < 5)]
     found = find(few, groups="cell_type", compare="B:T", replicates="donor", covariates=["age"])
     assert found.gene_test == "a moderated t-test within 5 blocks"
-    assert any("fewer than 10 cells" in line["message"] for line in found.provenance.account)
+    for said in "fewer than 10 cells", "the pairs account for the covariate 'age'":
+        assert any(said in line["message"] for line in found.provenance.account)
 
 
 def test_a_lone_donor_in_both_groups_counts_once(cells):
@@ -162,6 +163,8 @@ def test_cells_without_a_label_are_left_out(cells, caplog):
     [
         ({}, "Add groups='COLUMN'"),
         ({"groups": "celltype"}, "no column 'celltype'.*cell_type"),
+        ({"groups": "condition", "columns": {"gene": "id"}}, "'id'} is for a table"),
+        ({"groups": "condition", "sheet": 2}, "`sheet` is for a table"),
         ({"groups": "depth"}, "measurements in 'depth'"),
         ({"groups": "cell_type"}, "has 3 groups"),
         ({"groups": "condition", "subset": "donor=d0"}, "only the group 'control'"),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mwcis.bio.inputs.expression.cells.expression import Expression
+from mwcis.bio.inputs.expression.cells.labels import THE_REST
 from mwcis.bio.inputs.expression.cells.sums import with_members
 from mwcis.bio.inputs.expression.tables.results import usable_rows
 from mwcis.errors import InputError, keyword
@@ -67,7 +68,7 @@ class Moments:
         """Against the rest, if there is no control."""
         is_case = self.names == case
         is_control = ~is_case if control is None else self.names == control
-        groups = case, control or "the rest"
+        groups = case, control or THE_REST
         (n, mean, spread), (m, other, other_spread) = map(self._side, (is_case, is_control), groups)
         # The variance is pooled: a small group that lacks a gene has none of its own.
         variance = (spread + other_spread) / (n + m - 2) + 1e-6 * (mean - other) ** 2

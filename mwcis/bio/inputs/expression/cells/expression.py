@@ -19,6 +19,7 @@ Scale = Literal["counts", "logarithms", "linear values", "scaled values"]
 
 # As in Seurat, and in Scanpy's tutorials.
 COUNTS_PER_CELL = 10_000
+# Half the limit for a matrix of samples, since a cell has few reads.
 LARGEST_LOGARITHM = 25
 # Logarithms may be negative too, but then a tenth of the genes have a mean above this.
 HIGHEST_CENTRED_MEAN = 2

@@ -20,6 +20,8 @@ log = logger(__name__)
 Subset: TypeAlias = Mapping[str, Any] | Sequence[str] | str
 
 MOST_NUMBERED = 200
+# The control of a group that is compared with all other cells.
+THE_REST = "the rest"
 
 
 def column(cells: Cells, option: str, title: object) -> pd.Series:

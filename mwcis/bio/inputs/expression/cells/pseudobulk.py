@@ -8,14 +8,11 @@ from scipy import sparse
 
 from mwcis.bio.inputs.expression.cells.covariates import CellCovariates
 from mwcis.bio.inputs.expression.cells.expression import COUNTS_PER_CELL, Expression
+from mwcis.bio.inputs.expression.cells.labels import THE_REST
 from mwcis.bio.inputs.expression.cells.sums import with_members
 from mwcis.bio.inputs.expression.matrices.covariates import Covariate
 from mwcis.bio.inputs.expression.matrices.groups import Labels, design_of
-from mwcis.bio.inputs.expression.matrices.samples import (
-    FEWEST_IN_GROUP,
-    FEWEST_WITH_COUNTS,
-    Matrix,
-)
+from mwcis.bio.inputs.expression.matrices.matrix import FEWEST_IN_GROUP, FEWEST_WITH_COUNTS, Matrix
 from mwcis.errors import InputError, keyword
 from mwcis.formats.wording import count, sample
 from mwcis.notes import logger
@@ -61,7 +58,7 @@ class Pseudobulk:
 
     def matrix(self, case: str, control: str | None) -> tuple[Matrix, list[str]]:
         """Against the rest, if there is no control. It comes with its warnings."""
-        pair, parts = (case, control or "the rest"), self.parts
+        pair, parts = (case, control or THE_REST), self.parts
         if control is not None:
             parts = parts[parts["groups"].isin(pair)]
         parts = parts.assign(groups=np.where(parts["groups"] == case, *pair))
@@ -77,14 +74,16 @@ class Pseudobulk:
         blocks = self._labels(samples["blocks"]) if "blocks" in samples else None
         sample_of_cell = self.part_of_cell.map(parts["sample"])
         covariates = self.covariates.of_samples(sample_of_cell[sample_of_cell.isin(samples.index)])
+        notes = []
         if samples["replicates"].duplicated().any():
-            # Pairs account for all that a replicate's two samples share, such as its age.
-            covariates = [each for each in covariates if _varies_in_pairs(each, samples)]
+            shared = [each.name for each in covariates if not _varies_in_pairs(each, samples)]
+            covariates = [each for each in covariates if each.name not in shared]
+            notes = [f"the pairs account for the covariate {name!r} already" for name in shared]
         design = design_of(self._labels(samples["groups"]), pair, blocks, covariates)
         numbers = self._numbers(parts, design.samples)
         cells = int(samples["cells"][design.samples].sum())
         summary = f"of pseudobulk: {count(cells, 'cell')} in {count(len(design.samples), 'sample')}"
-        return Matrix(self.name, summary, design, numbers, self.namings, design.notes), warnings
+        return Matrix(self.name, summary, design, numbers, self.namings, notes), warnings
 
     def _labels(self, labels: pd.Series) -> Labels:
         return Labels(self.name, {str(name): str(label) for name, label in labels.items()})
