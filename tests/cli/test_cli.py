@@ -109,7 +109,7 @@ def test_solve_as_text():
 def test_find_as_text():
     done = run("find network.sif table.csv -k 3")
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
-    assert lines[1] == "A +2.00 1e-09 NA -3.83"
+    assert lines[1] == "A +2.00 1e-09 -3.83"
     assert "A activates B agrees +4.42" in lines
     assert "B inhibits C contradicts -3.89" in lines
     assert lines[-2].endswith("proved optimal.")
