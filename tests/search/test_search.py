@@ -158,11 +158,11 @@ def test_the_bound_is_valid_after_every_branch(case):
     optimum = naive.optimum(G, k, **variant)
     assume(optimum is not None)
     problem = prepare(G, k, **variant)
-    tree, _ = bare_search(problem, rules=~Rule.ROUNDING)
+    tree, best = bare_search(problem, rules=~Rule.ROUNDING)
     while not tree.finished:
         tree.run(1)
         assert problem.unit.round_down(tree.bound) * problem.unit.size >= optimum - 1e-7
-    assert tree.proves_best
+    assert tree.bound <= problem.unit.tolerance.cutoff_above(best.value)
 
 
 @given(naive.problems())

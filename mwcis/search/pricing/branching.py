@@ -157,7 +157,10 @@ class Pricing:
         return multiplier, sides
 
     def _price(self, node: Node, multiplier: float) -> Generator[None, None, Priced | None]:
-        """None if no set is above the cutoff."""
+        """None if no set is above the cutoff, or after a stop.
+
+        A feasible set is charged at most `refund`, so that plus the priced bound holds for it.
+        """
         problem, row, cutoff = self.problem, self.row, self._cutoff()
         included, excluded = problem.included.copy(), problem.excluded.copy()
         for vertex, chosen in node.decisions:

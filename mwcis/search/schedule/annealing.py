@@ -17,6 +17,7 @@ from mwcis.runtime.stop import Stop
 from mwcis.runtime.team import run_tasks, task_counter
 from mwcis.search.schedule.neighbourhoods import SMALLEST_SET, Best
 
+# The walks run only while the bound is this share above the best value.
 LEAST_GAP = 0.02
 # One walk melts the best set, and the other keeps its core.
 FIRST_TEMPERATURES, LAST_TEMPERATURE = (0.6, 0.3), 0.04

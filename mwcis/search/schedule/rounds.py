@@ -121,7 +121,7 @@ class Rounds:
         while self.stacks and len(taken) < width:
             stack = heapq.heappop(self.stacks)[2]
             self.memory -= stack.memory
-            if stack.bound <= cutoff:
+            if stack.bound <= cutoff:  # It had the highest bound of all that are left.
                 self.stacks, self.memory = [], 0
             elif len(taken) + len(self.stacks) + 1 < width and stack.count > 1:
                 taken.append(stack.split())

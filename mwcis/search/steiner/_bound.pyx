@@ -93,7 +93,8 @@ cdef class SteinerBound(DualAscent):
     def fix(self, double cutoff):
         """Delete what no set above the cutoff needs, and include what each such set holds.
 
-        A tree with the arc uv pays for a path to u, for the arc, and for one from v to a terminal.
+        A tree with the arc uv pays for a path to u, for the arc, and for one from v to a terminal:
+        some best set has no other leaves. It also pays the reduced prize of each vertex outside it.
         """
         cdef ShrinkingGraph rest = self.rest
         cdef int32_t u, v, arc

@@ -57,7 +57,7 @@ class SteinerRun:
         return self._bound() > self.cutoff and not self.stop.due()
 
     def turn(self) -> None:
-        """The first bound decides most problems, and the team takes on the others."""
+        """The first bound decides most problems, and the team takes on those that it splits."""
         if self.team is not None:
             self.team.round()
             return

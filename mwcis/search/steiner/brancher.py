@@ -90,9 +90,8 @@ class Brancher:
             if graph.infeasible:
                 return -math.inf
             decided = (free - (graph.vertices_left - graph.included)) / max(free, 1)
-            if max(1 - graph.size / size, decided) < LEAST_PROGRESS and had_root >= bool(
-                graph.included
-            ):
+            has_new_root = graph.included and not had_root
+            if max(1 - graph.size / size, decided) < LEAST_PROGRESS and not has_new_root:
                 patience -= 1
                 if not patience or graph.included <= 1:
                     break

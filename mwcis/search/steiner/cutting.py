@@ -102,7 +102,7 @@ class CutBrancher(Brancher):
         if counter.stopped:
             return [Branch(bound, graph)]
         if start.ascent_bound is not None or self.random.random() < DIVE_CHANCE:
-            doubtful = graph.copy(counter)
+            doubtful = graph.copy(counter)  # The dive guesses, so only its sets are used.
             relaxation.keep_used(doubtful, DOUBT)
             steps = int(DIVE_SHARE * (counter.steps - began))
             Brancher(self.arrays, doubtful, counter, best).dive(doubtful, steps)

@@ -56,6 +56,7 @@ class Frontier:
         self.diving += other.diving
 
     def prune(self, cutoff: float) -> None:
+        """Those that wait go together, once the highest of their bounds is at most the cutoff."""
         self.diving = [branch for branch in self.diving if branch.bound > cutoff]
         while self.waiting and -self.waiting[0][0] <= cutoff:
             self.room += self.waiting.pop()[2].memory

@@ -82,7 +82,10 @@ class SubsetSearch:
         self.steps += self.counter.steps - start
 
     def _search(self, graph: ShrinkingGraph) -> Iterator[None]:
-        """While nothing is included, the sets with the highest prize come first."""
+        """While nothing is included, the sets with the highest prize come first.
+
+        Any other set lacks that vertex, so it is then deleted.
+        """
         graph.tidy()
         while not graph.included and graph.vertices_left:
             scores = graph.arrays()[0]

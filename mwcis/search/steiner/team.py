@@ -1,6 +1,6 @@
 """The methods that go on where the first bound leaves a gap, in rounds of tasks that threads share.
 
-All tasks of a round start from the same best set, and their results are merged in their order.
+Tasks that run side by side start from the same best set, and are merged in their order.
 Neither the tasks nor the rounds depend on the threads, so any number of those gives the same run.
 """
 
@@ -23,7 +23,7 @@ from mwcis.search.steiner.subproblems import Branch
 
 # A round has about this share of the steps so far, and at most so many.
 ROUND_SHARE, LONGEST_ROUND = 0.15, 200_000_000
-# Until then each task is merged at once, so that none runs after the proof.
+# Before so many steps each task is merged at once, so that none runs after the proof.
 STEPS_BEFORE_THREADS = 50_000_000
 # The prover that leads has a share of 1, and the others this one.
 LAGGING_SHARE = 0.07
@@ -119,6 +119,7 @@ class Team:
         return shares
 
     def _leader(self) -> Member:
+        """The prover that seems nearest to the proof."""
         leader, cutting, table = self.ascent, self.cutting, self.subsets
         if cutting is not None and (
             cutting.bound < leader.bound or cutting.closed > CLOSING or leader.is_stuck
@@ -138,6 +139,10 @@ class Team:
         return (member.bound - cutoff) / (self.ascent.bound - cutoff)
 
     def _follow_shrinking(self) -> None:
+        """Move to the shrinker's graph. It keeps a best set if any is above the cutoff.
+
+        A sole subproblem of branch and cut is such a graph too, so the shrinker goes on from there.
+        """
         shrinker = self.shrinker
         if children := shrinker.result:
             shrinker.result, shrinker.whole = [], children[0]._replace(vertex=-1)

@@ -8,12 +8,9 @@ from mwcis.heuristics._selection cimport Incumbent
 from mwcis.model._graph cimport Graph
 from mwcis.runtime._counter cimport WorkCounter
 from mwcis.search.bounds._connected cimport ConnectedBound
-from mwcis.search.tree._branching cimport BranchingRule
 from mwcis.search.bounds._fixing cimport ReducedCostFixing
 from mwcis.search.bounds._lagrangian cimport LagrangianBound
 from mwcis.search.bounds._multipliers cimport MultiplierUpdate
-from mwcis.search.tree._rounding cimport Rounding
-from mwcis.search.tree._stack cimport FIX_IN, FIX_OUT, NOT_ROOT, ROOT, Decision, Parent, Stack
 from mwcis.search.bounds._subproblem cimport (
     ALL_RULES,
     DUAL_ASCENT,
@@ -24,6 +21,9 @@ from mwcis.search.bounds._subproblem cimport (
     Prices,
     Subproblem,
 )
+from mwcis.search.tree._branching cimport BranchingRule
+from mwcis.search.tree._rounding cimport Rounding
+from mwcis.search.tree._stack cimport FIX_IN, FIX_OUT, NOT_ROOT, ROOT, Decision, Parent, Stack
 
 import numpy as np
 
@@ -149,11 +149,6 @@ cdef class Tree:
     def finished(self):
         return self.bound <= self.cutoff
 
-    @property
-    def proves_best(self):
-        """Whether no set is better than the best one found."""
-        return self.best.size > 0 and self.bound <= self.graph.cutoff_above(self.best.value)
-
     def run(self, int64_t steps, double enough=INFINITY):
         """Go on until finished or stopped, until `steps` are spent, or a set is worth `enough`."""
         cdef int64_t until = self.counter.steps + steps
@@ -224,7 +219,7 @@ cdef class Tree:
         return True
 
     cdef void _raise_cutoff(self) noexcept nogil:
-        """A set worth at most `near` is within the relative gap of the best one."""
+        """As `cutoffs.cutoff_within` does, but without the GIL."""
         cdef double best = self.best.value, near
         if not self.best.size:
             return
