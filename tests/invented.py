@@ -99,7 +99,8 @@ def write_users_files():
     save(results["logFC"], "nodes.txt", header=False)
     save(results.rename(index=str.title), "mouse.csv")
     save(results[:20].set_axis(pd.Index([f"CDC{i}" for i in range(20)], name="gene")), "yeast.csv")
-    for copy in "expression.csv", "airway_deseq2.csv":
+    Path("tables").mkdir()
+    for copy in "expression.csv", "airway_deseq2.csv", "tables/day1.csv", "tables/day2.csv":
         shutil.copy("results.csv", copy)
     shutil.copy("network.tsv", "human_network.tsv")
 
