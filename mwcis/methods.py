@@ -38,6 +38,7 @@ class Method(NamedTuple):
 def _integer_program(
     formulation: str, problem: Problem, stop: Stop, seed: int, hint: Indices | None
 ) -> Answer:
+    """A formulation other than Cohen's, which alone has an option."""
     return _cohen_program(formulation, problem, stop, seed, hint)
 
 

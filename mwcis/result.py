@@ -202,7 +202,7 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
         precision.refuse_drowning(problem, value / size)
     bound = value if answer.proved else max(value, answer.bound * size)
     bound += precision.doubt(problem, value / size) * size
-    status = exact_status(value, bound, stop) if exact else stop.reason or "heuristic"
+    status = _exact_status(value, bound, stop) if exact else stop.reason or "heuristic"
     last = Point(stop.counter.steps, stop.elapsed, value, bound)
     # The methods' own sums differ from the user's by rounding.
     history = [
@@ -224,7 +224,7 @@ def build_result(problem: Problem, answer: Answer, stop: Stop, method: str, exac
     )
 
 
-def exact_status(value: float, bound: float, stop: Stop) -> Status:
+def _exact_status(value: float, bound: float, stop: Stop) -> Status:
     if stop.interrupted:
         return "interrupted"
     if bound == value:

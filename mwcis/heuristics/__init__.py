@@ -1,4 +1,5 @@
-"""Good sets without a proof: greedy growth, annealing and the local search.
+"""Good sets without a proof: greedy growth, annealing, the local search and the trimming.
 
-Their loops are in `mwcis/_heur.pyx`. It may import `result`, `runtime` and `model`.
+The growth and the local search loop in `mwcis/_heur.pyx`. The package may import `result` and
+all below that.
 """

@@ -167,16 +167,3 @@ cdef class Subtree:
                 self.kept[i] = True
                 p, j = p + 1, j - self.units[i]
         self.counter.spend(self.size * (2 + width // 6))
-
-
-def best_subtree(
-    const int32_t[::1] parent not None, const double[::1] worth not None, int32_t low,
-    int32_t high, WorkCounter counter not None,
-):
-    """Flag the nodes of the subtree. Node 0 is the root, and a node comes after its parent."""
-    cdef Subtree tree = Subtree(parent.shape[0], counter)
-    tree.size = parent.shape[0]
-    tree.parent[:], tree.worth[:] = parent, worth
-    with nogil:
-        tree.choose(low, high)
-    return np.asarray(tree.kept).view(bool)

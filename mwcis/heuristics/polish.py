@@ -15,7 +15,7 @@ TRIMMING_STEPS = 5_000_000
 
 def polished(problem: Problem, answer: Answer, stop: Stop) -> Answer:
     """Its set is no worse than the best vertex alone, and has no vertex that can be dropped."""
-    if problem.low == problem.high > 1 or problem.low > max(problem.included.sum(), 1):
+    if problem.low == problem.high > 1 or problem.has_smallest_size:
         return answer
     vertices = answer.vertices
     if vertices is not None and len(vertices) > 1:

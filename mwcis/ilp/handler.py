@@ -120,7 +120,7 @@ class CutHandler(Conshdlr):
         return infeasible
 
 
-class Standing(Eventhdlr):
+class ProgressHandler(Eventhdlr):
     """Copies SCIP's value and bound, which another thread must not read while it runs."""
 
     EVENTS = SCIP_EVENTTYPE.LPSOLVED | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.BESTSOLFOUND

@@ -138,8 +138,8 @@ class SharedModel:
         if not problem.connected:
             return Start(vertices, int(vertices[0]), np.zeros(len(self.edges), bool))
         if problem.costs is None:
-            root, outside = int(problem.roots_among(vertices)[0]), np.ones(problem.n, np.uint8)
-            outside[vertices] = False
+            root = int(problem.roots_among(vertices)[0])
+            outside = problem.outside(vertices).view(np.uint8)
             parent = spanning_tree(problem.indptr, problem.heads, problem.ways, outside, root)
         else:
             order, parents, _ = Spanner(Graph(problem)).tree(vertices)

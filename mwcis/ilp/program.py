@@ -16,7 +16,7 @@ from mwcis.ilp.backes import Backes, RootedBackes
 from mwcis.ilp.cohen import Cohen
 from mwcis.ilp.dcut import Dcut
 from mwcis.ilp.gsec import Gsec
-from mwcis.ilp.handler import CutHandler, Standing, ask_to_stop
+from mwcis.ilp.handler import CutHandler, ProgressHandler, ask_to_stop
 from mwcis.ilp.model import Part, SharedModel, Start
 from mwcis.ilp.tree import SpanningEdges
 from mwcis.model import tolerances
@@ -32,7 +32,7 @@ class Program:
         self.model, self.scip, self.stop = model, model.scip, model.stop
         self.parts: list[Part] = []
         self.handler = CutHandler(self.parts, model.relaxed)
-        self.standing = Standing()
+        self.standing = ProgressHandler()
         self.status = "not started"
 
     def __enter__(self) -> Self:

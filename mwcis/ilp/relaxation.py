@@ -12,6 +12,7 @@ import networkx as nx
 from mwcis.errors import InputError, Interrupted, interruptible
 from mwcis.ilp import FORMULATIONS
 from mwcis.model import arguments
+from mwcis.model.constraints import index_of
 from mwcis.model.convert import Weight
 from mwcis.model.labelled import node_flags
 from mwcis.model.problem import Problem
@@ -93,7 +94,7 @@ def _levels(fixed: Any, labels: Sequence[Hashable]) -> dict[int, float]:
         return {}
     if not isinstance(fixed, Mapping):
         raise InputError(f"fixed={fixed!r} is not a dict. Pass {{node: y}}, with y from 0 to 1.")
-    index = {label: v for v, label in enumerate(labels)}
+    index = index_of(labels)
     node_flags("fixed", list(fixed), index)
     for node, level in fixed.items():
         if not (isinstance(level, Real) and 0 <= float(level) <= 1):

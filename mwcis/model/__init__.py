@@ -1,4 +1,4 @@
 """The problem as arrays: its conversion from the user's graph, its unit and every tolerance.
 
-It imports only `errors`.
+It imports only `errors` and `notes`.
 """

@@ -23,7 +23,11 @@ def check_graph(G: Any) -> None:
             f"{type(G).__name__}. "
             "Build one with networkx.Graph(edges) or networkx.from_pandas_edgelist(table)."
         )
-    if not len(G):
+    check_not_empty(len(G))
+
+
+def check_not_empty(nodes: int) -> None:
+    if not nodes:
         raise InputError("The graph is empty. Add nodes to it, or check how it was read.")
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from mwcis.errors import InputError
 from mwcis.model._arcs import equals_transpose
+from mwcis.model.arguments import check_not_empty
 from mwcis.model.arrays import Arcs, Floats
 from mwcis.model.convert import Weight, as_floats, check_unused_numbers, constant_weight
 from mwcis.model.labelled import is_labelled, scores_by_label
@@ -59,8 +60,7 @@ def listed(G: Any, weight: Weight, score: Any, spoken_for: str | None = None) ->
 
 def _checked(G: Listed) -> Listed:
     labels, (tails, heads, weights) = G.labels, G.edges
-    if not labels:
-        raise InputError("The graph is empty. Add nodes to it, or check how it was read.")
+    check_not_empty(len(labels))
     _check_finite(
         weights, lambda e: f"The weight of edge {labels[int(tails[e])], labels[int(heads[e])]}"
     )
@@ -107,8 +107,7 @@ def _from_sparse(G: Any, weight: Weight, score: Any) -> Listed:
 
 def _from_igraph(G: Any, weight: Weight, score: Any, spoken_for: str | None) -> Listed:
     """Nodes go by their names if all have one of their own, and otherwise by their numbers."""
-    if not (n := G.vcount()):
-        raise InputError("The graph is empty. Add nodes to it, or check how it was read.")
+    check_not_empty(n := G.vcount())
     names = G.vs["name"] if "name" in G.vs.attributes() else []
     labels = names if len(set(names) - {None}) == n else range(n)
     tails, heads = np.array(G.get_edgelist(), np.int32).reshape(-1, 2).T.copy()

@@ -183,8 +183,13 @@ class Problem:
 
     @property
     def has_side_limits(self) -> bool:
-        """Whether it is a forest or has a budget, which only the tree and the local search know."""
+        """Whether it is a forest or has a budget, which only the search and its heuristics know."""
         return self.components > 1 or self.budget is not None
+
+    @property
+    def has_smallest_size(self) -> bool:
+        """Whether `low` asks for more than the included vertices, or than one."""
+        return self.low > 1 and self.low > int(self.included.sum())
 
     @property
     def tails(self) -> Indices:
@@ -266,8 +271,7 @@ class Problem:
         root = int(self.roots_among(vertices)[0] if self.rooted else vertices[0])
         if self.source.objective != "chosen":
             return self.source.appraise(vertices), root
-        outside = np.ones(self.n, bool)
-        outside[vertices] = False
+        outside = self.outside(vertices)
         order, parents = vertices[:0], vertices[:0]
         tails, heads = self.tails, self.heads
         is_free = (tails < heads) & ~outside[tails] & ~outside[heads]
@@ -365,8 +369,7 @@ class Problem:
 
     def widest_rooted_part(self, vertices: Indices) -> tuple[Indices, int]:
         """The most of these that one allowed root reaches among them, and that root."""
-        outside = np.ones(self.n, bool)
-        outside[vertices] = False
+        outside = self.outside(vertices)
         graph = self.indptr, self.heads, self.ways, outside.view(np.uint8)
         root, _ = widest_source(*graph, vertices[self.roots[vertices]], len(vertices))
         root = self.safe_start if root < 0 else root
@@ -407,6 +410,11 @@ class Problem:
             safe_start=max(int(renamed[self.safe_start]), 0),
         )
 
+    def outside(self, vertices: Indices) -> Flags:
+        flags = np.ones(self.n, bool)
+        flags[vertices] = False
+        return flags
+
     def reached_from(self, sources: NDArray[np.integer], way: int, blocked: Flags) -> Indices:
         """For each vertex, the first of `sources` that reaches it along `way`, or -1."""
         graph = self.indptr, self.heads, self.ways, blocked.view(np.uint8)
@@ -416,8 +424,7 @@ class Problem:
         """The allowed roots that reach all of `vertices` inside the set, if it has to connect."""
         if not self.connected:
             return vertices
-        outside = np.ones(self.n, bool)
-        outside[vertices] = False
+        outside = self.outside(vertices)
         origins = self.reached_from(vertices, OUT, outside)[vertices]
         if not self.rooted:  # Any vertex is the root of its part.
             return vertices if (origins == vertices).sum() <= self.components else vertices[:0]

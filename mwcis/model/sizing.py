@@ -114,7 +114,7 @@ def _in_large_components(problem: Problem, wanted: str) -> Problem:
             f"{_if_excluding(problem)}. Choose k <= {largest}, "
             "or check that the edge list is complete."
         )
-    is_free = problem.low <= max(len(included), 1) and problem.high >= largest
+    is_free = problem.high >= largest and not problem.has_smallest_size
     return replace(
         problem,
         excluded=sizes[component + 1] < problem.low,

@@ -34,8 +34,6 @@ EXTENDED_RULES = (_extension.bypass_by_extension,)
 DISTANCE_WORTH, EXTENSION_WORTH = 300, 3000
 # A pass costs the whole graph, so rounds end once one removes less than this share of it.
 LEAST_PROGRESS = 0.02
-
-
 # A hint is widened by up to so many edges where the reductions have cut it apart.
 WIDEST_GAP = 4
 
@@ -195,4 +193,4 @@ def with_presolve(method: Hinted, problem: Problem, stop: Stop, hint: Indices | 
         return method(problem, hint)
     with stop.watching(lambda: problem.in_user_unit(-np.inf, np.inf)):
         return Presolve(problem, stop.counter).solve(method, stop, hint)
-    return method(problem, hint)
+    return method(problem, hint)  # After Ctrl-C, it only grows a first set.

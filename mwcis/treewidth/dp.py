@@ -285,8 +285,7 @@ class Run:
 
 def _allows_any_size(problem: Problem) -> bool:
     """For a problem without excluded vertices."""
-    is_open_below = problem.low <= max(problem.included.sum(), 1)
-    return problem.any_size or bool(is_open_below and problem.high >= problem.n)
+    return problem.any_size or (problem.high >= problem.n and not problem.has_smallest_size)
 
 
 class TablesTooLarge(InputError):

@@ -1,51 +1,20 @@
 """The small kernels against twins that follow the definitions."""
 
 import math
-from itertools import product
 
 import naive
 import networkx as nx
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from mwcis.heuristics._subtree import best_subtree
 from mwcis.model import tolerances
 from mwcis.model._arcs import equals_transpose, read_plain_arcs
 from mwcis.model._divisor import common_divisor
 from mwcis.model._graph import widest_source
 from mwcis.model.arrays import OUT
 from mwcis.model.problem import Problem
-from mwcis.runtime._counter import WorkCounter
-
-
-def is_subtree(parent, kept):
-    return kept[0] and all(kept[parent[i]] for i in range(1, len(parent)) if kept[i])
-
-
-@given(st.data(), st.sampled_from(naive.WEIGHT_KINDS), st.integers(1, 9))
-def test_best_subtree_matches_enumeration(data, weights, n):
-    parent = np.array([0] + [data.draw(st.integers(0, i)) for i in range(n - 1)], np.int32)
-    worth = np.array([data.draw(weights) for _ in range(n)], float)
-    low = data.draw(st.integers(1, n))
-    high = data.draw(st.integers(low, n + 1))
-    kept = best_subtree(parent, worth, low, high, WorkCounter(math.inf))
-    assert is_subtree(parent, kept)
-    assert low <= kept.sum() <= high
-    subtrees = [s for s in product([0, 1], repeat=n) if is_subtree(parent, s)]
-    assert worth @ kept == pytest.approx(max(worth @ s for s in subtrees if low <= sum(s) <= high))
-
-
-def test_a_tree_too_large_for_the_table_still_gives_a_subtree_of_the_size():
-    rng = np.random.default_rng(0)
-    parent = (rng.random(3000) * np.arange(3000)).astype(np.int32)
-    worth = rng.normal(size=3000)
-    kept = best_subtree(parent, worth, 600, 600, WorkCounter(math.inf))
-    assert is_subtree(parent, kept)
-    assert kept.sum() == 600
-    assert worth @ kept > worth[:600].sum()
 
 
 @given(naive.graphs(classes=[nx.DiGraph]), st.data())
