@@ -10,6 +10,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
+from terminals import COSTS, dreyfus_wagner, instance, prepared
 
 import mwcis
 from mwcis.presolve.reduction import reduce
@@ -22,7 +23,6 @@ from mwcis.search.steiner.branch_and_reduce import SteinerRun
 from mwcis.search.steiner.cutting import CutBrancher
 from mwcis.search.steiner.frontier import MEMORY_LIMIT, Frontier
 from mwcis.search.steiner.subproblems import Branch
-from tests.search.test_subsets import COSTS, dreyfus_wagner, instance, prepared
 
 
 def hypercube(dimension, seed, prized=False):
