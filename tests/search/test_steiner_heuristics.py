@@ -123,7 +123,9 @@ GRAPHS = {
 def test_local_search_beats_the_2_approximation_and_a_stop_at_once_comes_near(name):
     G, terminals = with_costs(*GRAPHS[name])
     part = G.subgraph(nx.node_connected_component(G, terminals[0]))
-    theirs = nx.approximation.steiner_tree(part, terminals, "cost", "mehlhorn").size("cost")
+    costs = nx.Graph()  # Older NetworkX reads "weight" here, whatever it is told.
+    costs.add_weighted_edges_from(part.edges(data="cost"))
+    theirs = nx.approximation.steiner_tree(costs, terminals, method="mehlhorn").size("weight")
     asked = {"objective": "chosen", "include": terminals}
     assert -mwcis.solve(G, None, method="local-search", **asked).value <= theirs
     for method in "auto", "local-search":
