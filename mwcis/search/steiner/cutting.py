@@ -14,7 +14,7 @@ from mwcis.search.steiner._cut_bound import CutBound
 from mwcis.search.steiner._exchange import TreeSearch
 from mwcis.search.steiner.best import Best
 from mwcis.search.steiner.brancher import Brancher
-from mwcis.search.steiner.subproblems import Branch, CutStart, split
+from mwcis.search.steiner.subproblems import Branch, CutStart, count_terminals, split
 
 ROUNDS_PER_STAGE = 3
 # A reduced cost of the mean gap for each terminal moves a level by this much in a step.
@@ -73,9 +73,8 @@ class CutBrancher(Brancher):
             (self.relaxation.first_solution(graph, turn, best.holds) for turn in turns),
             key=lambda found: found[0],
         )
-        scores, included, *_ = graph.arrays()
         gap = max(bound - best.cutoff, 0) + best.problem.unit.tolerance.least_step
-        step = STEP * np.count_nonzero(included | (scores > 0)) / gap
+        step = STEP * count_terminals(graph) / gap
         patience = NEW_PATIENCE if old else FIRST_PATIENCE
         start = CutStart(solution, graph.size, bound, bound, step, patience, FIRST_VIOLATION)
         if old is None or graph.size < REUSE * old.size:

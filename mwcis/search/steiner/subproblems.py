@@ -38,3 +38,9 @@ def split(branch: Branch, vertex: int) -> list[Branch]:
     """Without a free vertex it stays whole, and the reductions will end it."""
     sides = (False, True) if vertex >= 0 else (False,)
     return [branch._replace(vertex=vertex, chosen=side) for side in sides]
+
+
+def count_terminals(graph: ShrinkingGraph) -> int:
+    """The vertices of a tidy graph that are included or have a prize."""
+    scores, included, *_ = graph.arrays()
+    return int((included | (scores > 0)).sum())

@@ -15,6 +15,7 @@ from mwcis.model.arrays import Indices
 from mwcis.presolve._shrinking import ShrinkingGraph
 from mwcis.runtime._counter import WorkCounter
 from mwcis.search.steiner._subsets import BYTES_PER_VERTEX_AND_TERMINAL, MOST_TERMINALS, SubsetTable
+from mwcis.search.steiner.subproblems import count_terminals
 
 MEMORY_LIMIT = 250_000_000
 # The first stride is this share of the gap. The later ones aim to multiply the work by `GROWTH`.
@@ -31,9 +32,8 @@ def suits(graph: ShrinkingGraph) -> bool:
     """Whether a tidy graph without weights has few enough terminals."""
     if graph.included > MOST_TERMINALS:
         return False
-    scores, included, *_ = graph.arrays()
-    terminals = int(np.count_nonzero(included | (scores > 0)))
-    memory = terminals * len(scores) * BYTES_PER_VERTEX_AND_TERMINAL
+    terminals = count_terminals(graph)
+    memory = terminals * graph.vertices_left * BYTES_PER_VERTEX_AND_TERMINAL
     return 0 < terminals <= MOST_TERMINALS and 3 * memory < MEMORY_LIMIT
 
 
@@ -47,7 +47,7 @@ class SubsetSearch:
         self.value = -math.inf
         self.vertices: Indices | None = None
         self.finished = self.gave_up = False
-        self.steps = self._overflows = 0
+        self._overflows = 0
         # Bounds on the sets that are done, those with the present root, and those to come.
         self._done, self._present, self._to_come = -math.inf, -math.inf, math.inf
         # The steps of the last pass that ended, and of the last one begun.
@@ -79,7 +79,6 @@ class SubsetSearch:
             self.gave_up |= self.counter.stopped and not self.finished
         if self.gave_up:
             self._turns = iter(())  # This frees the table.
-        self.steps += self.counter.steps - start
 
     def _search(self, graph: ShrinkingGraph) -> Iterator[None]:
         """While nothing is included, the sets with the highest prize come first.
